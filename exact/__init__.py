@@ -1,0 +1,1 @@
+"""Solvers that prove upper bounds. Internal: use `top.exact`."""

@@ -1,0 +1,44 @@
+"""A bound that is ready at once: the budgets as one knapsack, each stop weighing its shortest legs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from top.problem.network import Network
+
+_BLOCK = 256
+
+
+def stop_weights(network: Network) -> np.ndarray:
+    """For each node, the least that half its leg in plus half its leg out can be.
+
+    A route's length is at least the sum of these over its stops. The two legs lead to different nodes.
+    """
+    nodes, weights = np.arange(network.size), np.zeros(network.size)
+    for first in range(1, network.size - 1, _BLOCK):
+        block = nodes[first : min(first + _BLOCK, network.size - 1), None]
+        rows = np.arange(len(block))
+        inward, outward = network.legs(nodes, block), network.legs(block, nodes)
+        inward[:, -1] = outward[:, 0] = inward[rows, block[:, 0]] = outward[rows, block[:, 0]] = np.inf
+        tail, head = inward.argmin(axis=1), outward.argmin(axis=1)
+        least_in, least_out = inward[rows, tail], outward[rows, head]
+        inward[rows, head] = outward[rows, tail] = np.inf
+        pair = np.minimum(least_in + outward.min(axis=1), least_out + inward.min(axis=1))
+        weights[block[:, 0]] = np.minimum(pair / 2, network.limit)
+    return weights
+
+
+def knapsack_duals(network: Network) -> tuple[float, np.ndarray]:
+    """Return the bound, and what each stop earns beyond the price of its weight.
+
+    For any price of length, no solution collects more than the price of all budgets plus those earnings.
+    """
+    weights, rewards = stop_weights(network), network.rewards
+    capacity = network.vehicles * network.loose_limit
+    with np.errstate(over="ignore"):
+        ratio = np.divide(rewards, weights, out=np.full(network.size, np.inf), where=weights > 0)
+    order = np.argsort(-ratio)
+    left_out = order[np.cumsum(weights[order]) > capacity]
+    price = float(ratio[left_out[0]]) if len(left_out) and np.isfinite(ratio[left_out[0]]) else 0.0
+    earnings = np.maximum(0.0, rewards - price * weights)
+    return price * capacity + float(earnings.sum()), earnings

@@ -1,0 +1,64 @@
+"""Column generation for one node, stabilised by smoothing the duals (Wentges, 1997)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from exact.board import Board
+from exact.routes import columns
+from exact.routes.labeller import EXACT
+from exact.routes.master import Master
+from exact.routes.node import Duals, Node
+from exact.routes.pricing import Pricer, K
+
+BEAMS = (*K.get('beams',(1,3)), EXACT)
+SMOOTHING = K['alpha']
+#: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
+CONVERGED = K['conv']
+MAX_COLUMNS = 600
+
+
+def generate_columns(node: Node, master: Master, pricer: Pricer, board: Board, report: Callable[[], None]) -> None:
+    """Price until the LP meets the node's bound or the node is closed. `report` hears of each better bound."""
+    rewards, vehicles = board.network.rewards, board.network.vehicles
+    tolerance = 1e-10 * (board.total or 1.0)
+    beams = [EXACT] if node.pool is not None else list(BEAMS)
+    level, centre, estimate, misses = 0, _restricted(node.duals, master), math.inf, 0
+    master.solve()
+    while node.bound >= board.needed:
+        pricer.clock.check()
+        # Pricing need only tell whether the duals bound the node by more than this.
+        goal = max(master.value + tolerance, board.needed - tolerance)
+        near_enough = goal + CONVERGED * max(0.0, master.value - board.needed) + tolerance / 2
+        if node.priced and node.bound <= near_enough:
+            return
+        share = 1.0 if node.pool is not None else min(1.0, (1 - (K.get('ea',.5) if beams[level]==EXACT else SMOOTHING)) * (1 + misses) ** 2)
+        duals = centre.towards(master.duals, share)
+        paths, profit = pricer.price(node, duals, max(0.0, (goal - duals.constant) / vehicles), beams[level])
+        bound = duals.constant + vehicles * profit
+        if bound < estimate:
+            centre, estimate = duals, bound
+        if beams[level] == EXACT and (bound < node.bound or not node.priced):
+            node.bound, node.duals, node.priced = bound, duals, True
+            report()
+        paths = paths[columns.profits(paths, rewards, master.duals) > master.fleet_price + tolerance / vehicles]
+        misses = 0 if len(paths) else misses + 1
+        if len(paths):
+            if len(master.paths) > MAX_COLUMNS:
+                master.thin(MAX_COLUMNS // 2)
+            master.add(paths)
+            master.solve()
+        stuck = share == 1 and not len(paths)
+        if beams[level] != EXACT and (stuck or estimate <= near_enough):
+            level, estimate, misses = level + 1, math.inf, 0
+        elif stuck:
+            return
+        elif beams[level] == EXACT and level and len(paths) and K.get('back',1):
+            level -= 1
+
+
+def _restricted(duals: Duals, master: Master) -> Duals:
+    """Drop the prices of rows that the master no longer has."""
+    edges = {edge: price for edge, price in duals.edges.items() if edge in master.edges}
+    return Duals(duals.stops, edges, {cut: price for cut, price in duals.cuts.items() if cut in master.cuts})

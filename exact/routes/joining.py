@@ -1,0 +1,75 @@
+"""Whole routes from a forward label, an arc and a backward label."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from exact.routes.labelling import Side, Table, carried, mirror, penalties, remembers, trace
+from top.problem.jit import entry, inline, stopped
+
+JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward", "i4")], align=True)
+
+
+@inline
+def best_completion(
+    backward: Side, table: Table, j: int, room: int, memory: int, odd: int, bar: float
+) -> tuple[float, int]:
+    """The best backward label at j, above `bar`, for a path that arrives with this room, memory and cuts."""
+    found, labels = -1, backward.label[j]
+    for k in range(table.end[j, room >> table.shift] - 1, -1, -1):
+        label = labels[np.uint64(k)]
+        if label.peak <= bar:
+            break
+        if label.profit > bar and not label.memory & memory and label.length <= room:
+            profit = label.profit - penalties(backward, label.odd & odd)
+            if profit > bar:
+                bar, found = profit, k
+    return bar, found
+
+
+@entry
+def join(
+    forward: Side, backward: Side, table: Table, half: int, threshold: float, joins: Any, flag: np.ndarray
+) -> None:
+    """For each arc, find a route above `threshold` that passes length `half` on it, or ends with it.
+
+    The best of all routes is among those found. With `half` below 0, any route on the arc will do.
+    """
+    bar = threshold
+    for head in range(1, len(forward.place)):
+        j, place = mirror(forward, head), forward.place[head]
+        for a in range(place.first_arc, place.last_arc):
+            arc, found = forward.arc[a], joins[a]
+            found.profit, found.head, found.forward = threshold, head, -1
+            labels = forward.label[arc.tail]
+            for k in range(forward.place[arc.tail].labels - 1, -1, -1):
+                label = labels[np.uint64(k)]
+                room, profit = forward.limit - label.length - arc.length, label.profit + arc.bonus
+                if room < 0 or (j and label.length + arc.length <= half):
+                    continue
+                least = max(bar, found.profit) - profit
+                if table.best[j, room >> table.shift] <= least or remembers(forward, arc.tail, label.memory, head):
+                    continue
+                if stopped(flag):
+                    return
+                memory = carried(forward, arc.tail, label.memory, head)
+                rest, index = best_completion(backward, table, j, room, memory, label.odd & place.keep, least)
+                if index >= 0:
+                    found.profit, found.forward, found.backward = profit + rest, k, index
+                    if half < 0:
+                        break
+                    bar = max(bar, threshold + 0.3 * (found.profit - threshold))
+
+
+@entry
+def write_paths(forward: Side, backward: Side, joins: Any, chosen: np.ndarray, paths: np.ndarray) -> None:
+    """Spell out the joins on the `chosen` arcs, into rows that hold the end node."""
+    for row in range(len(chosen)):
+        found, path = joins[chosen[row]], paths[row]
+        count = trace(forward, forward.arc[chosen[row]].tail, found.forward, path, 1)
+        for k in range(1, (count + 1) // 2):
+            path[k], path[count - k] = path[count - k], path[k]
+        path[0] = 0
+        trace(backward, mirror(forward, found.head), found.backward, path, count)

@@ -1,0 +1,270 @@
+"""Labelling over ng-routes, in one direction.
+
+A label is a path from node 0. Length is swept in steps; in each, every node pulls the labels that arrive
+within the step along its arcs. Labels thus settle nearly in order of length, so a node needs to compare a
+newcomer only with a small *front*: its labels that no later one beats in all but length. Dominance still
+compares lengths, so the order and the front affect speed only.
+
+Lengths are integers, rounded down: sums are exact and no route that fits is lost.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from top.problem.jit import entry, inline, kernel, stopped
+
+DONE, FULL, STOPPED, CYCLING = range(4)
+
+LABEL = np.dtype(
+    [
+        ("length", "i8"),
+        ("profit", "f8"),
+        ("memory", "i8"),  # a bit for each of the node's neighbours that the path may not visit next
+        ("odd", "i8"),  # a bit for each cut whose next visit counts
+        ("peak", "f8"),  # the best profit among this and the node's earlier labels
+        ("tail", "i4"),
+        ("parent", "i4"),
+    ],
+    align=True,
+)
+ARC = np.dtype([("length", "i8"), ("bonus", "f8"), ("due", "i8"), ("tail", "i4"), ("cursor", "i4")], align=True)
+PLACE = np.dtype(
+    [
+        ("profit", "f8"),
+        ("rest", "i8"),  # no path to the end is shorter
+        ("member", "i8"),
+        ("keep", "i8"),
+        ("first_arc", "i8"),
+        ("last_arc", "i8"),
+        ("labels", "i8"),
+        ("front", "i8"),
+        ("floor", "f8"),  # a label that is no shorter than `floor_length` must have more profit than this
+        ("floor_length", "i8"),
+    ],
+    align=True,
+)
+
+
+class Side(NamedTuple):
+    """The pricing problem from one end, with its labels. Backwards, the start and the end swap numbers."""
+
+    limit: int
+    place: Any
+    arc: Any  # grouped by head
+    slot: np.ndarray  # slot[j, v]: the bit of v in j's neighbourhood, or -1
+    neighbour: np.ndarray  # the inverse of slot
+    penalty: np.ndarray  # of each cut
+    label: Any
+    front: Any  # by falling profit
+    arrivals: Any
+
+
+class Table(NamedTuple):
+    """For each node and bucket of length: the best profit of a label no longer, and where such labels end."""
+
+    shift: int
+    best: np.ndarray
+    end: np.ndarray
+
+
+@inline
+def penalties(side: Side, cuts: int) -> float:
+    total = 0.0
+    while cuts:
+        total += side.penalty[trailing_zeros(cuts)]
+        cuts &= cuts - 1
+    return total
+
+
+@inline
+def remembers(side: Side, i: int, memory: int, j: int) -> bool:
+    return side.slot[i, j] >= 0 and (memory >> side.slot[i, j]) & 1 != 0
+
+
+@inline
+def carried(side: Side, i: int, memory: int, j: int) -> int:
+    """What a path at i remembers once it has gone on to j."""
+    result = 1 << np.int64(side.slot[j, i]) if side.slot[j, i] >= 0 else 0
+    while memory:
+        bit = np.int64(side.slot[j, side.neighbour[i, trailing_zeros(memory)]])
+        if bit >= 0:
+            result |= 1 << bit
+        memory &= memory - 1
+    return result  # type: ignore[return-value]
+
+
+@inline
+def mirror(side: Side, j: int) -> int:
+    """The number that the other side has for a stop or for our end."""
+    return 0 if j == len(side.place) - 1 else j
+
+
+@inline
+def _beats(side: Side, a: Any, b: Any) -> bool:
+    """Whether every way on from b is open to a, and earns a as much even if a pays for its odd cuts."""
+    if a.memory & ~b.memory:
+        return False
+    lead, cuts = a.profit - b.profit, a.odd & ~b.odd
+    while cuts and lead >= 0:
+        lead -= side.penalty[trailing_zeros(cuts)]
+        cuts &= cuts - 1
+    return lead >= 0
+
+
+@inline
+def _dominated(side: Side, j: int, new: Any) -> bool:
+    front = side.front[j]
+    for k in range(side.place[j].front):
+        if front[k].profit < new.profit:
+            break
+        if _beats(side, front[k], new) and front[k].length <= new.length:
+            return True
+    return False
+
+
+@kernel
+def _gather(side: Side, j: int, horizon: int, bounds: Table, threshold: float) -> int:
+    """Collect the promising labels that reach j by `horizon`. Return how many, or -1 if too many."""
+    place, count = side.place[j], 0
+    for a in range(place.first_arc, place.last_arc):
+        arc = side.arc[np.uint64(a)]
+        if arc.due > horizon:
+            continue
+        i, k = arc.tail, np.int64(arc.cursor)
+        labels, known = side.label[i], side.place[i].labels
+        arc.due = 0
+        while k < known:
+            old = labels[np.uint64(k)]
+            length, profit = old.length + arc.length, old.profit + arc.bonus
+            if length > horizon:
+                arc.due = length
+                break
+            k += 1
+            if profit + place.profit <= place.floor and length >= place.floor_length:
+                continue
+            if bounds.shift >= 0 and profit + bounds.best[j, (side.limit - length) >> bounds.shift] <= threshold:
+                continue
+            if remembers(side, i, old.memory, j):
+                continue
+            new, odd = side.arrivals[count], old.odd & place.keep
+            new.length, new.profit = length, profit + place.profit - penalties(side, odd & place.member)
+            new.memory, new.odd = carried(side, i, old.memory, j), odd ^ place.member
+            if not _dominated(side, j, new):
+                new.tail, new.parent = i, k - 1
+                count += 1
+                if count == len(side.arrivals) - 1:
+                    return -1
+        arc.cursor = k
+    return count
+
+
+@kernel
+def _sort_arrivals(side: Side, count: int) -> None:
+    """Shell sort, shortest and then most profitable first. The last entry is scratch space."""
+    items, gap = side.arrivals, 1
+    held = items[len(items) - 1]
+    while gap < count // 3:
+        gap = 3 * gap + 1
+    while gap:
+        for k in range(gap, count):
+            items[len(items) - 1] = items[k]
+            while k >= gap and (items[k - gap].length, held.profit) > (held.length, items[k - gap].profit):
+                items[k] = items[k - gap]
+                k -= gap
+            items[k] = held
+        gap //= 3
+
+
+@inline
+def _outranked(side: Side, k: int, count: int, beam: int) -> bool:
+    """Whether `beam` of a step's arrivals have more profit than the k-th."""
+    for other in range(count - 1, -1, -1):
+        beam -= side.arrivals[other].profit > side.arrivals[k].profit
+        if not beam:
+            return True
+    return False
+
+
+@inline
+def _settle(side: Side, j: int, new: Any, beam: int) -> None:
+    place, front = side.place[j], side.front[j]
+    new.peak = max(new.profit, side.label[j, place.labels - 1].peak) if place.labels else new.profit
+    side.label[j, place.labels] = new
+    place.labels += 1
+    rank = 0
+    while rank < place.front and front[rank].profit > new.profit:
+        rank += 1
+    kept = rank
+    for k in range(rank, place.front):
+        if not _beats(side, new, front[k]):
+            front[kept] = front[k]
+            kept += 1
+    for k in range(kept, rank, -1):
+        front[k] = front[k - 1]
+    front[rank] = new
+    place.front = min(kept + 1, beam)
+    if place.front == beam:
+        place.floor, place.floor_length = front[beam - 1].profit, 0
+    elif not new.memory and new.profit - penalties(side, new.odd) > place.floor:
+        place.floor, place.floor_length = new.profit - penalties(side, new.odd), new.length
+
+
+@entry
+def grow_labels(
+    side: Side, reach: int, step: int, beam: int, bounds: Table, threshold: float, flag: np.ndarray
+) -> int:
+    """Find the undominated labels no longer than `reach`.
+
+    A front keeps only its `beam` best labels, so a small beam is a heuristic. With `bounds` from the other
+    side, labels that cannot be completed to more than `threshold` are dropped.
+    """
+    size, root = len(side.place), side.label[0, 0]
+    root.length, root.profit, root.memory, root.odd, root.peak = 0, 0.0, 0, 0, 0.0
+    side.place[0].labels = 1
+    for sweep in range(1, reach // step + 2 * size + 2):
+        settled = False
+        for j in range(1, size - 1):
+            place = side.place[j]
+            count = _gather(side, j, min(sweep * step, reach, side.limit - place.rest), bounds, threshold)
+            if count < 0 or place.labels + count >= side.label.shape[1]:
+                return FULL
+            _sort_arrivals(side, count)
+            for k in range(count):
+                new = side.arrivals[k]
+                if stopped(flag):
+                    return STOPPED
+                if count > beam and _outranked(side, k, count, beam):
+                    continue
+                if (place.front < beam or new.profit > place.floor) and not _dominated(side, j, new):
+                    _settle(side, j, new, beam)
+                    settled = True
+        if not settled and sweep * step >= reach:
+            return DONE
+    return CYCLING
+
+
+@entry
+def tabulate(side: Side, table: Table) -> None:
+    for j in range(len(side.place)):
+        best, end = table.best[j], table.end[j]
+        for bucket in range(len(best)):
+            best[bucket], end[bucket] = -np.inf, 0
+        for k in range(side.place[j].labels):
+            bucket = side.label[j, k].length >> table.shift
+            best[bucket], end[bucket] = max(best[bucket], side.label[j, k].profit), k + 1
+        for bucket in range(1, len(best)):
+            best[bucket], end[bucket] = max(best[bucket], best[bucket - 1]), max(end[bucket], end[bucket - 1])
+
+
+@inline
+def trace(side: Side, node: int, index: int, path: np.ndarray, count: int) -> int:
+    """Append a label's stops to `path[:count]`, last first, as far as there is room. Return the new count."""
+    while node and count < len(path):
+        path[count] = node
+        count += 1
+        node, index = side.label[node, index].tail, side.label[node, index].parent
+    return count

@@ -1,0 +1,88 @@
+"""A subproblem of the search tree, and the dual values that bound it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+#: A label keeps its cut states, and the stops it remembers, in one 64-bit word each.
+MAX_CUTS = 62
+MAX_MEMORY = 62
+
+Edge = tuple[int, int]
+
+
+class Cut(NamedTuple):
+    """A limited-memory subset-row cut (Pecin et al., 2017) on three stops.
+
+    A route counts once for every second visit to `stops`, forgetting an odd visit when it leaves `memory`.
+    Two routes that both count would share a stop, so in a solution the counts sum to at most 1.
+    """
+
+    stops: tuple[int, ...]
+    memory: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Duals:
+    """Prices on the rows of the master, but for the fleet's.
+
+    Every right-hand side is 1, so `constant` plus m times the best reduced profit of any route, if that is
+    positive, bounds the subproblem. That needs only the right signs, not an optimal or even a solved LP.
+    """
+
+    stops: np.ndarray
+    edges: dict[Edge, float] = field(default_factory=dict)
+    cuts: dict[Cut, float] = field(default_factory=dict)
+
+    @property
+    def constant(self) -> float:
+        return float(self.stops.sum()) + sum(self.edges.values()) + sum(self.cuts.values())
+
+    def towards(self, other: Duals, share: float) -> Duals:
+        """Move by `share` of the way to `other`."""
+
+        def mix(ours: dict, theirs: dict) -> dict:
+            mixed = {key: (1 - share) * ours.get(key, 0) + share * theirs.get(key, 0) for key in ours | theirs}
+            return {key: value for key, value in mixed.items() if value}
+
+        stops = (1 - share) * self.stops + share * other.stops
+        return Duals(stops, mix(self.edges, other.edges), mix(self.cuts, other.cuts))
+
+
+@dataclass(eq=False)
+class Node:
+    """Arrays are replaced, never changed in place, so that children can share them."""
+
+    bound: float
+    duals: Duals  # those that gave the bound, if `priced`
+    arcs: np.ndarray
+    memory: np.ndarray  # memory[j, v]: a route that arrives at j still remembers a visit to v
+    columns: np.ndarray
+    forced: frozenset[int]
+    edges: tuple[Edge, ...] = ()  # those that must be driven, either way
+    cuts: tuple[Cut, ...] = ()
+    pool: np.ndarray | None = None  # every route that can still matter, once enumerated
+    priced: bool = False
+    depth: int = 0
+    reduced_at: float = np.inf  # the gap at the last arc elimination
+    failed_enumeration: tuple[float, int] = (np.inf, 0)  # the gap and the capacity of the last try
+    split: int | Edge | None = None
+    children: tuple[Node, ...] = ()
+
+    def child(self, split: int | Edge, use: bool) -> Node:
+        """The subproblem that must, or must not, visit a stop or drive an edge."""
+        child = replace(self, depth=self.depth + 1, split=None, children=())
+        if use and isinstance(split, int):
+            child.forced = self.forced | {split}
+        elif use and isinstance(split, tuple):
+            child.edges = (*self.edges, split)
+        else:
+            child.arcs = self.arcs.copy()
+            if isinstance(split, int):
+                child.arcs[split, :] = child.arcs[:, split] = False
+            else:
+                child.arcs[split] = child.arcs[split[::-1]] = False
+        return child

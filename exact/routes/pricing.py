@@ -1,0 +1,148 @@
+"""What the search asks of labelling: the best routes, the arcs that can go, or all routes within a gap."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from exact.routes import columns
+from exact.routes.enumeration import enumerate_routes
+from exact.routes.joining import JOIN, join, write_paths
+from exact.routes.labeller import EXACT, Labeller, LabelsOverflow, ShortCycle
+from exact.routes.labelling import Table
+from exact.routes.memory import forbid_cycles
+from exact.routes.node import Duals, Node
+from top.problem.clock import Clock
+from top.problem.network import Network
+import os
+K=dict(batch=40,near=30,bounded=40000,loose=8,ng=6,alpha=.8,beam2=3,maxlab=400000,ncut=15,tail=.02,enum=8000000,mip=1000,strong=6,cyc=6,conv=.03,ngmax=12)
+K.update(eval(f"dict({os.environ.get('K','')})"))
+
+BATCH = K['batch']
+#: Heuristic passes use only the arcs to and from this many nearest nodes.
+NEAR_ARCS = K['near']
+#: Once cuts and larger neighbourhoods multiply the labels by this, a relaxed pass for bounds pays.
+HEAVY = K.get('heavy',2.5)
+
+
+class Pricer:
+    def __init__(self, network: Network, first_memory: np.ndarray, memory_bytes: float, clock: Clock) -> None:
+        self._loose = first_memory
+        self.network, self.clock, self.memory_bytes = network, clock, memory_bytes
+        self.forward = Labeller(network, False, memory_bytes / 2, clock)
+        self.backward = Labeller(network, True, memory_bytes / 2, clock)
+        self.effort = 0  # labels in the last exact pass
+        self._reversible = np.array_equal(self.forward.lengths, self.backward.lengths)
+        self._half = (self.forward.limit + 1) // 2
+        self._keys = np.random.default_rng(0).integers(1 << 48, size=network.size)
+        self._keys[[0, -1]] = 0
+        self._dense = self._sparse = np.zeros(0)
+        self._heavy, self._plain_effort = False, 0
+
+    def price(self, node: Node, duals: Duals, threshold: float, beam: int) -> tuple[np.ndarray, float]:
+        """Some routes above `threshold`, and the best profit or `threshold` if that is more.
+
+        The profit is a bound only if `beam` is EXACT.
+        """
+        if node.pool is not None:
+            profits = columns.profits(node.pool, self.network.rewards, duals)
+            best = np.flatnonzero(profits > threshold)
+            return node.pool[best[np.argsort(-profits[best])[:BATCH]]], profits.max(initial=threshold)
+        while True:
+            try:
+                return self._label_routes(node, duals, threshold, beam)
+            except ShortCycle as cycle:
+                memory = forbid_cycles(node.memory, [cycle.route], len(cycle.route))
+                if np.array_equal(memory, self._loose):
+                    raise LabelsOverflow from None
+                node.memory = self._loose = memory
+
+    def _label_routes(self, node: Node, duals: Duals, threshold: float, beam: int) -> tuple[np.ndarray, float]:
+        forward, backward = self.forward, self.backward
+        arcs = node.arcs if beam == EXACT else self._near_arcs(node)
+        half = self._half
+        if beam == EXACT and self._heavy:
+            bounds, half = self._relaxed_bounds(node, duals, threshold), forward.limit
+            forward.run(arcs, node.memory, duals, half, beam, bounds, threshold)
+            backward.run(arcs, node.memory, duals, 0)
+            self.effort = forward.count
+        else:
+            forward.run(arcs, node.memory, duals, half, beam)
+            if self._mirrored(arcs):
+                backward = forward
+            else:
+                backward.run(arcs, node.memory, duals, half, beam)
+            if beam == EXACT:
+                self.effort = forward.count + backward.count
+                if not duals.cuts and node.memory is self._loose:
+                    self._plain_effort = self.effort
+                self._heavy = self.effort > HEAVY * self._plain_effort + 10_000
+        joins = self._join(backward, half, threshold)
+        found = np.flatnonzero(joins["forward"] >= 0)
+        found = found[np.argsort(-joins["profit"][found])[: 5 * BATCH]]
+        paths = self._spell(backward, joins, found)
+        distinct = np.sort(np.unique(self._keys[paths].sum(axis=1), return_index=True)[1])
+        return paths[distinct[:BATCH]], joins["profit"].max(initial=threshold)
+
+    def _near_arcs(self, node: Node) -> np.ndarray:
+        if node.arcs is not self._dense:
+            lengths = np.where(node.arcs, self.network.matrix, np.inf)
+            rank = min(NEAR_ARCS, len(lengths) - 1)
+            near = lengths <= np.partition(lengths, rank, axis=1)[:, rank, None]
+            near |= lengths <= np.partition(lengths, rank, axis=0)[rank]
+            near[0, :] = near[:, -1] = True
+            self._dense, self._sparse = node.arcs, node.arcs & near
+        return self._sparse
+
+    def _mirrored(self, arcs: np.ndarray) -> bool:
+        """Whether the way back is the way out, so that one direction's labels serve for both."""
+        return self._reversible and np.array_equal(arcs, self.backward.turn(arcs))
+
+    def _relaxed_bounds(self, node: Node, duals: Duals, threshold: float) -> Table:
+        """Completion bounds without cuts and with the first, small neighbourhoods: no route does better."""
+        return self._completion_bounds(replace(node, memory=self._loose & node.memory), replace(duals, cuts={}), threshold)
+
+    def _completion_bounds(self, node: Node, duals: Duals, threshold: float) -> Table:
+        """Backward labels of full length, for the routes above `threshold`.
+
+        Labels multiply with length, so those past halfway are pruned by the forward labels up to halfway.
+        """
+        self.forward.run(node.arcs, node.memory, duals, self._half)
+        first_half = self.forward.table()
+        first_half.best[:, self._half >> first_half.shift :] = np.inf
+        self.backward.run(node.arcs, node.memory, duals, self.backward.limit, EXACT, first_half, threshold)
+        return self.backward.table()
+
+    def _join(self, backward: Labeller, half: int, threshold: float) -> np.ndarray:
+        joins = np.zeros(len(self.forward.side.arc), JOIN)
+        join(self.forward.side, backward.side, backward.table(), half, threshold, joins, self.clock.flag)
+        self.clock.check()
+        return joins
+
+    def _spell(self, backward: Labeller, joins: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        end, width = self.network.size - 1, 64
+        while True:
+            paths = np.full((len(chosen), width), end, np.int16)
+            write_paths(self.forward.side, backward.side, joins, chosen, paths)
+            if (paths[:, -1] == end).all():
+                return paths[:, : max(2, (paths != end).any(axis=0).sum() + 1)].copy()
+            width *= 4
+
+    def eliminate(self, node: Node, threshold: float) -> None:
+        """Remove the arcs that no route above `threshold` uses, at the node's duals."""
+        forward, backward, duals = self.forward, self.backward, node.duals
+        bounds = (self._relaxed_bounds if self._heavy else self._completion_bounds)(node, duals, threshold)
+        forward.run(node.arcs, node.memory, duals, forward.limit, EXACT, bounds, threshold)
+        if self._heavy:
+            backward.run(node.arcs, node.memory, duals, backward.limit, EXACT, forward.table(), threshold)
+        used = self._join(backward, -1, threshold)["forward"] >= 0
+        arcs = np.zeros_like(node.arcs)
+        arcs[forward.tails[used], forward.heads[used]] = True
+        node.arcs = arcs | backward.turn(arcs) if self._mirrored(node.arcs) else arcs
+
+    def enumerate(self, threshold: float, capacity: int) -> np.ndarray | None:
+        """Right after `eliminate`: every route above `threshold`, or None if they are too many."""
+        capacity = min(capacity, int(self.memory_bytes / (200 + self.network.size)) + 2)
+        forward, backward = self.forward.side, self.backward.side
+        return enumerate_routes(forward, backward, self.backward.table(), threshold, capacity, self.clock)

@@ -1,0 +1,177 @@
+"""The work on one node: bound it, tighten it while that pays, and split it if it is still open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from exact.board import Board
+from exact.routes import columns
+from exact.routes.branching import choose_split
+from exact.routes.cuts import separate
+from exact.routes.generation import generate_columns
+from exact.routes.labeller import LabelsOverflow, ShortCycle
+from exact.routes.master import Master
+from exact.routes.memory import forbid_cycles
+from exact.routes.node import MAX_CUTS, MAX_MEMORY, Duals, Node
+from exact.routes.pricing import Pricer, K
+from exact.routes.settings import Settings
+from top.problem.network import Route
+
+CUTS_A_ROUND = K['ncut']
+#: Tightening ends after two rounds that each close less than this share of the gap...
+TAILING_OFF = K['tail']
+#: ...or when an exact pricing pass needs this many labels.
+HARD_PRICING = K['maxlab']
+#: Partial routes to enumerate for each second that the search has run.
+ENUMERATION_RATE = K.get('rate',250_000)
+SHORT_CYCLE = K['cyc']
+GROWN_MEMORY = K['ngmax']
+
+
+class Processor:
+    def __init__(self, node: Node, pricer: Pricer, board: Board, settings: Settings, report: Callable[[], None]):
+        self.node, self.pricer, self.board, self.settings, self.report = node, pricer, board, settings, report
+        self.network = board.network
+        self.master = Master(self.network, node)
+
+    @property
+    def gap(self) -> float:
+        return self.node.bound - self.board.needed
+
+    def run(self) -> tuple[Node, ...]:
+        """Return the node's children. With none, it is closed or its bound has to stand."""
+        node, stalls = self.node, 0
+        while True:
+            before = node.bound
+            self._solve_lp()
+            if self.gap < 0:
+                return ()
+            stalls += before - node.bound < TAILING_OFF * self.gap
+            if K.get('v'): print(f"{self.pricer.clock.elapsed:.2f} d{node.depth} b{node.bound:.2f} lp{self.master.value:.2f} need{self.board.needed:.0f} arcs{node.arcs.sum()} ng{node.memory.sum()} cuts{len(node.duals.cuts)} lab{self.pricer.effort} pool{0 if node.pool is None else len(node.pool)}",flush=True)
+            paths, shares = self.master.support()
+            was_enumerated = node.pool is not None
+            changed = self._reduce()
+            if node.pool is not None and len(node.pool) <= self.settings.packing and self._pack():
+                return ()
+            if node.pool is not None and not was_enumerated:
+                stalls = 0
+                continue
+            easy = node.pool is not None or self.pricer.effort < HARD_PRICING
+            if stalls < (K.get('stall',6) if self.pricer.effort < K.get('cheap',20000) else 2) and easy and self._tighten(paths, shares):
+                continue
+            if changed:
+                self._solve_lp()
+            if self.gap < 0:
+                return ()
+            self._record_root()
+            if (split := choose_split(node, self.master, self.gap)) is not None:
+                node.split, node.columns, node.cuts = split, self.master.paths, tuple(self.master.cuts)
+                return node.child(split, False), node.child(split, True)
+            if not self._forbid_cycles(self.master.support()[0], self.network.size, MAX_MEMORY):
+                return ()
+
+    def _solve_lp(self) -> None:
+        while True:
+            generate_columns(self.node, self.master, self.pricer, self.board, self.report)
+            needed = self.board.needed
+            self.board.offer(self._rounded_solution())
+            if self.board.needed > needed:
+                continue
+            if self.gap < 0 or self.master.slack < 1e-9 or not self.master.raise_slack_cost():
+                return
+
+    def _rounded_solution(self) -> list[Route]:
+        """The LP's routes by falling share, each without the stops that are already taken."""
+        routes: list[Route] = []
+        taken: set[int] = set()
+        for route in columns.to_routes(self.master.support()[0]):
+            rest = tuple(dict.fromkeys(stop for stop in route if stop not in taken))
+            if len(routes) < self.network.vehicles and 2 * len(rest) > len(route) and self.network.fits(rest):
+                routes.append(rest)
+                taken.update(rest)
+        return routes
+
+    def _record_root(self) -> None:
+        if self.board.root_bound is None and self.node.depth == 0:
+            self.board.root_bound = min(self.board.bound, self.board.rounded(self.node.bound))
+
+    def _tighten(self, paths: np.ndarray, shares: np.ndarray) -> bool:
+        """Cut the LP's solution off: by forbidding its cycles or, when few are left, by subset-row cuts."""
+        node, master, size = self.node, self.master, self.network.size
+        cyclic = shares[columns.visits(paths, size).max(axis=1, initial=0) > 1].sum()
+        grown = self._forbid_cycles(paths, SHORT_CYCLE, GROWN_MEMORY) or self._forbid_cycles(paths, K.get('longc',12), GROWN_MEMORY)
+        if not self.settings.cuts or (grown and cyclic > K.get('cyclic',0.5) * shares.sum()):
+            return grown
+        self._record_root()
+        kept = list(master.duals.cuts)
+        room = min(CUTS_A_ROUND, MAX_CUTS - len(kept))
+        new = [c for c in separate(paths, shares, self.network.matrix, room, node.pool is None) if c not in kept]
+        if new:
+            master.set_cuts(kept, new)
+        return grown or bool(new)
+
+    def _forbid_cycles(self, paths: np.ndarray, longest: int, most: int) -> bool:
+        memory = forbid_cycles(self.node.memory, columns.to_routes(paths), longest, most)
+        if np.array_equal(memory, self.node.memory):
+            return False
+        self.node.memory = memory
+        self._drop_columns()
+        return True
+
+    def _drop_columns(self) -> None:
+        self.master.keep(columns.allowed(self.master.paths, self.node.arcs, self.node.memory))
+
+    def _reduce(self) -> bool:
+        """Drop the arcs or pooled routes that no better solution uses; enumerate the rest if they are few.
+
+        A solution collects at most the duals' constant plus its routes' reduced profits. So in a better
+        one, no route falls short of the best reduced profit by more than the gap.
+        """
+        node, gap = self.node, self.gap
+        threshold = (node.bound - node.duals.constant) / self.network.vehicles - gap - 1e-10 * (self.board.total or 1)
+        if node.pool is not None:
+            node.pool = node.pool[columns.profits(node.pool, self.network.rewards, node.duals) > threshold]
+            return False
+        # Both steps are worth another try once the gap is much smaller, or the search can afford more.
+        width, settings = gap + 1e-4 * self.board.total, self.settings
+        capacity = min(settings.enumeration, round(ENUMERATION_RATE * (1 + self.pricer.clock.elapsed)))
+        enumerating = capacity and (width < 0.6 * node.failed_enumeration[0] or capacity > 3 * node.failed_enumeration[1])
+        if not settings.elimination or not (enumerating or width < 0.75 * node.reduced_at):
+            return False
+        node.reduced_at = width
+        try:
+            self.pricer.eliminate(node, threshold)
+        except (LabelsOverflow, ShortCycle):
+            return False
+        if enumerating:
+            node.pool, node.failed_enumeration = self.pricer.enumerate(threshold, capacity), (width, capacity)
+        if node.pool is None:
+            self._drop_columns()
+        else:
+            self._record_root()
+            self._switch_to_pool()
+        return True
+
+    def _switch_to_pool(self) -> None:
+        """A pooled path stands for every order of its stops, so forced edges are dropped, which relaxes."""
+        node, size = self.node, self.network.size
+        assert node.pool is not None
+        best = np.argsort(-columns.profits(node.pool, self.network.rewards, node.duals))[:300]
+        node.columns, node.edges = node.pool[best], ()
+        node.cuts = tuple({cut._replace(memory=frozenset(range(size))) for cut in node.duals.cuts})
+        node.duals, node.priced = Duals(node.duals.stops), False
+        self.master = Master(self.network, node)
+
+    def _pack(self) -> bool:
+        """Settle the node by the set-packing MIP over its pool. Return whether that closed it."""
+        from exact.routes.packing import pack  # importing Pyomo takes longer than most instances do
+
+        node = self.node
+        assert node.pool is not None
+        routes, bound = pack(self.network, columns.to_routes(node.pool), node.forced, self.board.needed, self.pricer.clock)
+        self.board.offer(routes)
+        if bound < self.board.needed:
+            node.bound = bound
+        return self.gap < 0

@@ -1,0 +1,17 @@
+"""Which parts of branch-price-and-cut are in use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from exact.routes.pricing import K
+
+
+@dataclass(frozen=True)
+class Settings:
+    neighbours: int = K['ng']  # the size that ng-neighbourhoods start with
+    cuts: bool = True
+    elimination: bool = True
+    enumeration: int = K['enum']  # the most partial routes to enumerate; it needs elimination
+    packing: int = K['mip']  # a pool of at most this many routes goes to the MIP
+    memory_bytes: float = 3e9  # for the labels of all threads
+    certify: bool = False  # keep the tree, and do nothing that a proof cannot record

@@ -1,0 +1,1 @@
+"""Heuristics that find good routes. Internal: use `top.solve`."""

@@ -1,0 +1,104 @@
+"""The read-only arrays that kernels search over."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from top.problem.jit import entry, inline
+from top.problem.network import Network
+
+NEIGHBOURS = 64
+#: Above this size, computing a straight line is faster than fetching it from a matrix.
+MATRIX_NODES = 600
+
+
+class Graph(NamedTuple):
+    """Nodes as in `Network`. Vehicle r adds a head `size + 2r` at the start and a tail after it at the end."""
+
+    size: int
+    vehicles: int
+    limit: float
+    symmetric: bool
+    metric: bool
+    planar: bool
+    open: bool
+    matrix: np.ndarray
+    points: np.ndarray  # x, y and service, if planar
+    value: np.ndarray  # reward, plus a bonus that makes a required stop outweigh all others
+    to_end: np.ndarray
+    near: np.ndarray  # for each stop, other stops by distance
+
+
+@inline
+def leg(g: Graph, a: int, b: int) -> float:
+    """Travel from a stop or head to a stop or tail."""
+    a = a if a < g.size else 0
+    b = min(b, g.size - 1)
+    if not g.planar:
+        return g.matrix[np.uint64(a), np.uint64(b)]
+    if g.open and b == g.size - 1:
+        return 0.0
+    p, q = np.uint64(a), np.uint64(b)
+    dx, dy = g.points[p, 0] - g.points[q, 0], g.points[p, 1] - g.points[q, 1]
+    return math.sqrt(dx * dx + dy * dy) + g.points[q, 2]
+
+
+def build_graph(network: Network) -> Graph:
+    instance, size = network.instance, network.size
+    planar = size > MATRIX_NODES and instance.matrix is None and not instance.geographic
+    matrix, points = np.zeros((1, 1)), np.zeros((1, 3))
+    if planar:
+        points = np.column_stack([instance.coordinates[network.rows] / (instance.speed or 1), network.service])
+    else:
+        # Finite legs keep differences of lengths meaningful, and an unused vehicle always fits.
+        matrix = network.build_matrix()
+        np.minimum(matrix, 2 * network.limit or 1.0, out=matrix)
+        matrix[0, -1] = min(matrix[0, -1], network.limit)
+    graph = Graph(
+        size=size,
+        vehicles=network.vehicles,
+        limit=network.limit,
+        symmetric=network.symmetric,
+        metric=network.metric,
+        planar=planar,
+        open=bool(instance.open),
+        matrix=matrix,
+        points=points,
+        value=network.rewards + network.required * (2 * network.rewards.sum() or 1.0),
+        to_end=network.to_end,
+        near=np.zeros((size, max(0, min(NEIGHBOURS, size - 3))), dtype=np.int32),
+    )
+    order = np.argsort(points[1:-1, 0], kind="stable") + 1 if planar else np.arange(1, size - 1)
+    _find_neighbours(graph, order, np.empty(NEIGHBOURS))
+    return graph
+
+
+@entry
+def _find_neighbours(g: Graph, order: np.ndarray, gaps: np.ndarray) -> None:
+    """Fill `near`. In the plane `order` runs along x, so a scan ends once x alone is too far."""
+    width = g.near.shape[1]
+    for place in range(len(order) if width else 0):
+        a, count = order[place], 0
+        for offset in range(1, len(order)):
+            in_range = False
+            for other in (place - offset, place + offset):
+                if not 0 <= other < len(order):
+                    continue
+                b = order[other]
+                if g.planar and count == width and abs(g.points[a, 0] - g.points[b, 0]) >= gaps[count - 1]:
+                    continue
+                in_range = True
+                gap = leg(g, a, b) if g.symmetric else min(leg(g, a, b), leg(g, b, a))
+                if count == width and gap >= gaps[count - 1]:
+                    continue
+                count = min(count + 1, width)
+                k = count - 1
+                while k > 0 and gaps[k - 1] > gap:
+                    gaps[k], g.near[a, k] = gaps[k - 1], g.near[a, k - 1]
+                    k -= 1
+                gaps[k], g.near[a, k] = gap, b
+            if not in_range:
+                break

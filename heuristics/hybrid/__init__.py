@@ -1,0 +1,1 @@
+"""Ruin and recreate with annealing, restarted from a pool of solutions."""

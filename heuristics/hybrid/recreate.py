@@ -1,0 +1,167 @@
+"""The second half of an iteration: insert the queued stops, then shorten what changed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from heuristics.graph import Graph, leg
+from heuristics.hybrid.ruin import turn_between
+from heuristics.hybrid.state import State, charge
+from heuristics.moves import NOISE, swap_tails
+from heuristics.plan import (
+    UNROUTED,
+    Plan,
+    after,
+    before,
+    head,
+    insert,
+    insertion_cost,
+    leg_after,
+    length,
+    route_of,
+)
+from heuristics.randomness import below, uniform
+from top.problem.jit import inline, kernel
+
+BY_REWARD, BY_NEARNESS, BY_REMOTENESS = 0.6, 0.2, 0.1  # chances of an order; else it is random
+ROUTED_NEIGHBOURS = 6
+DEPOT_ROUTES = 4
+BLINK = 0.01  # the chance of passing a stop over
+LENIENCE = 1.7  # a stop that fits may cost this many times its reward, since its neighbours then cost less
+SHORTEN_NEIGHBOURS = 6
+
+
+@kernel
+def order_queue(g: Graph, s: State, centre: int) -> None:
+    """Sort the queue by one of several noisy rules."""
+    rule = uniform(s.rng)
+    for k in range(s.dials[0].waiting):
+        stop, key = s.queue[k], uniform(s.rng)
+        if rule < BY_REWARD:
+            key = -g.value[stop] * (0.5 + key)
+        elif rule < BY_REWARD + BY_NEARNESS:
+            key = leg(g, centre, stop) * (0.5 + key)
+        elif rule < BY_REWARD + BY_NEARNESS + BY_REMOTENESS:
+            key = -g.to_end[stop] * (2 + key)
+        while k > 0 and s.keys[k - 1] > key:
+            s.keys[k], s.queue[k] = s.keys[k - 1], s.queue[k - 1]
+            k -= 1
+        s.keys[k], s.queue[k] = key, stop
+
+
+@inline
+def _extra_charge(g: Graph, p: Plan, s: State, r: int, extra: float) -> float:
+    dials, room = s.dials[0], g.limit - length(p, r)
+    return dials.price * extra + dials.penalty * (max(0.0, extra - room) - max(0.0, -room))
+
+
+@inline
+def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
+    """The cheapest place next to a routed neighbour or a depot, and its charge."""
+    place, least, wanted = 0, np.inf, ROUTED_NEIGHBOURS
+    for k in range(g.near.shape[1]):
+        b = g.near[stop, k]
+        r = route_of(p, b)
+        if r == UNROUTED:
+            continue
+        a = before(p, b)
+        ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
+        cost = _extra_charge(g, p, s, r, min(ahead, behind))
+        if cost < least:
+            place, least = a if ahead < behind else b, cost
+        wanted -= 1
+        if not wanted:
+            break
+    r = below(s.rng, g.vehicles) if g.vehicles > DEPOT_ROUTES else 0
+    for _ in range(min(g.vehicles, DEPOT_ROUTES)):
+        a, b = head(g, r), before(p, head(g, r) + 1)
+        ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
+        cost = _extra_charge(g, p, s, r, min(ahead, behind))
+        if cost < least:
+            place, least = a if ahead < behind else b, cost
+        r = r + 1 if r + 1 < g.vehicles else 0
+    return place, least
+
+
+@inline
+def _fits(g: Graph, p: Plan, stop: int, a: int) -> bool:
+    return length(p, route_of(p, a)) + insertion_cost(g, p, stop, a) <= g.limit
+
+
+@kernel
+def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
+    """Insert each queued stop that pays for itself, and the first `forced` ones in any case."""
+    dials = s.dials[0]
+    for k in range(dials.waiting):
+        stop = s.queue[k]
+        if route_of(p, stop) != UNROUTED or uniform(s.rng) < BLINK:
+            continue
+        place, cost = best_place(g, p, s, stop)
+        if k < forced or cost < g.value[stop] or (cost < LENIENCE * g.value[stop] and _fits(g, p, stop, place)):
+            insert(g, p, stop, place)
+
+
+@inline
+def _length_after(g: Graph, p: Plan, a: int) -> float:
+    """The length of a's route from its next node on."""
+    rest, a = 0.0, after(p, a)
+    while a < g.size:
+        rest += leg_after(p, a)
+        a = after(p, a)
+    return rest
+
+
+@kernel
+def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
+    """Swap the tails behind a and b if that lowers the charge of their two routes."""
+    dials, ra, rb = s.dials[0], route_of(p, a), route_of(p, b)
+    shift = _length_after(g, p, b) - _length_after(g, p, a)
+    new_a = length(p, ra) + shift + leg(g, a, after(p, b)) - leg_after(p, a)
+    new_b = length(p, rb) - shift + leg(g, b, after(p, a)) - leg_after(p, b)
+    old = charge(g, dials, length(p, ra)) + charge(g, dials, length(p, rb))
+    if charge(g, dials, new_a) + charge(g, dials, new_b) >= old:
+        return False
+    swap_tails(g, p, a, b)
+    return True
+
+
+@kernel
+def shorten(g: Graph, p: Plan, s: State) -> None:
+    """Try 2-opt and tail swaps on the legs that this iteration made."""
+    noise = NOISE * g.limit
+    for entry in range(p.total[0].nodes):
+        old = p.old_node[entry]
+        u = np.int64(old.saved)
+        if u >= g.size or route_of(p, u) == UNROUTED:
+            continue
+        for forward in (True, False):
+            other = after(p, u) if forward else before(p, u)
+            if old.route != UNROUTED and (other == old.next or other == old.prev):
+                continue
+            for k in range(min(SHORTEN_NEIGHBOURS, g.near.shape[1])):
+                v = g.near[u, k]
+                a = u if forward else before(p, u)
+                if leg(g, u, v) >= leg_after(p, a):
+                    break
+                if route_of(p, v) == route_of(p, u):
+                    b = v if forward else before(p, v)
+                    if g.symmetric and _turn_saving(g, p, a, b) > noise:
+                        turn_between(g, p, a, b)
+                        break
+                elif route_of(p, v) != UNROUTED:
+                    b = before(p, v) if forward else v
+                    crossed = leg(g, a, after(p, b)) + leg(g, b, after(p, a))
+                    if crossed < leg_after(p, a) + leg_after(p, b) - noise and _try_join(g, p, s, a, b):
+                        break
+
+
+@inline
+def _turn_saving(g: Graph, p: Plan, a: int, b: int) -> float:
+    """What 2-opt on the legs after a and b saves, for symmetric travel."""
+    if b >= g.size or after(p, a) >= g.size:
+        a, b = b, a
+    if b >= g.size or after(p, a) >= g.size or after(p, a) == b or after(p, b) == a:
+        return 0.0
+    x = after(p, a)
+    service = leg(g, x, x) - leg(g, b, b)  # a leg includes the service at its head
+    return leg_after(p, a) + leg_after(p, b) - leg(g, a, b) - leg(g, x, after(p, b)) - service

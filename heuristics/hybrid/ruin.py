@@ -1,0 +1,75 @@
+"""The first half of an iteration: break the routes around a random stop."""
+
+from __future__ import annotations
+
+from heuristics.graph import Graph
+from heuristics.hybrid.state import State, enqueue
+from heuristics.moves import reverse, swap_tails
+from heuristics.plan import UNROUTED, Plan, after, before, head, remove, route_of
+from heuristics.randomness import below, uniform
+from top.problem.jit import kernel
+
+MOST_STRINGS = 3
+STRING, LONG_STRING, LONG_CHANCE = 7, 30, 0.04  # most stops in a string
+OFFERED = 6
+
+
+@kernel
+def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
+    """Remove a few strings of consecutive stops near `centre` (Christiaens and Vanden Berghe, 2020)."""
+    strings = 1 + below(s.rng, MOST_STRINGS)
+    longest = LONG_STRING if uniform(s.rng) < LONG_CHANCE else STRING
+    for k in range(-1, g.near.shape[1]):
+        stop = centre if k < 0 else g.near[centre, k]
+        if route_of(p, stop) == UNROUTED:
+            continue
+        count = 1 + below(s.rng, min(longest, p.route[route_of(p, stop)].stops))
+        for _ in range(below(s.rng, count)):
+            if before(p, stop) < g.size:
+                stop = before(p, stop)
+        while count and stop < g.size:
+            following = after(p, stop)
+            remove(g, p, stop)
+            enqueue(s, stop)
+            stop, count = following, count - 1
+        strings -= 1
+        if not strings:
+            return
+
+
+@kernel
+def offer_neighbours(g: Graph, p: Plan, s: State, centre: int) -> None:
+    """Queue a few unrouted stops at and around `centre`."""
+    count = OFFERED
+    for k in range(-1, min(3 * count, g.near.shape[1])):
+        stop = centre if k < 0 else g.near[centre, k]
+        if route_of(p, stop) == UNROUTED and s.queued[stop] != s.dials[0].iteration:
+            enqueue(s, stop)
+            count -= 1
+            if not count:
+                return
+
+
+@kernel
+def rewire(g: Graph, p: Plan, s: State, a: int) -> None:
+    """Join a to a random neighbour, whatever it costs: by 2-opt on its route, else by swapping tails."""
+    b = g.near[a, below(s.rng, min(10, g.near.shape[1]))]
+    if route_of(p, a) == UNROUTED or route_of(p, b) == UNROUTED:
+        return
+    if route_of(p, a) != route_of(p, b):
+        swap_tails(g, p, a, before(p, b))
+    else:
+        turn_between(g, p, a, b)
+
+
+@kernel
+def turn_between(g: Graph, p: Plan, a: int, b: int) -> None:
+    """2-opt on the legs that leave a and b, whichever comes first."""
+    tail = head(g, route_of(p, a)) + 1
+    x, y = a, b
+    while x != b and y != a and x != tail and y != tail:
+        x, y = after(p, x), after(p, y)
+    if x == b or y == tail:
+        reverse(g, p, a, b)
+    else:
+        reverse(g, p, b, a)

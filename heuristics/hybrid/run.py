@@ -1,0 +1,74 @@
+"""One annealing run, from hot to cold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.graph import Graph
+from heuristics.hybrid.anneal import anneal, begin
+from heuristics.hybrid.construct import construct
+from heuristics.hybrid.pool import Solution
+from heuristics.hybrid.state import new_state
+from heuristics.plan import load, new_plan, to_routes, to_successors
+from heuristics.record import Record
+from top.problem.clock import Clock
+from top.problem.network import Route
+
+COLD = 0.03  # the last temperature, in mean rewards
+PRICE = 0.23  # what length costs within the budget, as a share of what it earns
+SCATTER = 0.55
+_CHUNK, _LEAST_CHUNKS = 1000, 15
+_REPORT_SECONDS = 0.3
+
+
+class Scale(NamedTuple):
+    """The instance's own units, so that no parameter depends on those of the data."""
+
+    reward: float  # of a typical visit
+    rate: float  # reward for a unit of length
+
+
+class Run(NamedTuple):
+    start: Sequence[Route]
+    heat: float  # the first temperature, in mean rewards
+    iterations: int
+    rng: np.ndarray
+
+
+def first_routes(g: Graph, start: Sequence[Route], rng: np.ndarray) -> Solution:
+    plan, state = new_plan(g), new_state(g, rng)
+    load(g, plan, to_successors(g, start))
+    construct(g, plan, rng, 0.0)
+    begin(g, plan, state)
+    return _best(g, state.dials[0], state.best)
+
+
+def _best(g: Graph, dials: np.ndarray, successors: np.ndarray) -> Solution:
+    return Solution(float(dials["best_value"]), float(dials["best_length"]), to_routes(g, successors))
+
+
+def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -> tuple[Solution, int]:
+    """Return the run's best and its iterations. If `timed`, it cools faster rather than be cut off hot."""
+    g = record.graph
+    plan, state = new_plan(g), new_state(g, run.rng)
+    dials = state.dials[0]
+    load(g, plan, to_successors(g, run.start))
+    construct(g, plan, run.rng, SCATTER)
+    begin(g, plan, state)
+    dials["rate"], dials["price"], dials["penalty"] = scale.rate, PRICE * scale.rate, 2 * scale.rate
+    done, chunk = 0, min(_CHUNK, run.iterations // _LEAST_CHUNKS + 1)
+    started = reported = clock.elapsed
+    seconds = clock.remaining if timed else math.inf
+    while done < run.iterations and seconds and not clock.expired and not record.done:
+        progress = max(done / run.iterations, (clock.elapsed - started) / seconds)
+        dials["temperature"] = scale.reward * run.heat * (COLD / run.heat) ** progress
+        anneal(g, plan, state, count := min(chunk, run.iterations - done))
+        done += count
+        if timed and clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
+            record.offer(to_routes(g, state.best))
+            reported = clock.elapsed
+    return _best(g, dials, state.best), done

@@ -1,0 +1,223 @@
+"""Routes as linked lists, with constant-time edits and a journal that undoes them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.graph import Graph, leg
+from top.problem.jit import entry, inline, kernel
+from top.problem.network import Route
+
+UNROUTED = -1
+_NODE = np.dtype([("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved", "i4")], align=True)
+_ROUTE = np.dtype([("length", "f8"), ("stops", "i4"), ("saved", "i4")], align=True)
+_TOTAL = np.dtype([("value", "f8"), ("old_value", "f8"), ("nodes", "i8"), ("routes", "i8")], align=True)
+
+
+class Plan(NamedTuple):
+    """A solution. Each node knows its route, its neighbours there and the leg to the next one.
+
+    The first change of a node or route after `commit` copies it to `old_node` or `old_route`, with its
+    index in the field `saved`; `total` counts those copies.
+    """
+
+    node: Any
+    route: Any
+    total: Any
+    old_node: Any
+    old_route: Any
+
+
+def new_plan(g: Graph) -> Plan:
+    nodes = g.size + 2 * g.vehicles
+    shapes = [(nodes, _NODE), (g.vehicles, _ROUTE), (1, _TOTAL), (nodes, _NODE), (g.vehicles, _ROUTE)]
+    plan = Plan(*(np.zeros(count, dtype) for count, dtype in shapes))
+    load(g, plan, to_successors(g, []))
+    return plan
+
+
+def to_successors(g: Graph, routes: Sequence[Route]) -> np.ndarray:
+    """The compact form of a solution: the next node after each head and each routed stop."""
+    successors = np.zeros(g.size + 2 * g.vehicles, dtype=np.int64)
+    for r in range(g.vehicles):
+        path = [g.size + 2 * r, *(routes[r] if r < len(routes) else ()), g.size + 2 * r + 1]
+        successors[path[:-1]] = path[1:]
+    return successors
+
+
+def to_routes(g: Graph, successors: np.ndarray) -> list[Route]:
+    after, routes = successors.tolist(), []
+    for r in range(g.vehicles):
+        route, stop = [], after[g.size + 2 * r]
+        while stop < g.size:
+            route.append(stop)
+            stop = after[stop]
+        if route:
+            routes.append(tuple(route))
+    return routes
+
+
+@inline
+def head(g: Graph, r: int) -> int:
+    return g.size + 2 * r
+
+
+@inline
+def first(g: Graph, p: Plan, r: int) -> int:
+    return np.int64(p.node[head(g, r)].next)  # type: ignore[return-value]
+
+
+@inline
+def after(p: Plan, a: int) -> int:
+    return np.int64(p.node[np.uint64(a)].next)  # type: ignore[return-value]
+
+
+@inline
+def before(p: Plan, a: int) -> int:
+    return np.int64(p.node[np.uint64(a)].prev)  # type: ignore[return-value]
+
+
+@inline
+def route_of(p: Plan, a: int) -> int:
+    return np.int64(p.node[np.uint64(a)].route)  # type: ignore[return-value]
+
+
+@inline
+def leg_after(p: Plan, a: int) -> float:
+    return p.node[np.uint64(a)].leg
+
+
+@inline
+def length(p: Plan, r: int) -> float:
+    return p.route[np.uint64(r)].length
+
+
+@inline
+def _edit_node(p: Plan, a: int) -> Any:
+    node, total = p.node[np.uint64(a)], p.total[0]
+    if not node.saved:
+        p.old_node[total.nodes] = node
+        p.old_node[total.nodes].saved = a
+        total.nodes += 1
+        node.saved = 1
+    return node
+
+
+@inline
+def _edit_route(p: Plan, r: int) -> Any:
+    route, total = p.route[np.uint64(r)], p.total[0]
+    if not route.saved:
+        p.old_route[total.routes] = route
+        p.old_route[total.routes].saved = r
+        total.routes += 1
+        route.saved = 1
+    return route
+
+
+@inline
+def link(g: Graph, p: Plan, a: int, b: int) -> None:
+    """Make b follow a, and correct the length of a's route."""
+    node = _edit_node(p, a)
+    travel = leg(g, a, b)
+    _edit_route(p, node.route).length += travel - node.leg
+    node.next, node.leg = b, travel
+    _edit_node(p, b).prev = a
+
+
+@inline
+def assign(p: Plan, stop: int, r: int) -> None:
+    """Count a stop and the leg after it to route r, or to none."""
+    node = _edit_node(p, stop)
+    if node.route != UNROUTED:
+        route = _edit_route(p, node.route)
+        route.length -= node.leg
+        route.stops -= 1
+    node.route = r
+    if r == UNROUTED:
+        node.leg = 0.0
+    else:
+        route = _edit_route(p, r)
+        route.length += node.leg
+        route.stops += 1
+
+
+@inline
+def insertion_cost(g: Graph, p: Plan, stop: int, a: int) -> float:
+    """The extra length of visiting `stop` right after a."""
+    return leg(g, a, stop) + leg(g, stop, after(p, a)) - leg_after(p, a)
+
+
+@inline
+def removal_saving(g: Graph, p: Plan, stop: int) -> float:
+    a = before(p, stop)
+    return leg_after(p, a) + leg_after(p, stop) - leg(g, a, after(p, stop))
+
+
+@kernel
+def insert(g: Graph, p: Plan, stop: int, a: int) -> None:
+    """Visit an unrouted stop right after a."""
+    b = after(p, a)
+    assign(p, stop, route_of(p, a))
+    link(g, p, a, stop)
+    link(g, p, stop, b)
+    p.total[0].value += g.value[stop]
+
+
+@kernel
+def remove(g: Graph, p: Plan, stop: int) -> None:
+    link(g, p, before(p, stop), after(p, stop))
+    assign(p, stop, UNROUTED)
+    p.total[0].value -= g.value[stop]
+
+
+@inline
+def commit(p: Plan) -> None:
+    """Keep the edits made so far."""
+    total = p.total[0]
+    for k in range(total.nodes):
+        p.node[p.old_node[k].saved].saved = 0
+    for k in range(total.routes):
+        p.route[p.old_route[k].saved].saved = 0
+    total.nodes, total.routes, total.old_value = 0, 0, total.value
+
+
+@inline
+def undo(p: Plan) -> None:
+    """Return to the last `commit`."""
+    total = p.total[0]
+    for k in range(total.nodes):
+        p.node[p.old_node[k].saved] = p.old_node[k]
+    for k in range(total.routes):
+        p.route[p.old_route[k].saved] = p.old_route[k]
+    total.value = total.old_value
+    commit(p)
+
+
+@entry
+def load(g: Graph, p: Plan, successors: np.ndarray) -> None:
+    """Replace the plan by a solution in compact form. Lengths are summed afresh."""
+    commit(p)
+    for a in range(len(p.node)):
+        p.node[a].route, p.node[a].leg = UNROUTED, 0.0
+    p.total[0].value = 0.0
+    for r in range(g.vehicles):
+        a = head(g, r)
+        p.node[a].route, p.node[a + 1].route = r, r
+        p.route[r].length, p.route[r].stops = 0.0, 0
+        link(g, p, a, a + 1)
+        while successors[a] < g.size:
+            insert(g, p, successors[a], a)
+            a = successors[a]
+    commit(p)
+
+
+@inline
+def store_route(g: Graph, p: Plan, r: int, successors: np.ndarray) -> None:
+    """Write route r in compact form."""
+    a = head(g, r)
+    while a != head(g, r) + 1:
+        successors[a] = after(p, a)
+        a = after(p, a)

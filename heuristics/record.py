@@ -1,0 +1,40 @@
+"""The best routes of a search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from threading import Lock
+
+from heuristics.graph import Graph
+from top.problem.network import Network, Route
+
+
+class Record:
+    """Takes only routes that fit when summed afresh. They may still lack a required stop."""
+
+    def __init__(
+        self,
+        network: Network,
+        graph: Graph,
+        target: float = math.inf,
+        on_best: Callable[[list[Route]], object] | None = None,
+    ) -> None:
+        self.network, self.graph, self.on_best = network, graph, on_best
+        self.routes: list[Route] = []
+        self.value = 0.0  # with the bonus for required stops
+        self.iterations = 0
+        self._target = min(target, math.fsum(network.rewards))
+        self._lock = Lock()
+        self.done = network.feasible([]) and self._target <= 0  # the target is met, or nothing is left
+
+    def offer(self, routes: Sequence[Route]) -> None:
+        routes = [route for route in routes if self.network.fits(route)]
+        value = math.fsum(self.graph.value[[stop for route in routes for stop in route]])
+        with self._lock:
+            if value > self.value:
+                self.routes, self.value = routes, value
+                if self.network.feasible(routes):
+                    self.done = self.network.reward(routes) >= self._target * (1 - 1e-14)
+                    if self.on_best:
+                        self.on_best(routes)

@@ -1,0 +1,3 @@
+from top.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The public functions, which wire solvers and validator together."""

@@ -1,0 +1,59 @@
+"""`top.check` and `top.check_proof`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from top.api.kernels import load_kernels
+from top.api.session import seconds_or_none
+from top.formats.solutions import as_solution, read_object
+from top.problem.clock import Clock
+from top.problem.errors import InputError
+from top.problem.instance import Instance
+from validation.routes import Check, check_routes
+
+if TYPE_CHECKING:
+    from validation.proof import ProofCheck
+
+PROOF_SECONDS = 120.0
+
+
+def check(instance: Instance, solution: Any) -> Check:
+    """Recompute a solution from the instance alone, and list every violation.
+
+    Parameters
+    ----------
+    solution
+        A `Result`, a list of routes, a mapping with ``routes``, or the path of a JSON or OPLib ``.sol`` file.
+        A reward and lengths that it states are compared with the true ones.
+    """
+    return check_routes(instance, *as_solution(solution, instance.name))
+
+
+def check_proof(
+    instance: Instance, proof: str | os.PathLike[str] | Mapping[str, Any], *, time_limit: float | None = PROOF_SECONDS
+) -> ProofCheck:
+    """Replay a proof, from a file or as parsed JSON, with none of the solvers' code.
+
+    A proof that cannot be replayed within `time_limit` seconds, or within the limits of docs/proofs.md, is
+    rejected.
+    """
+    from validation.proof import ProofCheck, replay
+
+    data: Any = proof
+    if isinstance(proof, str | os.PathLike):
+        try:
+            data = read_object(Path(proof), instance.name)
+        except InputError as error:
+            if not os.path.isfile(proof):
+                raise
+            return ProofCheck([str(error)])
+    load_kernels("proof")
+    with Clock(seconds_or_none(time_limit)) as clock:
+        outcome = clock.supervise(lambda: replay(instance, data, clock))
+    if clock.interrupted:
+        raise KeyboardInterrupt
+    return outcome

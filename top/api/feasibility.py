@@ -1,0 +1,65 @@
+"""Whether the required stops fit at all and, if not, which of them are to blame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from top.api.kernels import load_kernels
+from top.api.session import Session
+from top.problem.clock import Clock
+from top.problem.network import Network, Route
+
+#: The most time to spend on these questions where the solve has no time limit, or has used it up.
+SECONDS, OVERTIME = 10.0, 0.5
+
+
+def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple[list[Route] | None, bool]:
+    """Routes that visit `rows`, or None and whether that is proved impossible."""
+    from exact.board import Board
+    from exact.routes.settings import Settings
+    from exact.strategy import prove
+
+    instance = session.instance
+    required = np.isin(np.arange(len(instance.ids)), rows)
+    if session.network.metric:  # other stops cannot help, so they are put out of reach
+        service = np.where(required, instance.service, min(1e15, 2 * instance.limit + 1))
+        instance = instance.replace(service=service)
+    network = Network(instance.replace(rewards=required, required=required))
+    board = Board(network)
+    prove(board, clock, "auto", Settings())
+    return None if board.routes is None else session.network.from_ids(network.to_ids(board.routes)), board.closed
+
+
+def _spare_clock(session: Session) -> Clock:
+    load_kernels("routes")
+    remaining = session.clock.remaining
+    return session.clock.child(SECONDS) if remaining > OVERTIME else Clock(OVERTIME)
+
+
+def settle_required(session: Session) -> tuple[list[Route] | None, float | None, list[str]]:
+    """Routes, a bound and notes, for a heuristic that could not serve all required stops."""
+    if not session.unreachable_required():
+        with _spare_clock(session) as clock:
+            routes, proved = _required_only(session, session.network.rows[session.network.required].tolist(), clock)
+        if routes is not None:
+            return routes, None, ["These routes serve the required stops, but the search found nothing to add."]
+        if not proved:
+            return None, None, ["No routes were found that serve all required stops; 'top exact' may settle it."]
+    return None, -math.inf, [blame(session)]
+
+
+def blame(session: Session) -> str:
+    """For an instance that is proved infeasible: name required stops that cannot all be served."""
+    if rows := session.unreachable_required():
+        return f"No vehicle can reach the required stop(s) {session.names(rows)} within the budget."
+    rows = session.network.rows[session.network.required].tolist()
+    with _spare_clock(session) as clock:
+        for row in list(rows):
+            others = [other for other in rows if other != row]
+            if not clock.expired and _required_only(session, others, clock) == (None, True):
+                rows = others
+    vehicles = session.instance.vehicles
+    return f"The required stops {session.names(rows)} cannot all be served by {vehicles} vehicle(s) within the budget."

@@ -1,0 +1,105 @@
+"""Results as files: exports, pictures and reports."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from top.formats.export import csv_text, write_export
+from top.formats.files import write_atomically
+from top.formats.solutions import as_solution, read_object
+from top.problem.errors import InputError, quoted
+from top.problem.instance import Instance
+from top.problem.result import Progress, Result
+from validation.routes import check_routes
+
+REPORT_FORMATS = {"html": ".html", "csv": ".csv", "markdown": ".md", "md": ".md", "latex": ".tex", "tex": ".tex"}
+_REPORT_COLUMNS = ("instance", "heuristic", "reward", "bound", "gap", "claim", "verdict", "proof", "seconds")
+Target = str | os.PathLike[str]
+
+
+def export(instance: Instance, result: Result, path: Target) -> None:
+    """Write a plan as ``.json``, ``.csv`` or, for latitude and longitude, ``.geojson``."""
+    write_export(Path(path), [(instance, result)])
+
+
+def picture_kind(path: Path) -> str:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"{path}: a picture must end in .png or .svg")
+    return path.suffix.lower()[1:]
+
+
+def plot(instance: Instance, solution: Any, path: Target) -> None:
+    """Draw a solution as ``.png`` or ``.svg``: the routes and, for a result, reward and bound against time.
+
+    `solution` is anything that `check` takes. It is rechecked, and refused if invalid.
+    """
+    from top.report.plot import draw
+
+    kind = picture_kind(Path(path))
+    write_atomically(Path(path), draw(instance, _drawable(instance, solution), kind))
+
+
+def _drawable(instance: Instance, solution: Any) -> Result:
+    """Everything but bound and history is recomputed."""
+    from top.problem.network import Network
+
+    routes = [route for route in as_solution(solution, instance.name).routes if route]
+    data = read_object(Path(solution), instance.name) if isinstance(solution, str | Path) else solution
+    data = data.to_dict() if isinstance(data, Result) else data if isinstance(data, dict) else {}
+    check, unsolved = check_routes(instance, routes), not routes and data.get("status") in ("infeasible", "unknown")
+    if not check.valid and not unsolved:
+        raise InputError(f"{instance.name}: the solution is invalid: {check.violations[0]}")
+    try:
+        bound, seconds = None if data.get("bound") is None else float(data["bound"]), float(data.get("seconds", 0))
+        history = [Progress(float(t), r and float(r), b and float(b)) for t, r, b in data.get("history", [])]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{instance.name}: the solution's bound, seconds or history are not numbers") from None
+    if bound is not None and bound < check.reward and not unsolved:
+        raise InputError(f"{instance.name}: the routes collect {check.reward:g}, above the stated bound {bound:g}")
+    visited = {instance.row_of(stop) for route in routes for stop in route}
+    return Result(
+        instance=instance.name,
+        status=data["status"] if unsolved else "optimal" if bound == check.reward else "feasible",
+        reward=None if unsolved else check.reward,
+        bound=bound,
+        routes=routes,
+        lengths=check.lengths,
+        seconds=seconds,
+        method="",
+        seed=0,
+        skipped=[instance.ids[row] for row in instance.stops if row not in visited],
+        unreachable=[instance.ids[row] for row in Network(instance).unreachable],
+        units=instance.units,
+        history=history,
+    )
+
+
+def write_report(folder: Target, path: Target | None = None, *, format: str | None = None) -> Path:
+    """Report on a run folder, and return the file's path.
+
+    `format` is ``html``, ``csv``, ``markdown`` or ``latex``; by default the ending of `path` decides. The
+    default path is ``report.html``, or the like, in the folder.
+    """
+    from top.report import summary, tables
+    from top.runs.store import Store
+
+    format = format or (Path(path).suffix[1:].lower() if path else "html")
+    if format not in REPORT_FORMATS:
+        raise InputError(f"a report is html, csv, markdown (.md) or latex (.tex), not {quoted(format)}")
+    ending, records = REPORT_FORMATS[format], Store(Path(folder)).records()
+    grouped = [(summary.set_of(r.result.instance, r.checksum), r.result) for r in records]
+    totals = [table for table in (summary.verdict_table(grouped), summary.methods_table(grouped)) if table]
+    instances = summary.instance_table([record.result for record in records], _REPORT_COLUMNS)
+    if ending == ".html":
+        from top.report.page import page
+
+        text = page(Path(folder).resolve().name, records, totals, instances)
+    elif ending == ".csv":
+        text = csv_text([instances.headings, *([row[0]] + ["" if c == "-" else c for c in row[1:]] for row in instances.rows)])
+    else:
+        text = "\n".join(map(tables.markdown if ending == ".md" else tables.latex, [*totals, instances]))
+    target = Path(path) if path else Path(folder, "report" + ending)
+    write_atomically(target, text)
+    return target

@@ -1,0 +1,146 @@
+"""What every solve shares: its options, its progress, and the rechecked result at its end."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from threading import Lock
+from typing import Any
+
+from top.formats.solutions import as_solution
+from top.problem.clock import Clock
+from top.problem.errors import ContradictionError, InputError, quoted
+from top.problem.instance import Instance, amount, whole
+from top.problem.network import Network, Route
+from top.problem.result import Progress, Result
+from validation.routes import check_routes, travel
+
+OnProgress = Callable[[Progress], object]
+MAX_WORKERS = 1024
+_HISTORY = 200
+
+
+def core_count(workers: int | None) -> int:
+    if workers is not None:
+        return whole(workers, "workers", 1, MAX_WORKERS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def choice(value: str, what: str, options: Sequence[str]) -> str:
+    if value not in options:
+        raise InputError(f"{what} must be one of {', '.join(options)}, not {quoted(value)}")
+    return value
+
+
+def seconds_or_none(time_limit: float | None) -> float | None:
+    return None if time_limit in (None, math.inf) else amount(time_limit, "the time limit")
+
+
+class Session:
+    def __init__(
+        self, instance: Instance, time_limit: float | None, seed: int, workers: int | None, progress: OnProgress | None
+    ) -> None:
+        self.time_limit, self.seed = seconds_or_none(time_limit), whole(seed, "the seed", 0)
+        self.workers = core_count(workers)
+        started = time.perf_counter()
+        self.instance, self.network = instance, Network(instance)
+        self._setup_seconds = time.perf_counter() - started
+        self.history: list[Progress] = []
+        self._progress, self._lock = progress, Lock()
+
+    def start_clock(self) -> Clock:
+        """Call this once the kernels are loaded: their compilation does not count."""
+        limit = None if self.time_limit is None else max(0.0, self.time_limit - self._setup_seconds)
+        self.clock = Clock(limit)
+        return self.clock
+
+    @property
+    def elapsed(self) -> float:
+        return round(self._setup_seconds + self.clock.elapsed, 4)
+
+    def starting_routes(self, start: Any) -> list[Route]:
+        """Check a user's starting solution. It may still lack required stops."""
+        if start is None:
+            return []
+        routes = as_solution(start, self.instance.name).routes
+        relaxed = self.instance.replace(required=None) if self.instance.required.any() else self.instance
+        if not (check := check_routes(relaxed, routes)).valid:
+            where = f"{start}: " if isinstance(start, str | os.PathLike) else ""
+            raise InputError(f"{where}the starting solution is invalid: {'; '.join(check.violations[:3])}")
+        return self.network.from_ids(routes)
+
+    def public(self, value: float | None) -> float | None:
+        """A solver's reward or bound as the user counts it."""
+        if value is None or not math.isfinite(value):
+            return None
+        value += self.instance.base_reward
+        return value if value.is_integer() else float(f"{value:.15g}")
+
+    def report(self, reward: float | None, bound: float | None = None) -> None:
+        point = Progress(self.elapsed, self.public(reward), self.public(bound))
+        with self._lock:
+            best = self.history[-1].reward if self.history else None
+            if bound is None and best is not None and (point.reward or 0) <= best:
+                return
+            if len(self.history) >= _HISTORY:
+                self.history[1:] = self.history[2::2]
+            self.history.append(point)
+            if self._progress:
+                self._progress(point)
+
+    def unreachable_required(self) -> list[int]:
+        return [row for row in self.network.unreachable if self.instance.required[row]]
+
+    def names(self, rows: Sequence[int]) -> str:
+        shown = ", ".join(quoted(self.instance.ids[row]) for row in rows[:20])
+        return shown + (f" and {len(rows) - 20} more" if len(rows) > 20 else "")
+
+    def result(
+        self, routes: Sequence[Route] | None, bound: float | None, method: str, notes: Sequence[str] = (), **extra: Any
+    ) -> Result:
+        """Recheck the routes with the validator. A bound of minus infinity says that there can be none."""
+        instance, network = self.instance, self.network
+        named = network.to_ids(routes or [])
+        check = check_routes(instance, named)
+        if routes is not None and not check.valid:
+            raise ContradictionError(f"{instance.name}: {method} returned invalid routes: {check.violations[0]}")
+        if routes is None:
+            status = "infeasible" if bound == -math.inf else "unknown"
+        else:
+            status = "optimal" if bound is not None and bound <= network.reward(routes) else "feasible"
+        visited = {instance.row_of(stop) for route in named for stop in route}
+        return Result(
+            instance=instance.name,
+            status=status,
+            reward=None if routes is None else check.reward,
+            bound=check.reward if status == "optimal" else self.public(bound),
+            routes=named,
+            lengths=check.lengths,
+            arrivals=check.arrivals,
+            skipped=[instance.ids[row] for row in instance.stops if row not in visited],
+            unreachable=[instance.ids[row] for row in network.unreachable],
+            seconds=self.elapsed,
+            method=method,
+            seed=self.seed,
+            units=instance.units,
+            tolerance=instance.tolerance,
+            notes=[*notes, *self._remarks()],
+            history=self.history,
+            interrupted=self.clock.interrupted,
+            **extra,
+        )
+
+    def _remarks(self) -> list[str]:
+        instance, notes = self.instance, []
+        direct = travel(instance, instance.start_row, instance.end_row)
+        if self.network.size == 2 and direct > instance.limit:
+            trip = "no direct leg exists" if direct == math.inf else f"start to end alone is {direct:.6g}"
+            notes.append(f"No vehicle can leave: {trip}, and the budget is {instance.budget:g}.")
+        elif self.network.size == 2 and instance.stops:
+            notes.append(f"No stop can be reached within the budget of {instance.budget:g}.")
+        depots = [row for row in (instance.start_row, instance.end_row) if row is not None]
+        if (instance.rewards[depots].any() and not instance.base_reward) or instance.service[depots].any():
+            notes.append("The reward and service time of the start and the end are not counted.")
+        return notes

@@ -1,0 +1,133 @@
+"""`top.solve`."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from heuristics.alns import settings as alns_settings
+from heuristics.alns.settings import AlnsSettings
+from heuristics.graph import build_graph
+from heuristics.record import Record
+from top.api.feasibility import settle_required
+from top.api.kernels import load_kernels
+from top.api.session import OnProgress, Session, choice
+from top.problem.clock import Clock
+from top.problem.instance import Instance, amount, whole
+from top.problem.network import Route
+from top.problem.result import Result
+
+ALGORITHMS = ("hybrid", "alns")
+
+
+def solve(
+    instance: Instance,
+    *,
+    algorithm: str = "hybrid",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    runs: int = 1,
+    target: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Any = None,
+    progress: OnProgress | None = None,
+    alns: AlnsSettings | None = None,
+) -> Result:
+    """Find good routes fast. Ctrl-C returns the best so far, with `interrupted` set.
+
+    Parameters
+    ----------
+    algorithm
+        ``hybrid``, or ``alns`` as in Kim, Li and Johnson (2013), whose parameters `alns` holds.
+    time_limit, iterations
+        Seconds for all runs together, and iterations for each. With neither, the hybrid search stops when
+        it no longer improves, and ALNS after 5,000 iterations.
+    runs
+        Independent runs, with seeds from `seed` on. The result holds the best and the mean.
+    target
+        Stop once the reward is this high.
+    seed, workers
+        The same seed, iterations and workers give the same routes. Default: all cores.
+    start
+        A solution to begin from, in any form that `check` takes.
+    progress
+        Called with a `Progress` at each improvement, from another thread.
+    """
+    session = Session(instance, time_limit, seed, workers, progress)
+    plan = _Plan(
+        session,
+        choice(algorithm, "the algorithm", ALGORITHMS),
+        None if iterations is None else whole(iterations, "iterations", 0),
+        whole(runs, "runs", 1, 10**6),
+        math.inf if target is None else amount(target, "the target") - instance.base_reward,
+        session.starting_routes(start),
+        alns or AlnsSettings(),
+    )
+    load_kernels(algorithm)
+    with session.start_clock() as clock:
+        return clock.supervise(plan.carry_out)
+
+
+@dataclass
+class _Plan:
+    session: Session
+    algorithm: str
+    iterations: int | None
+    runs: int
+    target: float
+    start: Sequence[Route]
+    settings: AlnsSettings
+
+    def carry_out(self) -> Result:
+        session, network = self.session, self.session.network
+        records = [] if session.unreachable_required() else self._all_runs()
+        rewards = [network.reward(r.routes) if network.feasible(r.routes) else None for r in records]
+        found = [reward for reward in rewards if reward is not None]
+        extra: dict[str, Any] = {"iterations": sum(record.iterations for record in records)}
+        if not found:
+            routes, bound, notes = settle_required(session)
+            return session.result(routes, bound, self.algorithm, notes, **extra)
+        if self.runs > 1:
+            extra |= {"runs": list(map(session.public, rewards)), "mean": session.public(statistics.fmean(found))}
+        routes = records[rewards.index(max(found))].routes
+        everything = network.rewards[[stop for route in routes for stop in route]] > 0
+        bound = max(found) if everything.sum() == (network.rewards > 0).sum() else None
+        return session.result(routes, bound, self.algorithm, **extra)
+
+    def _all_runs(self) -> list[Record]:
+        """ALNS runs side by side, one on each core. A hybrid run uses all cores itself."""
+        session, clock, records = self.session, self.session.clock, list[Record]()
+        self.graph = build_graph(session.network)
+        abreast = session.workers if self.algorithm == "alns" else 1
+        with ThreadPoolExecutor(abreast) as threads:
+            for first in range(0, self.runs, abreast):
+                with clock.child(clock.remaining / math.ceil((self.runs - first) / abreast)) as share:
+                    numbers = range(first, min(first + abreast, self.runs))
+                    for record in threads.map(self._run, numbers, [share] * len(numbers)):
+                        records.append(record)
+                        if record.done:
+                            return records
+                if clock.expired:
+                    break
+        return records
+
+    def _run(self, number: int, clock: Clock) -> Record:
+        session, network = self.session, self.session.network
+        record = Record(network, self.graph, self.target, lambda routes: session.report(network.reward(routes)))
+        record.offer(self.start)
+        iterations = self.iterations if self.iterations is not None else None if session.time_limit is None else math.inf
+        if self.algorithm == "alns":
+            from heuristics.alns.search import alns
+
+            count = alns_settings.ITERATIONS if iterations is None else iterations
+            alns(self.graph, record, self.settings, count, session.seed + number, clock)
+        else:
+            from heuristics.hybrid.search import Search
+
+            Search(record, session.seed + number).run(clock, iterations, session.workers)
+        return record

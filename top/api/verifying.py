@@ -1,0 +1,160 @@
+"""`top.verify`."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from top.catalog.published import identify
+from top.formats.solutions import instance_key, read_values
+from top.problem.instance import Instance, amount
+from top.problem.result import Result, show
+from validation.verdicts import exceeds, verdict
+
+Values = float | str | os.PathLike[str] | Mapping[str, float]
+OWN_BOUNDS = "your bounds"
+PUBLISHED = ("best-known", "kim2013")
+
+
+def verify(
+    instance: Instance,
+    claims: Values = "best-known",
+    *,
+    bounds: Values | None = None,
+    cross_check: bool = False,
+    **options: Any,
+) -> Result:
+    """Solve an instance, and judge a claimed value by the outcome. The solvers never see the claim.
+
+    Parameters
+    ----------
+    claims
+        A value; ``best-known`` or ``kim2013``; a mapping by instance name; or a CSV file of ``instance,value``.
+    bounds
+        Upper bounds from elsewhere, in the same forms. Default: the published optima.
+    cross_check
+        Solve by both exact methods, each with half the time, and compare them.
+    options
+        As for `exact`.
+
+    Returns
+    -------
+    Result
+        With `claim`, `verdict`, and `contradictions` if routes exceed any bound.
+    """
+    claims, bounds = load_values(claims), load_values(bounds)
+    return judge(instance, solve_to_verify(instance, cross_check=cross_check, **options), claims, bounds)
+
+
+def load_values(values: Any, encoding: str | None = None, decimal: str | None = None) -> Any:
+    """Read and validate claims or bounds, so that a fault shows before any solving."""
+    if values is None or (isinstance(values, str) and values in PUBLISHED):
+        return values
+    if isinstance(values, str | os.PathLike):
+        return read_values(Path(values), encoding, decimal)
+    if isinstance(values, Mapping):
+        return {instance_key(name): amount(value, f"the value for {name}") for name, value in values.items()}
+    return amount(values, "the value")
+
+
+def solve_to_verify(instance: Instance, *, cross_check: bool = False, **options: Any) -> Result:
+    from top.api.proving import exact
+
+    if not cross_check:
+        return exact(instance, **options)
+    if options.get("time_limit") is not None:
+        options["time_limit"] /= 2
+    first = exact(instance, **options | {"method": "routes"})
+    if first.interrupted:
+        return first
+    second = exact(instance, **options | {"method": "mip", "proof": None})
+    outcomes = "; ".join(f"{r.method} {r.status}, {show(r.reward)} to {show(r.bound)}" for r in (first, second))
+    both = combine(first, second)
+    return replace(
+        both,
+        method="routes+mip",
+        seconds=first.seconds + second.seconds,
+        interrupted=second.interrupted,
+        notes=[*both.notes, f"Cross-check: {outcomes}."],
+    )
+
+
+def found(result: Result) -> float:
+    return -math.inf if result.reward is None else result.reward
+
+
+def ceiling(result: Result) -> float:
+    return -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
+
+
+def combine(first: Result, second: Result) -> Result:
+    """The better routes and the better bound of two results for one instance, the first's if equal."""
+    best, tightest = max(first, second, key=found), min(first, second, key=ceiling)
+    reward, bound = found(best), ceiling(tightest)
+    contradictions = list(dict.fromkeys(first.contradictions + second.contradictions))
+    if tightest.status == "optimal" and math.isclose(reward, bound, rel_tol=1e-9) and not float(reward).is_integer():
+        bound = reward  # for rewards with no common divisor, optimal means within this share
+    if exceeds(reward, bound):
+        claim = "that there are no routes" if bound == -math.inf else f"the bound {show(bound)}"
+        contradictions.append(f"{best.method} has routes that collect {show(reward)}, but {tightest.method} proved {claim}")
+    if best.reward is None:
+        status = tightest.status
+    else:
+        status = "optimal" if reward >= bound and not contradictions else "feasible"
+    figures = [(first.heuristic, second.heuristic), (first.root_bound, second.root_bound)]
+    heuristics, roots = ([value for value in pair if value is not None] for pair in figures)
+    proofs = [proof for proof in (first.proof, second.proof) if proof]
+    return replace(
+        best,
+        status=status,
+        bound=bound if math.isfinite(bound) else None,
+        method=tightest.method,
+        history=tightest.history,
+        notes=tightest.notes,
+        heuristic=max(heuristics, default=None),
+        root_bound=min(roots, default=None),
+        proof=max(proofs, key=lambda proof: proof != "bound", default=None),
+        contradictions=contradictions,
+    )
+
+
+def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Result:
+    """Add claim, verdict and published optimum. `claims` and `bounds` come from `load_values`."""
+    benchmark, notes = identify(instance.name, instance.checksum), []
+
+    def value(values: Any) -> float | None:
+        if isinstance(values, str):
+            return None if not benchmark else benchmark.best_known if values == "best-known" else benchmark.kim2013
+        if isinstance(values, dict):
+            return values.get(instance_key(instance.name), values.get(benchmark.name.casefold()) if benchmark else None)
+        return values
+
+    claim, upper, author = value(claims), value(bounds), OWN_BOUNDS
+    contradictions = list(result.contradictions)
+    if claim is None:
+        unknown = isinstance(claims, str) and not benchmark
+        cause = "it is not one of the benchmark's instances; give --claims" if unknown else "none is listed for it"
+        notes.append(f"There is no claim to judge: {cause}.")
+    if upper is None and benchmark and benchmark.proved_by:
+        if (instance.tolerance or 0) > 1e-6:
+            notes.append("The published optimum is left out: it holds for the default tolerance only.")
+        else:
+            upper, author = benchmark.best_known, benchmark.proved_by
+            if exceeds(upper, ceiling(result)):
+                contradictions.append(f"our bound {show(result.bound)} is below the optimum {show(upper)} of {author}")
+    if upper is not None and exceeds(found(result), upper):
+        contradictions.append(f"valid routes collect {show(result.reward)}, above the bound {show(upper)} of {author}")
+    return replace(
+        result,
+        verified=True,
+        claim=claim,
+        verdict=None if claim is None else verdict(claim, found(result), ceiling(result)),
+        published_optimum=upper,
+        published_by=None if upper is None else author,
+        contradictions=list(dict.fromkeys(contradictions)),
+        notes=list(dict.fromkeys(result.notes + notes)),
+    )

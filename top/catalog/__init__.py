@@ -1,0 +1,1 @@
+"""Benchmark instances by name, and the values published for them."""

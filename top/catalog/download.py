@@ -1,0 +1,67 @@
+"""Chao's files from their pinned address into the user's cache."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import time
+from pathlib import Path
+
+from top.catalog.published import Benchmark
+from top.problem.errors import InputError
+from top.problem.folders import cache_folder
+
+ADDRESS = (
+    "https://raw.githubusercontent.com/sujeevraja/fixed-wing-drone-orienteering/"
+    "851c0a5fa8782e666a633ff6feef80b774965095/data"
+)
+_TIMEOUT_SECONDS = 5
+#: After a server did not answer, a batch does not wait for it again for this long.
+_RETRY_SECONDS = 3
+_silent_until: dict[str, float] = {}
+
+
+def cached_file(benchmark: Benchmark) -> Path:
+    """The path of the intact file, which is downloaded if need be."""
+    path = cache_folder() / "instances" / f"{benchmark.name}.txt"
+    try:
+        if hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256:
+            return path
+    except OSError:
+        pass
+    cause = "no download address is known for Dang's instances" if benchmark.set == "dang" else _fetch(benchmark, path)
+    if cause:
+        raise InputError(f"{benchmark.name}: {cause}; give a folder that holds {path.name} with --data-dir or TOP_DATA")
+    return path
+
+
+def _fetch(benchmark: Benchmark, path: Path) -> str | None:
+    """Download, and return what went wrong if anything did."""
+    import pooch
+    import requests
+
+    address = os.environ.get("TOP_MIRROR", ADDRESS).rstrip("/")
+    silent = f"cannot be downloaded: no answer from {address}"
+    if time.monotonic() < _silent_until.get(address, 0):
+        return silent
+    pooch.get_logger().setLevel("ERROR")
+    try:
+        pooch.retrieve(
+            f"{address}/Set_{benchmark.nodes}_234/{path.name}",
+            f"sha256:{benchmark.sha256}",
+            path.name,
+            path.parent,
+            downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
+        )
+    except (requests.ConnectionError, requests.Timeout):
+        _silent_until[address] = time.monotonic() + _RETRY_SECONDS
+        return silent
+    except requests.HTTPError as error:
+        return f"cannot be downloaded: {error}"
+    except requests.RequestException as error:
+        return f"the download was cut off or refused ({type(error).__name__})"
+    except ValueError:
+        return "the download has the wrong checksum, and was discarded"
+    except OSError as error:
+        return f"cannot be saved in {path.parent}: {error.strerror}"
+    return None

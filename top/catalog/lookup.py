@@ -1,0 +1,68 @@
+"""From what a user types to files and benchmark names."""
+
+from __future__ import annotations
+
+import difflib
+import fnmatch
+import glob
+import os
+import re
+from pathlib import Path
+
+from top.catalog import generated
+from top.catalog.download import cached_file
+from top.catalog.published import benchmarks
+from top.problem.errors import InputError
+
+Folder = str | os.PathLike[str] | None
+_ENDINGS = (".txt", ".oplib", ".csv", ".json", ".xlsx")
+_GROUPS = {"chao": "p[1-7].*", "dang": "*_m[2-4]"}
+
+
+def local_files(data_dir: Folder) -> dict[str, Path]:
+    """The instance files under `data_dir` or TOP_DATA, by name."""
+    if not (folder := data_dir or os.environ.get("TOP_DATA")):
+        return {}
+    if not os.path.isdir(folder):
+        if data_dir:
+            raise InputError(f"{folder}: the data folder does not exist")
+        return {}
+    paths = [Path(root, name) for root, _, names in os.walk(folder) for name in names if name.endswith(_ENDINGS)]
+    paths.sort(key=lambda path: (_ENDINGS.index(path.suffix or ".txt"), len(path.parts), path), reverse=True)
+    return {path.stem: path for path in paths}
+
+
+def benchmark_names(pattern: str, *, strict: bool = False) -> list[str]:
+    names = fnmatch.filter(benchmarks(), _GROUPS.get(pattern, pattern))
+    if strict and not names:
+        raise InputError(f"{pattern}: no such benchmark instance")
+    return names
+
+
+def expand(pattern: str, data_dir: Folder = None) -> list[str]:
+    """The files or, if there are none, the benchmark names that `pattern` stands for."""
+    if os.path.exists(pattern) and not os.path.isdir(pattern):
+        return [pattern]
+    wild = re.search(r"[*?\[]", pattern) is not None
+    files = sorted(path for path in glob.glob(pattern, recursive=True) if os.path.isfile(path)) if wild else []
+    names = benchmark_names(pattern)
+    # Results and pictures named after benchmarks must not hide them.
+    if files := [path for path in files if not names or path.endswith(".txt")]:
+        return files
+    if names := names or sorted(fnmatch.filter(local_files(data_dir), pattern)):
+        return names
+    if os.path.isdir(pattern):
+        raise InputError(f"{pattern}: this is a folder; name the files in it, such as {os.path.join(pattern, '*.txt')}")
+    close = difflib.get_close_matches(pattern.lower(), benchmarks(), 1, 0.8)
+    hint = f"did you mean {close[0]}?" if close else "'top list' shows the benchmark's names"
+    raise InputError(f"{pattern}: no such file or benchmark instance; {hint}")
+
+
+def locate(name: str, data_dir: Folder = None) -> Path | None:
+    """The file for one result of `expand`, or None if the instance is generated."""
+    if os.path.exists(name) and not os.path.isdir(name):
+        return Path(name)
+    if path := local_files(data_dir).get(name):
+        return path
+    benchmark = benchmarks()[name]
+    return None if benchmark.set in generated.SETS else cached_file(benchmark)

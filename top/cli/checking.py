@@ -1,0 +1,50 @@
+"""What `top check` prints."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+import top
+from top.cli.display import write
+from top.formats.files import proof_path
+from top.formats.solutions import read_object
+from top.problem.result import FORMAT, plain, show
+
+
+def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: bool) -> bool:
+    """Check the solution or proof in a file, or the instance's in a folder. Return whether it is valid."""
+    if path.is_dir():
+        path = proof_path(path, instance.name)
+        path = path.with_suffix(".json") if not path.exists() and path.with_suffix(".json").exists() else path
+    outcome: top.Check | top.ProofCheck
+    if path.suffix == ".proof" or (isinstance(data := read_object(path, instance.name), dict) and "tree" in data):
+        outcome = top.check_proof(instance, path, time_limit=time_limit)
+        kind, details = "proof", _proved(outcome)
+        fields = asdict(outcome)
+    else:
+        outcome = top.check(instance, path)
+        lengths = ", ".join(f"{length:.10g}" for length in outcome.lengths) or "none"
+        kind, details = "solution", f"reward {show(outcome.reward)}; lengths {lengths} ({instance.units})"
+        finite = [length if math.isfinite(length) else None for length in outcome.lengths]
+        fields = {"violations": outcome.violations, "reward": outcome.reward, "lengths": finite}
+    if as_json:
+        head = {"format": FORMAT, "instance": instance.name, "kind": kind, "valid": outcome.valid}
+        print(json.dumps(plain(head | fields)), flush=True)
+    else:
+        write(f"{instance.name}: {'valid' if outcome.valid else 'INVALID'} {kind}: {details}")
+        for violation in outcome.violations:
+            write(f"  {violation}")
+    return outcome.valid
+
+
+def _proved(outcome: top.ProofCheck) -> str:
+    return {
+        None: "rejected",
+        "optimal": f"{show(outcome.reward)} is optimal",
+        "feasible": f"routes collect {show(outcome.reward)}, and none more than {show(outcome.bound)}",
+        "unknown": f"no routes collect more than {show(outcome.bound)}",
+        "infeasible": "the required stops cannot all be served",
+    }[outcome.status]

@@ -1,0 +1,64 @@
+"""The `top` command. Nothing heavy is imported before a command runs."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import top
+from top.cli import files, solvers
+from top.cli.options import flattened
+from top.problem.errors import TopError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (solvers.solve, solvers.exact, solvers.verify, files.check, files.plot, files.report, files.fetch):
+    app.command()(flattened(command))
+app.command("list")(files.list_benchmarks)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"top {top.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Routes, proofs and verdicts for the Team Orienteering Problem."""
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from top.cli.display import say
+
+        say(record.getMessage())
+
+
+def main() -> None:
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # --workers alone decides how many cores are used
+    logging.getLogger("top").addHandler(_Notices())
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = 0
+    try:
+        try:
+            app(prog_name="top")
+        except SystemExit as exit:
+            status = int(exit.code or 0)
+        sys.stdout.flush()
+    except (TopError, OSError) as error:
+        from top.cli.display import exit_status, say
+
+        if not isinstance(error, BrokenPipeError):
+            say(f"error: {error}")
+        status = exit_status(error)
+    except KeyboardInterrupt:
+        status = 130
+    sys.stderr.flush()
+    os._exit(status)  # do not wait for a HiGHS run or a compilation that was left behind

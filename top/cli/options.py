@@ -1,0 +1,93 @@
+"""The options that several commands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+Instances = Annotated[
+    list[str], Argument(metavar="INSTANCE...", help="Files, benchmark names, or globs over either, such as 'p1.2.*'.")
+]
+
+
+@dataclass
+class Problem:
+    """How to read an instance: the arguments of `top.read`."""
+
+    vehicles: Annotated[int | None, Option(help="How many routes there may be.")] = None
+    budget: Annotated[float | None, Option(help="Travel and service that each vehicle may take.")] = None
+    start: Annotated[str | None, Option(metavar="ID", help="Where routes start. Default: the first row.")] = None
+    end: Annotated[str | None, Option(metavar="ID", help="Where routes end. Default: the start.")] = None
+    open: Annotated[bool, Option("--open", help="Routes end at their last stop.")] = False
+    speed: Annotated[float | None, Option(help="Distance in a unit of time; km/h for latitude/longitude.")] = None
+    matrix: Annotated[Path | None, Option(metavar="FILE", help="Travel times, as CSV or xlsx.")] = None
+    tolerance: Annotated[float | None, Option(help="How far a route may exceed the budget.")] = None
+    data_dir: Annotated[Path | None, Option(metavar="DIR", help="Benchmark files. Default: $TOP_DATA.")] = None
+    encoding: Annotated[str | None, Option(help="The code page of files that are not Unicode.")] = None
+    decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ',', where 1,234 is ambiguous.")] = None
+
+
+@dataclass
+class Run:
+    """How to run a batch, and where its results go."""
+
+    time_limit: Annotated[float | None, Option(min=0, metavar="S", help="Seconds for each instance.")] = None
+    seed: Annotated[int, Option(min=0, help="For the heuristic.")] = 0
+    workers: Annotated[int | None, Option(min=1, help="Cores to use in all. Default: all.")] = None
+    start_from: Annotated[Path | None, Option(metavar="FILE", help="Begin from this solution.")] = None
+    json: Annotated[bool, Option("--json", help="Print one JSON object a line, and nothing else.")] = False
+    routes: Annotated[bool, Option("--routes", help="Show the routes for several instances too.")] = False
+    out: Annotated[Path | None, Option(metavar="DIR", help="Save results here, and resume from here.")] = None
+    export: Annotated[list[Path] | None, Option(metavar="FILE", help="Write .json, .csv or .geojson.")] = None
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the routes as .png or .svg.")] = None
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None
+
+
+@dataclass
+class Proving:
+    """The arguments of `top.exact`."""
+
+    method: Annotated[str, Option(metavar="auto|mip|routes", help="The exact method.")] = "auto"
+    warm_start: Annotated[bool, Option(help="Let the heuristic supply routes.")] = True
+    proof: Annotated[Path | None, Option(metavar="DIR", help="Write a proof that 'top check' replays.")] = None
+    memory_limit: Annotated[float, Option(metavar="GB", help="For each instance being solved.")] = 4.0
+
+
+@dataclass
+class Alns:
+    """The fields of `top.AlnsSettings`."""
+
+    pool_size: Annotated[int, Option(min=1, help="ALNS: solutions kept.")] = 20
+    max_deleted: Annotated[int, Option(min=1, help="ALNS: most stops that a random replacement deletes.")] = 3
+    replacement_tries: Annotated[int, Option(min=1, help="ALNS: random replacements tried on a route.")] = 100
+    local_search: Annotated[bool, Option(help="ALNS: use the local search.")] = True
+    shift: Annotated[bool, Option(help="ALNS: use shift and insertion.")] = True
+    replacement: Annotated[bool, Option(help="ALNS: use the replacements.")] = True
+
+
+def flattened(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each dataclass among a command's parameters as that dataclass's options."""
+    parameters, groups = [], {}
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+        else:
+            parameters.append(parameter)
+    for group in groups.values():
+        parameters += inspect.signature(group).parameters.values()  # type: ignore[arg-type]
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})  # type: ignore[operator]
+        command(**given)
+
+    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    wrapper.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return wrapper

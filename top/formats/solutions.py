@@ -1,0 +1,124 @@
+"""Solutions, proofs and lists of claimed values, as users hand them in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from top.formats.columns import simplified
+from top.formats.numbers import Numbers, is_number
+from top.formats.sheet import read_sheet
+from top.formats.text import decode, fault, parse_json, read_bytes
+from top.formats.tsplib import is_tsplib, parse_tour
+from top.problem.errors import InputError, quoted
+from top.problem.instance import Id, amount
+from top.problem.limits import MAX_COLUMNS, MAX_TABLE_BYTES
+from top.problem.result import FORMAT, Result
+
+MAX_PROOF_BYTES = 50_000_000
+MAX_CLAIMS = 100_000
+_PROOF_DEPTH = 110
+_VALUE_HEADINGS = ("value", "claim", "bound", "upperbound", "optimum", "bestknown", "bks", "reward", "score", "profit")
+
+
+class Solution(NamedTuple):
+    routes: list[list[Id]]
+    reward: float | None
+    lengths: list[float] | None
+
+
+def read_object(path: Path, name: str) -> Any:
+    """The JSON object in a file. Of several, one to a line, that for the instance `name`."""
+    text = decode(read_bytes(path, MAX_PROOF_BYTES), path)
+    if is_tsplib(text):
+        return parse_tour(text, path)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if len(lines) < 2 or not all(line[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines):
+        return parse_json(text, path, depth=_PROOF_DEPTH)
+    objects = [parse_json(line, path, number) for number, line in lines]
+    if not (found := [item for item in objects if item.get("instance") == name]):
+        raise fault(path, None, f"none of its {len(objects)} results is for {quoted(name)}")
+    return found[-1]
+
+
+def as_solution(given: Any, name: str) -> Solution:
+    """Take a `Result`, a list of routes, an object with `routes`, or the path of a file."""
+    if isinstance(given, str | Path):
+        data = read_object(Path(given), name)
+        try:
+            return as_solution(data if isinstance(data, dict | list) else None, name)
+        except InputError as error:
+            raise fault(given, None, error) from None
+    if isinstance(given, Result):
+        return Solution(given.routes, given.reward, given.lengths)
+    data = given if isinstance(given, Mapping) else {"routes": given}
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"format {quoted(data['format'])} is not known to this version of top")
+    routes, reward, lengths = (_listed(data.get(key)) for key in ("routes", "reward", "lengths"))
+    if not isinstance(routes, list) or not all(isinstance(_listed(route), list) for route in routes):
+        raise InputError('a solution needs "routes": a list of stop ids for each vehicle')
+    routes = [[_stop(stop) for stop in _listed(route)] for route in routes]
+    if not (reward is None or _is_figure(reward)):
+        raise InputError(f"the reward must be a number, not {quoted(reward)}")
+    if not (lengths is None or (isinstance(lengths, list) and all(map(_is_figure, lengths)))):
+        raise InputError(f"the lengths must be a list of numbers, not {quoted(lengths)}")
+    return Solution(routes, reward, lengths)
+
+
+def _listed(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple | range) else value
+
+
+def _is_figure(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300  # type: ignore[operator]
+
+
+def _stop(stop: Any) -> Id:
+    if isinstance(stop, str):
+        return stop
+    if (isinstance(stop, Integral) and not isinstance(stop, bool)) or (isinstance(stop, float) and stop.is_integer()):
+        return int(stop)
+    raise InputError(f"a stop id must be text or a whole number, not {quoted(stop)}")
+
+
+def instance_key(name: object) -> str:
+    """The name under which a claim is looked up: in lower case and without a file's ending."""
+    return re.sub(r"\.(txt|csv|xlsx|json|oplib)$", "", str(name).casefold())
+
+
+def read_values(path: Path, encoding: str | None = None, decimal: str | None = None) -> dict[str, float]:
+    """A table of `instance,value`, by `instance_key`. The header is optional, and so is a row's value."""
+
+    def score(cells: list[Any]) -> int:
+        if "instance" in map(simplified, cells) and len(cells) > 1:
+            return 3
+        return (len(cells) > 1 and is_number(cells[1])) * (1 + (not re.search(r"[;\t|]", str(cells[0]))))
+
+    sheet = read_sheet(read_bytes(path, MAX_TABLE_BYTES), path, score, (MAX_CLAIMS, MAX_COLUMNS), encoding)
+    first = next((k for k, row in enumerate(sheet.rows) if len(row.cells) > 1), None)
+    if first is None:
+        raise fault(path, sheet.rows[0].line, "expected two columns: instance,value")
+    rows, name_at, value_at, width = sheet.rows[first:], 0, 1, 2
+    headings = [simplified(cell) for cell in rows[0].cells]
+    if {"instance", "name", *_VALUE_HEADINGS} & set(headings):
+        name_at = next((headings.index(word) for word in ("instance", "name") if word in headings), 0)
+        named = [headings.index(word) for word in _VALUE_HEADINGS if word in headings]
+        if not named and len(headings) > 2:
+            raise fault(path, rows[0].line, "no column is called 'value'")
+        value_at, width, rows = named[0] if named else 1 - name_at, len(headings), rows[1:]
+    cells = [row.cells + [""] * width for row in rows]
+    numbers, values = Numbers((row[value_at] for row in cells), sheet.decimal, decimal), dict[str, float]()
+    for row, padded in zip(rows, cells, strict=True):
+        try:
+            if len(row.cells) > width:
+                raise InputError(f"{len(row.cells)} cells, but there are {width} columns")
+            if padded[value_at] != "":
+                value = amount(numbers.read(padded[value_at], "the value"), "the value")
+                if values.setdefault(instance_key(padded[name_at]), value) != value:
+                    raise InputError(f"{quoted(padded[name_at])} has two different values")
+        except InputError as error:
+            raise fault(path, row.line, error) from None
+    return values

@@ -1,0 +1,179 @@
+"""OPLib instances and solutions, which extend TSPLIB's format, with TSPLIB's rules for distances.
+
+vrplib lacks the ATT and GEO rules, and tsplib95 needs an old networkx, so the format is read here.
+"""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from top.formats.columns import refuse_unsupported
+from top.formats.table import Draft
+from top.formats.text import fault
+from top.problem.errors import InputError, quoted
+from top.problem.instance import amount, whole
+from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_FILE_NODES
+
+Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def _geo(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Coordinates are degrees.minutes. The short pi and the added 1 are TSPLIB's."""
+    lat, lon = (3.141592 * (np.trunc(v) + 5 * (v - np.trunc(v)) / 3) / 180 for v in (x, y))
+    q1, q2, q3 = np.cos(_gaps(lon)), np.cos(_gaps(lat)), np.cos(lat[:, None] + lat)
+    return np.floor(6378.388 * np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1)) + 1)
+
+
+def _gaps(values: np.ndarray) -> np.ndarray:
+    return np.abs(values[:, None] - values)
+
+
+_RULES: dict[str, Rule] = {
+    "EUC_2D": lambda x, y: np.floor(np.sqrt(_gaps(x) ** 2 + _gaps(y) ** 2) + 0.5),
+    "CEIL_2D": lambda x, y: np.ceil(np.sqrt(_gaps(x) ** 2 + _gaps(y) ** 2)),
+    "MAN_2D": lambda x, y: np.floor(_gaps(x) + _gaps(y) + 0.5),
+    "MAX_2D": lambda x, y: np.floor(np.maximum(_gaps(x), _gaps(y)) + 0.5),
+    "ATT": lambda x, y: np.ceil(np.sqrt((_gaps(x) ** 2 + _gaps(y) ** 2) / 10)),
+    "GEO": _geo,
+}
+_TRIANGLES = {  # by columns, a triangle lists what the other one lists by rows
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (np.triu_indices, 1)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (np.triu_indices, 0)),
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (np.tril_indices, -1)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (np.tril_indices, 0)),
+}
+_SECTIONS = ("NODE_COORD", "NODE_SCORE", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", "NODE_SEQUENCE")
+
+
+def is_tsplib(text: str) -> bool:
+    return re.search(r"^[ \t]*(DIMENSION|ROUTE_SCORE)[ \t]*:", text[:3000], re.MULTILINE | re.IGNORECASE) is not None
+
+
+class _File:
+    """The keys and sections of a file, each with the line that it starts on."""
+
+    def __init__(self, text: str, path: Path) -> None:
+        self.path = path
+        self.keys: dict[str, str] = {}
+        self.sections: dict[str, list[float]] = {}
+        self.lines: dict[str, int] = {}
+        section = None
+        for line, content in enumerate(io.StringIO(text), 1):
+            key, colon, value = (part.strip() for part in content.partition(":"))
+            key = key.upper()
+            try:
+                if key == "EOF":
+                    break
+                if key.endswith("_SECTION"):
+                    refuse_unsupported(key)
+                    if key.removesuffix("_SECTION") not in _SECTIONS:
+                        raise InputError(f"{quoted(key)} is not supported")
+                    section, self.lines[key] = self.sections.setdefault(key, []), line
+                elif colon:
+                    refuse_unsupported(key)
+                    self.keys[key], self.lines[key], section = value, line, None
+                    if key == "DIMENSION":
+                        whole(_number(value), key, 1, MAX_MATRIX_FILE_NODES)
+                elif section is not None:
+                    section += map(_number, content.split())
+            except InputError as error:
+                raise fault(path, line, error) from None
+
+    def fault(self, key: str, cause: object) -> InputError:
+        return fault(self.path, self.lines.get(key), cause)
+
+    def number(self, key: str) -> float:
+        if key not in self.keys:
+            raise self.fault(key, f"{key} is missing")
+        try:
+            return amount(_number(self.keys[key]), key)
+        except InputError as error:
+            raise self.fault(key, error) from None
+
+    def values(self, key: str, count: int) -> np.ndarray:
+        if key not in self.sections:
+            raise self.fault(key, f"{key} is missing")
+        if len(self.sections[key]) != count:
+            raise self.fault(key, f"{key} has {len(self.sections[key])} numbers, but should have {count}")
+        return np.array(self.sections[key])
+
+    def by_node(self, key: str, size: int, width: int) -> np.ndarray:
+        rows = self.values(key, size * (width + 1)).reshape(size, width + 1)
+        if sorted(rows[:, 0]) != list(range(1, size + 1)):
+            raise self.fault(key, f"{key} must list each node from 1 to {size} once")
+        return rows[np.argsort(rows[:, 0]), 1:]
+
+    def nodes(self, key: str) -> list[int]:
+        """A list that -1 ends."""
+        listed = self.sections.get(key, [])
+        if -1 not in listed or not all(node.is_integer() for node in listed):
+            raise self.fault(key, f"{key} must list node numbers and end with -1")
+        return [int(node) for node in listed[: listed.index(-1)]]
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) <= MAX_MAGNITUDE:
+        raise InputError(f"{quoted(text)} is not a number")
+    return value
+
+
+def parse_oplib(text: str, path: Path) -> Draft:
+    file = _File(text, path)
+    size, rule = int(file.number("DIMENSION")), file.keys.get("EDGE_WEIGHT_TYPE", "").upper()
+    scores = file.by_node("NODE_SCORE_SECTION", size, 1)[:, 0]
+    drawn = next((key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file.sections), None)
+    if rule == "EXPLICIT":
+        points, matrix = file.by_node(drawn, size, 2) if drawn else None, _explicit(file, size)
+    elif rule in _RULES:
+        points = file.by_node("NODE_COORD_SECTION", size, 2)
+        matrix = _RULES[rule](*points.T)
+        points = points[:, ::-1] if rule == "GEO" else points
+    else:
+        known = ", ".join([*_RULES, "EXPLICIT"])
+        raise file.fault("EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {quoted(rule)} is not one of {known}")
+    depots = file.nodes("DEPOT_SECTION") if "DEPOT_SECTION" in file.sections else [1]
+    if len(depots) != 1 or not 1 <= depots[0] <= size:
+        raise file.fault("DEPOT_SECTION", f"there must be one depot, from 1 to {size}")
+    fields = {"ids": range(1, size + 1), "start": depots[0], "coordinates": points, "matrix": matrix}
+    fields |= {"rewards": scores, "base_reward": float(scores[depots[0] - 1])}
+    fields |= {"vehicles": file.number("VEHICLES") if "VEHICLES" in file.keys else 1}
+    if "COST_LIMIT" in file.keys:
+        fields["budget"] = file.number("COST_LIMIT")
+    return Draft(path, fields, [f"node {node}" for node in range(1, size + 1)])
+
+
+def _explicit(file: _File, size: int) -> np.ndarray:
+    layout = file.keys.get("EDGE_WEIGHT_FORMAT", "").upper()
+    if layout == "FULL_MATRIX":
+        return file.values("EDGE_WEIGHT_SECTION", size * size).reshape(size, size)
+    if layout not in _TRIANGLES:
+        raise file.fault("EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT {quoted(layout)} is not known")
+    indices, offset = _TRIANGLES[layout]
+    rows, columns = indices(size, offset)
+    matrix = np.zeros((size, size))
+    matrix[rows, columns] = matrix[columns, rows] = file.values("EDGE_WEIGHT_SECTION", len(rows))
+    return matrix
+
+
+def parse_tour(text: str, path: Path) -> dict[str, object]:
+    """A `.sol` file as a solution object. Its sequence begins at the depot, which routes leave out."""
+    file = _File(text, path)
+    tour = file.nodes("NODE_SEQUENCE_SECTION")
+    depot = file.nodes("DEPOT_SECTION")[:1] if "DEPOT_SECTION" in file.sections else tour[:1]
+    tour = tour[1:] if tour[:1] == depot else tour
+    solution: dict[str, object] = {"routes": [tour[:-1] if tour[-1:] == depot else tour]}
+    if "ROUTE_SCORE" in file.keys:
+        solution["reward"] = file.number("ROUTE_SCORE")
+    if "ROUTE_COST" in file.keys:
+        solution["lengths"] = [file.number("ROUTE_COST")]
+    return solution

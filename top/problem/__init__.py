@@ -1,0 +1,1 @@
+"""The problem itself: instances, results and what every solver needs to run."""

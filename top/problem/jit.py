@@ -1,0 +1,105 @@
+"""How kernels are compiled and cached."""
+
+from __future__ import annotations
+
+import atexit
+import hashlib
+import logging
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+from top.problem.folders import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+log = logging.getLogger("top")
+
+# Kernels allocate nothing, so reference counting is off: it would cost more than most moves do.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that only other kernels call."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: F) -> F:
+    """Compile a small kernel into its callers."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def entry(function: F) -> F:
+    """Compile a kernel that Python calls, and cache it on disk."""
+    return cached(function, **_OPTIONS)
+
+
+def cached(function: F, **options: Any) -> F:
+    """Compile with numba's `options`, caching in a folder named after the package's kernel sources.
+
+    numba notices a change in a function's own file only, and would keep callers whose callee changed.
+    """
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_kernel_folder(function.__module__.partition(".")[0]))
+    try:
+        dispatcher = numba.njit(cache=True, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    compile_now, save = dispatcher._compiler.compile, dispatcher._cache.save_overload
+
+    def compile_aloud(*signature: Any) -> Any:
+        _announce()
+        return compile_now(*signature)
+
+    def save_if_possible(*overload: Any) -> None:
+        try:
+            save(*overload)
+        except OSError as error:
+            log.warning("The compiled code could not be cached: %s", error.strerror)
+
+    dispatcher._compiler.compile, dispatcher._cache.save_overload = compile_aloud, save_if_possible
+    return cast(F, dispatcher)
+
+
+@cache
+def _announce() -> None:
+    log.warning("Compiling for this machine. This takes up to a minute, once; the result is cached.")
+
+
+@cache
+def _kernel_folder(package: str) -> Path:
+    digest = hashlib.sha256(Path(__file__).read_bytes() + numba.__version__.encode())
+    for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
+        source = path.read_bytes()
+        if b"top.problem.jit" in source:
+            digest.update(source)
+    folder = cache_folder() / "kernels" / f"{package}-{digest.hexdigest()[:16]}"
+    try:
+        os.makedirs(folder, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="top-kernels-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+@intrinsic
+def _load(_: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 8)
+
+    return numba.int64(flag), generate
+
+
+@inline
+def stopped(flag: Any) -> bool:
+    """Read a `Clock.flag`. The read is atomic, so the compiler cannot lift it out of a loop."""
+    return _load(flag) != 0  # type: ignore[call-arg]

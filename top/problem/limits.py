@@ -1,0 +1,11 @@
+"""The largest input that is accepted. docs/formats.md lists these for users."""
+
+MAX_NODES = 12_000
+MAX_MATRIX_FILE_NODES = 3_000
+MAX_EXACT_STOPS = 1_000
+MAX_VEHICLES = 1_000_000
+MAX_FILE_BYTES = 200_000_000
+MAX_TABLE_BYTES = 20_000_000
+MAX_COLUMNS = 200
+MAX_JSON_DEPTH = 20
+MAX_MAGNITUDE = 1e15

@@ -1,0 +1,171 @@
+"""An instance as the solvers see it: one travel matrix over the stops that can be reached."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from top.problem.instance import EARTH_RADIUS_KM, Id, Instance
+
+Route = tuple[int, ...]
+
+#: Sums of the same legs in another order differ by less than this share of the limit.
+ROUNDING = 1e-12
+#: Where rewards have no common divisor, a gap below this share of their sum counts as closed.
+CLOSED_GAP = 1e-9
+_METRIC_TEST_NODES = 400
+_BLOCK = 256
+
+
+class Network:
+    """Node 0 is the start, node ``size - 1`` the end, and the nodes between them are stops.
+
+    A leg includes the service at its head. For open routes the end is at distance 0 from everywhere.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.limit = instance.limit
+        #: What a bound must allow, so that no rounding hides a route that fits.
+        self.loose_limit = self.limit * (1 + ROUNDING)
+        end = instance.start_row if instance.end_row is None else instance.end_row
+        self.rows = np.array([instance.start_row, *instance.stops, end])
+        from_start, to_end = self._shortest_paths()
+        keep = from_start + to_end <= self.loose_limit
+        keep[[0, -1]] = True
+        self.unreachable: list[int] = self.rows[~keep].tolist()
+        self.rows, self.from_start, self.to_end = self.rows[keep], from_start[keep], to_end[keep]
+        self.size = len(self.rows)
+        self.vehicles = max(1, min(instance.vehicles, self.size - 2))
+        self.rewards: np.ndarray = self._of_stops(instance.rewards)
+        self.required: np.ndarray = self._of_stops(instance.required)
+
+    def _of_stops(self, values: np.ndarray) -> np.ndarray:
+        values = values[self.rows]
+        values[[0, -1]] = 0
+        return values
+
+    @property
+    def service(self) -> np.ndarray:
+        return self._of_stops(self.instance.service)
+
+    def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """Travel and service between arrays of nodes, which broadcast against each other."""
+        instance, a, b = self.instance, self.rows[tails], self.rows[heads]
+        if instance.matrix is not None:
+            travel = instance.matrix[a, b]
+        elif instance.geographic:
+            lat, lon = np.radians(instance.coordinates).T
+            chord = np.sin((lat[a] - lat[b]) / 2) ** 2
+            chord += np.cos(lat[a]) * np.cos(lat[b]) * np.sin((lon[a] - lon[b]) / 2) ** 2
+            travel = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
+        else:
+            x, y = instance.coordinates.T
+            travel = np.hypot(x[a] - x[b], y[a] - y[b])
+        if instance.open:
+            travel = np.where(heads == len(self.rows) - 1, 0.0, travel)
+        with np.errstate(over="ignore"):
+            return travel / (instance.speed or 1.0) + self.service[heads]
+
+    def build_matrix(self) -> np.ndarray:
+        """A new matrix of all legs, built in blocks to keep temporaries small."""
+        nodes = np.arange(len(self.rows))
+        matrix = np.empty((len(nodes), len(nodes)))
+        for first in range(0, len(nodes), _BLOCK):
+            matrix[first : first + _BLOCK] = self.legs(nodes[first : first + _BLOCK, None], nodes)
+        return matrix
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        return self.build_matrix()
+
+    def _shortest_paths(self) -> tuple[np.ndarray, np.ndarray]:
+        nodes = np.arange(len(self.rows))
+        if self.instance.matrix is None:  # straight lines and great circles are shortest paths
+            from_start, to_end = self.legs(nodes[:1], nodes), self.legs(nodes, nodes[-1:])
+            to_end[-1] = 0.0
+            return from_start, to_end
+        matrix = self.build_matrix()
+        return _dijkstra(matrix, 0, nodes[-1]), _dijkstra(matrix.T, nodes[-1], 0)
+
+    @cached_property
+    def arcs(self) -> np.ndarray:
+        """Which legs some route within the budget could use. Staying home needs no arc."""
+        usable = self.from_start[:, None] + self.matrix + self.to_end <= self.loose_limit
+        usable[:, 0] = usable[-1, :] = usable[0, -1] = False
+        np.fill_diagonal(usable, False)
+        return usable
+
+    @cached_property
+    def metric(self) -> bool:
+        """Whether leaving a stop out is known never to lengthen a route."""
+        if self.instance.matrix is None:
+            return True
+        if self.size > _METRIC_TEST_NODES:
+            return False
+        matrix = self.matrix
+        direct = matrix[:-1, 1:] * (1 - ROUNDING)
+        return all((direct <= matrix[:-1, k, None] + matrix[k, 1:]).all() for k in range(1, self.size - 1))
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether travel between two stops, service aside, is the same both ways."""
+        matrix = self.instance.matrix
+        return matrix is None or bool((matrix == matrix.T).all())
+
+    @cached_property
+    def step(self) -> float:
+        """The rewards' greatest common divisor as decimals, or 0 if it is too fine to tell totals apart."""
+        decimals = [Fraction(repr(reward)) for reward in set(self.rewards.tolist())]
+        scale = math.lcm(*(decimal.denominator for decimal in decimals))
+        step = float(Fraction(math.gcd(*(int(decimal * scale) for decimal in decimals)), scale))
+        if not self.rewards.any():
+            return 1.0
+        return step if step >= min(1.0, 100 * ROUNDING * self.rewards.sum()) else 0.0
+
+    def length(self, route: Sequence[int]) -> float:
+        path = np.array([0, *route, self.size - 1])
+        return math.fsum(self.legs(path[:-1], path[1:]))
+
+    def fits(self, route: Sequence[int]) -> bool:
+        return len(set(route)) == len(route) and (not route or self.length(route) <= self.limit)
+
+    def reward(self, routes: Iterable[Sequence[int]]) -> float:
+        return math.fsum(self.rewards[stop] for route in routes for stop in route)
+
+    def feasible(self, routes: Sequence[Sequence[int]]) -> bool:
+        """Whether the routes fit, share no stop, are few enough and visit every required stop."""
+        stops = [stop for route in routes for stop in route]
+        return (
+            sum(map(bool, routes)) <= self.vehicles
+            and len(set(stops)) == len(stops)
+            and self.required[stops].sum() == self.required.sum()
+            and all(map(self.fits, routes))
+        )
+
+    def to_ids(self, routes: Iterable[Sequence[int]]) -> list[list[Id]]:
+        return [[self.instance.ids[self.rows[stop]] for stop in route] for route in routes if route]
+
+    def from_ids(self, routes: Iterable[Sequence[Id]]) -> list[Route]:
+        """Translate routes that have passed the validator."""
+        node_of = {row: node for node, row in enumerate(self.rows.tolist())}
+        return [tuple(node_of[self.instance.row_of(stop)] for stop in route) for route in routes if route]
+
+
+def _dijkstra(matrix: np.ndarray, source: int, sink: int) -> np.ndarray:
+    """Shortest distances from `source` on paths that do not pass through `sink`."""
+    distance = np.full(len(matrix), np.inf)
+    distance[source] = 0.0
+    done = np.zeros(len(matrix), dtype=bool)
+    done[sink] = True
+    while True:
+        waiting = np.where(done, np.inf, distance)
+        node = waiting.argmin()
+        if waiting[node] == np.inf:
+            return distance
+        done[node] = True
+        np.minimum(distance, distance[node] + matrix[node], out=distance)

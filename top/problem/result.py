@@ -1,0 +1,118 @@
+"""What a solver returns, and its JSON form."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, NamedTuple
+
+from top.problem.instance import Id
+
+FORMAT = 1
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+_ALWAYS = ("instance", "status", "reward", "bound", "routes", "lengths", "seconds", "method", "seed")
+_OF_VERIFY = ("claim", "verdict", "published_optimum", "published_by")
+
+
+class Progress(NamedTuple):
+    """The best reward and bound after some seconds of a solve. Either may be None."""
+
+    seconds: float
+    reward: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Rechecked routes, and what is known about them. docs/results.md describes every field.
+
+    Attributes
+    ----------
+    status
+        ``optimal``, ``feasible``, ``infeasible`` (proved) or ``unknown`` (no routes, nothing proved).
+    reward, bound
+        What the routes collect, and what no solution exceeds. None where there is none.
+    routes, lengths, arrivals
+        For each vehicle that leaves: its stops' ids, the budget it uses, and when it reaches each stop.
+    skipped, unreachable
+        The stops left out, and those among them that no vehicle could reach.
+    claim, verdict
+        Set by `top.verify`.
+    """
+
+    instance: str
+    status: str
+    reward: float | None
+    bound: float | None
+    routes: list[list[Id]]
+    lengths: list[float]
+    seconds: float
+    method: str
+    seed: int
+    arrivals: list[list[float]] = field(default_factory=list)
+    skipped: list[Id] = field(default_factory=list)
+    unreachable: list[Id] = field(default_factory=list)
+    units: str = ""
+    tolerance: float | None = None
+    notes: list[str] = field(default_factory=list)
+    history: list[Progress] = field(default_factory=list)
+    interrupted: bool = False
+    iterations: int | None = None
+    runs: list[float | None] | None = None
+    mean: float | None = None
+    heuristic: float | None = None
+    root_bound: float | None = None
+    proof: str | None = None
+    verified: bool = False
+    claim: float | None = None
+    verdict: str | None = None
+    published_optimum: float | None = None
+    published_by: str | None = None
+    contradictions: list[str] = field(default_factory=list)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the reward may be from the optimum, as a share of the bound."""
+        if self.reward is None or self.bound is None:
+            return None
+        return (self.bound - self.reward) / self.bound if self.bound else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        always = _ALWAYS + (_OF_VERIFY if self.verified else ())
+        shown = {name: value for name, value in asdict(self).items() if value is not None or name in always}
+        return {"format": FORMAT} | plain(shown)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Result:
+        """The inverse of `to_dict`. Keys that are not fields are ignored."""
+        known = {item.name: data[item.name] for item in fields(cls) if item.name in data}
+        return cls(**known | {"history": [Progress(*point) for point in data.get("history", [])]})
+
+    def __str__(self) -> str:
+        head = f"{self.instance}: {self.status}, reward {show(self.reward)}, bound {show(self.bound)}"
+        if self.verdict:
+            head += f", claim {show(self.claim)} {self.verdict}"
+        routes = [
+            f"  vehicle {number} ({length:.6g} {self.units}): {', '.join(map(str, route))}"
+            for number, (route, length) in enumerate(zip(self.routes, self.lengths, strict=True), 1)
+        ]
+        return "\n".join([head, *routes, *(f"  {text}" for text in self.notes + self.contradictions)])
+
+
+def plain(value: Any) -> Any:
+    """Lists for tuples and integers for whole floats, at any depth."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def show(value: float | None) -> str:
+    """A reward or bound for people."""
+    return "-" if value is None else f"{value:.15g}"
+
+
+def show_gap(result: Result) -> str:
+    gap = result.gap
+    return "-" if gap is None else "0%" if not gap else "<0.01%" if gap < 1e-4 else f"{gap:.2%}"

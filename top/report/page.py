@@ -1,0 +1,75 @@
+"""The self-contained HTML report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from top.formats.text import printable
+from top.report.layout import COLOURS
+from top.report.summary import Table, proved
+from top.runs.store import Record
+
+_WIDTH, _HEIGHT = 560, 200
+
+
+def page(title: str, records: Sequence[Record], totals: Sequence[Table], instances: Table) -> str:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["printable"] = printable
+    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    results = [record.result for record in records]
+    used = {(name, version) for r in records for a in r.attempts for name, version in a.get("versions", {}).items()}
+    return template.render(
+        title=title,
+        results=results,
+        proved=sum(map(proved, results)),
+        replayed=sum(result.proof in ("optimal", "infeasible") for result in results),
+        totals=totals,
+        instances=instances,
+        pictures=[_picture(record) for record in records],
+        chart=_chart(sorted(result.seconds for result in results if proved(result)), len(results)),
+        versions=", ".join(f"{name} {version}" for name, version in sorted(used)),
+    )
+
+
+def _picture(record: Record) -> dict[str, Any] | None:
+    try:
+        assert record.map is not None
+        points = [f"{int(x)},{int(y)}" for x, y in record.map["points"]]
+        place = dict(zip(map(str, record.map["ids"]), points, strict=True))
+        depots = [points[row] for row in (record.map["start"], record.map["end"]) if row is not None]
+        lines = [[depots[0], *(place[str(stop)] for stop in route), *depots[1:]] for route in record.result.routes]
+    except (AssertionError, LookupError, TypeError, ValueError):
+        return None
+    return {
+        "stops": "".join(f"M{point}h0" for point in dict.fromkeys(points)),
+        "depots": "".join(f"M{point}h0" for point in depots),
+        "routes": [(" ".join(line), colour) for line, colour in zip(lines, cycle(COLOURS))],
+    }
+
+
+def _chart(times: list[float], total: int) -> dict[str, Any] | None:
+    """Instances proved against time, on a logarithmic scale."""
+    if not times:
+        return None
+    low, high = -2, max(0, math.ceil(math.log10(max(times[-1], 0.01))))
+
+    def x(seconds: float) -> float:
+        return round(_WIDTH * (math.log10(max(seconds, 10.0**low)) - low) / (high - low), 1)
+
+    def y(count: int) -> float:
+        return round(_HEIGHT * (1 - count / total), 1)
+
+    steps = "".join(f"H{x(seconds)}V{y(count)}" for count, seconds in enumerate(times, 1))
+    return {
+        "width": _WIDTH,
+        "height": _HEIGHT,
+        "path": f"M0,{_HEIGHT}{steps}H{_WIDTH}",
+        "across": [(x(10.0**power), f"{10.0**power:g}") for power in range(low, high + 1)],
+        "up": [(y(count), count) for count in sorted({round(total * k / 4) for k in range(5)})],
+    }

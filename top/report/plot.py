@@ -1,0 +1,88 @@
+"""A picture of the routes, and of reward and bound against time."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from top.formats.text import printable
+from top.problem.instance import Instance
+from top.problem.result import Result, show, show_gap
+from top.report.layout import COLOURS, positions
+
+_NAMED_NODES, _LEGEND_ROUTES = 40, 8
+
+
+def draw(instance: Instance, result: Result, kind: str) -> bytes:
+    """Render as "png" or "svg". Names are never read as formulas."""
+    style = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        timed = len(result.history) > 1
+        figure = Figure(figsize=(11.5 if timed else 7.5, 6.2), layout="constrained")
+        axes = figure.subplots(1, 1 + timed, width_ratios=[7, 4][: 1 + timed], squeeze=False)[0]
+        _routes(axes[0], instance, result)
+        if timed:
+            _progress(axes[1], result)
+        gap = "" if result.gap is None else f", gap {show_gap(result)}"
+        title = f"{printable(result.instance)[:80]}: reward {show(result.reward)}{gap} ({result.status})"
+        figure.suptitle(title, fontsize=13)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=kind, dpi=110)
+    return buffer.getvalue()
+
+
+def _routes(axes: Any, instance: Instance, result: Result) -> None:
+    points, stretch = positions(instance)
+    largest = min(220.0, 12000 / len(points))
+    sizes = largest * (0.08 + instance.rewards / (instance.rewards[instance.stops].max(initial=0) or 1.0))
+    unreachable = set(result.unreachable)
+    for label, stops, look in (
+        ("skipped", [s for s in result.skipped if s not in unreachable], {"color": "#c4c4c4"}),
+        ("out of reach", result.unreachable, {"facecolor": "none", "edgecolor": "#999999", "linestyle": ":"}),
+    ):
+        if rows := [instance.row_of(stop) for stop in stops]:
+            axes.scatter(*points[rows].T, s=sizes[rows], label=f"{label} (area: reward)", **look)
+    end = [] if instance.end_row is None else [instance.end_row]
+    for number, (route, length, colour) in enumerate(zip(result.routes, result.lengths, cycle(COLOURS)), 1):
+        rows = [instance.row_of(stop) for stop in route]
+        path = points[[instance.start_row, *rows, *end]]
+        label = f"vehicle {number}: {length:.4g} {result.units}" if len(result.routes) <= _LEGEND_ROUTES else None
+        axes.plot(*path.T, color=colour, linewidth=1.6 if len(points) < 500 else 0.6, label=label)
+        axes.scatter(*points[rows].T, s=sizes[rows], color=colour, zorder=3, linewidths=0)
+        arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 16}
+        axes.annotate("", path[:2].mean(axis=0), path[0], arrowprops=arrow)
+    axes.scatter(*points[instance.start_row], marker="s", s=70, color="black", zorder=4, label="start")
+    if end and end != [instance.start_row]:
+        axes.scatter(*points[end].T, marker="X", s=90, color="black", zorder=4, label="end")
+    if len(points) <= _NAMED_NODES:
+        for stop, point in zip(instance.ids, points, strict=True):
+            axes.annotate(printable(stop)[:30], point, (0, 9), textcoords="offset points", ha="center", fontsize=8)
+    if instance.coordinates is None:
+        axes.set(xticks=[], yticks=[], xlabel="no coordinates: placed by travel time")
+    else:
+        axes.set(xlabel="longitude" if instance.geographic else "x", ylabel="latitude" if instance.geographic else "y")
+        axes.ticklabel_format(useOffset=False)
+    axes.margins(0.08)
+    axes.set_aspect(stretch, adjustable="datalim")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.09), ncols=3, frameon=False)
+
+
+def _progress(axes: Any, result: Result) -> None:
+    last = max(result.seconds, result.history[-1].seconds)
+    seconds, rewards, bounds = np.array([*result.history, (last, result.reward, result.bound)], dtype=float).T
+    for label, values, colour in (("bound", bounds, "#555555"), ("reward", rewards, COLOURS[0])):
+        if np.isfinite(values).any():
+            axes.step(seconds, values, where="post", color=colour, label=label, marker="o", markevery=[-1])
+    if result.reward and rewards[0] == 0:  # the empty start would flatten the rest
+        axes.set_ylim(bottom=0.9 * rewards[rewards > 0].min())
+    axes.set(xlabel="seconds", ylabel="reward")
+    axes.set_xlim(left=0)
+    axes.grid(alpha=0.3)
+    axes.legend(frameon=False, loc="lower right")

@@ -1,0 +1,98 @@
+"""The tables that the terminal and every kind of report show, as plain cells."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from top.catalog.published import benchmarks, identify, proved_counts
+from top.problem.result import Result, show, show_gap
+from validation.verdicts import VERDICTS
+
+OTHER = "other"
+
+
+class Table(NamedTuple):
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: set[str]  # the headings of columns that hold figures
+
+
+def set_of(name: str, checksum: str) -> str:
+    benchmark = identify(name, checksum)
+    return benchmark.set if benchmark else OTHER
+
+
+def proved(result: Result) -> bool:
+    return result.status in ("optimal", "infeasible")
+
+
+def verdict_of(result: Result) -> str:
+    return "CONTRADICTION" if result.contradictions else result.verdict or "-"
+
+
+def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
+    def cells(result: Result) -> dict[str, str]:
+        published = f"{show(result.published_optimum)} ({result.published_by})" if result.published_by else "-"
+        return {
+            "instance": result.instance,
+            "status": result.status,
+            "heuristic": show(result.heuristic),
+            "reward": show(result.reward),
+            "mean": "-" if result.mean is None else f"{result.mean:.6g}",
+            "runs": str(len(result.runs or [1])),
+            "root bound": show(result.root_bound),
+            "bound": show(result.bound),
+            "gap": show_gap(result),
+            "claim": show(result.claim),
+            "published optimum": published,
+            "verdict": verdict_of(result),
+            "proof": {None: "-", "bound": "bound replayed"}.get(result.proof, "replayed"),
+            "method": result.method,
+            "iterations": "-" if result.iterations is None else str(result.iterations),
+            "seconds": f"{result.seconds:.2f}",
+        }
+
+    words = {"instance", "status", "published optimum", "verdict", "proof", "method"}
+    rows = [[row[heading] for heading in headings] for row in map(cells, results)]
+    return Table("Instances", list(headings), rows, set(headings) - words)
+
+
+def _by_set(results: Iterable[tuple[str, Result]]) -> dict[str, list[Result]]:
+    groups = defaultdict(list)
+    for family, result in results:
+        groups[family].append(result)
+    return dict(sorted(groups.items(), key=lambda item: (item[0] == OTHER, item[0] == "dang", item[0])))
+
+
+def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
+    """Totals by set, beside the number that Boussier, Feillet and Gendreau proved of the whole set."""
+    groups, sizes = _by_set(results), Counter(benchmark.set for benchmark in benchmarks().values())
+    if len(groups) > 1:
+        groups["total"] = [result for _, result in results]
+    boussier, rows = proved_counts()["Boussier 2007"], []
+    for family, group in groups.items():
+        counts = Counter(result.verdict for result in group)
+        figures = [len(group), sum(map(proved, group)), *(counts[verdict] for verdict in VERDICTS)]
+        rows.append([family, *map(str, figures), f"{boussier[family]} of {sizes[family]}" if family in sizes.keys() & boussier else "-"])
+    headings = ["set", "instances", "proved", *VERDICTS, "Boussier 2007 proved"]
+    return Table("Verdicts by set", headings, rows, set(headings[1:]))
+
+
+def methods_table(results: Sequence[tuple[str, Result]]) -> Table | None:
+    """Our proofs on Chao's sets beside those of the published methods. None if no such set was run."""
+    sizes = Counter(benchmark.set for benchmark in benchmarks().values() if benchmark.set != "dang")
+    groups = {family: group for family, group in _by_set(results).items() if family in sizes}
+    if not groups:
+        return None
+    ours = {
+        "instances in the set": dict(sizes),
+        "instances in this run": {family: len(group) for family, group in groups.items()},
+        "proved in this run": {family: sum(map(proved, group)) for family, group in groups.items()},
+    }
+    lines = {name: counts | {"total": sum(counts.values())} for name, counts in ours.items()} | proved_counts()
+    columns = [*sorted(sizes), "total"]
+    rows = [[name, *(str(counts.get(column, "-")) for column in columns)] for name, counts in lines.items()]
+    return Table("Proved, beside published methods", ["method", *columns], rows, set(columns))

@@ -1,0 +1,1 @@
+"""Batches of instances: where they run and how their results are kept."""
