@@ -8,9 +8,8 @@ from itertools import pairwise
 from exact.routes import columns
 from exact.routes.master import Master
 from exact.routes.node import Edge, Node
-from exact.routes.pricing import K
 
-CANDIDATES = K['strong']
+CANDIDATES = 8
 
 
 def choose_split(node: Node, master: Master, gap: float) -> int | Edge | None:
@@ -34,7 +33,7 @@ def choose_split(node: Node, master: Master, gap: float) -> int | Edge | None:
     stops = sorted((s for s in doubt if isinstance(s, int)), key=lambda s: -doubt[s] * (rewards[s] + 1e-9))
     edges = sorted((e for e in doubt if isinstance(e, tuple)), key=lambda e: -doubt[e])
     candidates: list[int | Edge] = [*stops[:CANDIDATES]]
-    if not stops or max(doubt[stop] for stop in stops) < K.get('doubt',0.1):
+    if not stops or max(doubt[stop] for stop in stops) < 0.1:
         candidates += edges[:CANDIDATES]
 
     def score(split: int | Edge) -> float:

@@ -10,12 +10,14 @@ from exact.routes import columns
 from exact.routes.labeller import EXACT
 from exact.routes.master import Master
 from exact.routes.node import Duals, Node
-from exact.routes.pricing import Pricer, K
+from exact.routes.pricing import Pricer
 
-BEAMS = (*K.get('beams',(1,3)), EXACT)
-SMOOTHING = K['alpha']
+#: Pricing tries each beam in turn, and goes back to the widest heuristic one after an exact pass.
+BEAMS = (1, 3, EXACT)
+#: The weight of the best duals so far. Exact passes are dear, so they stay nearer to the LP's.
+SMOOTHING, EXACT_SMOOTHING = 0.8, 0.5
 #: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
-CONVERGED = K['conv']
+CONVERGED = 0.03
 MAX_COLUMNS = 600
 
 
@@ -33,7 +35,8 @@ def generate_columns(node: Node, master: Master, pricer: Pricer, board: Board, r
         near_enough = goal + CONVERGED * max(0.0, master.value - board.needed) + tolerance / 2
         if node.priced and node.bound <= near_enough:
             return
-        share = 1.0 if node.pool is not None else min(1.0, (1 - (K.get('ea',.5) if beams[level]==EXACT else SMOOTHING)) * (1 + misses) ** 2)
+        smoothing = SMOOTHING if beams[level] != EXACT else EXACT_SMOOTHING if node.pool is None else 0.0
+        share = min(1.0, (1 - smoothing) * (1 + misses) ** 2)
         duals = centre.towards(master.duals, share)
         paths, profit = pricer.price(node, duals, max(0.0, (goal - duals.constant) / vehicles), beams[level])
         bound = duals.constant + vehicles * profit
@@ -54,7 +57,7 @@ def generate_columns(node: Node, master: Master, pricer: Pricer, board: Board, r
             level, estimate, misses = level + 1, math.inf, 0
         elif stuck:
             return
-        elif beams[level] == EXACT and level and len(paths) and K.get('back',1):
+        elif beams[level] == EXACT and level and len(paths):
             level -= 1
 
 

@@ -15,21 +15,18 @@ from exact.routes.memory import forbid_cycles
 from exact.routes.node import Duals, Node
 from top.problem.clock import Clock
 from top.problem.network import Network
-import os
-K=dict(batch=40,near=30,bounded=40000,loose=8,ng=6,alpha=.8,beam2=3,maxlab=400000,ncut=15,tail=.02,enum=8000000,mip=1000,strong=6,cyc=6,conv=.03,ngmax=12)
-K.update(eval(f"dict({os.environ.get('K','')})"))
 
-BATCH = K['batch']
+BATCH = 50  # columns from one pass
 #: Heuristic passes use only the arcs to and from this many nearest nodes.
-NEAR_ARCS = K['near']
+NEAR_ARCS = 30
 #: Once cuts and larger neighbourhoods multiply the labels by this, a relaxed pass for bounds pays.
-HEAVY = K.get('heavy',2.5)
+HEAVY = 2.5
 
 
 class Pricer:
     def __init__(self, network: Network, first_memory: np.ndarray, memory_bytes: float, clock: Clock) -> None:
-        self._loose = first_memory
         self.network, self.clock, self.memory_bytes = network, clock, memory_bytes
+        self._loose = first_memory
         self.forward = Labeller(network, False, memory_bytes / 2, clock)
         self.backward = Labeller(network, True, memory_bytes / 2, clock)
         self.effort = 0  # labels in the last exact pass
@@ -54,7 +51,7 @@ class Pricer:
                 return self._label_routes(node, duals, threshold, beam)
             except ShortCycle as cycle:
                 memory = forbid_cycles(node.memory, [cycle.route], len(cycle.route))
-                if np.array_equal(memory, self._loose):
+                if np.array_equal(memory, node.memory) and np.array_equal(memory, self._loose):
                     raise LabelsOverflow from None
                 node.memory = self._loose = memory
 

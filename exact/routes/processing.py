@@ -15,26 +15,27 @@ from exact.routes.labeller import LabelsOverflow, ShortCycle
 from exact.routes.master import Master
 from exact.routes.memory import forbid_cycles
 from exact.routes.node import MAX_CUTS, MAX_MEMORY, Duals, Node
-from exact.routes.pricing import Pricer, K
+from exact.routes.pricing import Pricer
 from exact.routes.settings import Settings
 from top.problem.network import Route
 
-CUTS_A_ROUND = K['ncut']
-#: Tightening ends after two rounds that each close less than this share of the gap...
-TAILING_OFF = K['tail']
+CUTS_A_ROUND = 15
+#: Tightening ends after two rounds (six if pricing is cheap) that close less than this share of the gap...
+TAILING_OFF = 0.02
 #: ...or when an exact pricing pass needs this many labels.
-HARD_PRICING = K['maxlab']
+HARD_PRICING, CHEAP_PRICING = 400_000, 20_000
 #: Partial routes to enumerate for each second that the search has run.
-ENUMERATION_RATE = K.get('rate',250_000)
-SHORT_CYCLE = K['cyc']
-GROWN_MEMORY = K['ngmax']
+ENUMERATION_RATE = 150_000
+#: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
+SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 12
 
 
 class Processor:
-    def __init__(self, node: Node, pricer: Pricer, board: Board, settings: Settings, report: Callable[[], None]):
+    def __init__(self, node: Node, pricer: Pricer, board: Board, settings: Settings, report: Callable[[], None]) -> None:
         self.node, self.pricer, self.board, self.settings, self.report = node, pricer, board, settings, report
         self.network = board.network
         self.master = Master(self.network, node)
+        self.used: set[str] = set()
 
     @property
     def gap(self) -> float:
@@ -47,9 +48,9 @@ class Processor:
             before = node.bound
             self._solve_lp()
             if self.gap < 0:
+                self._record_root()
                 return ()
             stalls += before - node.bound < TAILING_OFF * self.gap
-            if K.get('v'): print(f"{self.pricer.clock.elapsed:.2f} d{node.depth} b{node.bound:.2f} lp{self.master.value:.2f} need{self.board.needed:.0f} arcs{node.arcs.sum()} ng{node.memory.sum()} cuts{len(node.duals.cuts)} lab{self.pricer.effort} pool{0 if node.pool is None else len(node.pool)}",flush=True)
             paths, shares = self.master.support()
             was_enumerated = node.pool is not None
             changed = self._reduce()
@@ -59,7 +60,7 @@ class Processor:
                 stalls = 0
                 continue
             easy = node.pool is not None or self.pricer.effort < HARD_PRICING
-            if stalls < (K.get('stall',6) if self.pricer.effort < K.get('cheap',20000) else 2) and easy and self._tighten(paths, shares):
+            if stalls < (6 if self.pricer.effort < CHEAP_PRICING else 2) and easy and self._tighten(paths, shares):
                 continue
             if changed:
                 self._solve_lp()
@@ -68,6 +69,7 @@ class Processor:
             self._record_root()
             if (split := choose_split(node, self.master, self.gap)) is not None:
                 node.split, node.columns, node.cuts = split, self.master.paths, tuple(self.master.cuts)
+                self.used.add("visit branching" if isinstance(split, int) else "edge branching")
                 return node.child(split, False), node.child(split, True)
             if not self._forbid_cycles(self.master.support()[0], self.network.size, MAX_MEMORY):
                 return ()
@@ -101,14 +103,15 @@ class Processor:
         """Cut the LP's solution off: by forbidding its cycles or, when few are left, by subset-row cuts."""
         node, master, size = self.node, self.master, self.network.size
         cyclic = shares[columns.visits(paths, size).max(axis=1, initial=0) > 1].sum()
-        grown = self._forbid_cycles(paths, SHORT_CYCLE, GROWN_MEMORY) or self._forbid_cycles(paths, K.get('longc',12), GROWN_MEMORY)
-        if not self.settings.cuts or (grown and cyclic > K.get('cyclic',0.5) * shares.sum()):
+        grown = self._forbid_cycles(paths, SHORT_CYCLE, GROWN_MEMORY) or self._forbid_cycles(paths, LONG_CYCLE, GROWN_MEMORY)
+        if not self.settings.cuts or (grown and cyclic > 0.5 * shares.sum()):
             return grown
-        self._record_root()
         kept = list(master.duals.cuts)
         room = min(CUTS_A_ROUND, MAX_CUTS - len(kept))
         new = [c for c in separate(paths, shares, self.network.matrix, room, node.pool is None) if c not in kept]
         if new:
+            self._record_root()
+            self.used.add("cuts")
             master.set_cuts(kept, new)
         return grown or bool(new)
 
@@ -141,6 +144,7 @@ class Processor:
         if not settings.elimination or not (enumerating or width < 0.75 * node.reduced_at):
             return False
         node.reduced_at = width
+        self.used.add("elimination")
         try:
             self.pricer.eliminate(node, threshold)
         except (LabelsOverflow, ShortCycle):
@@ -151,6 +155,7 @@ class Processor:
             self._drop_columns()
         else:
             self._record_root()
+            self.used.add("enumeration")
             self._switch_to_pool()
         return True
 
@@ -171,6 +176,7 @@ class Processor:
         node = self.node
         assert node.pool is not None
         routes, bound = pack(self.network, columns.to_routes(node.pool), node.forced, self.board.needed, self.pricer.clock)
+        self.used.add("packing")
         self.board.offer(routes)
         if bound < self.board.needed:
             node.bound = bound

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from exact.routes.pricing import K
 
 
 @dataclass(frozen=True)
 class Settings:
-    neighbours: int = K['ng']  # the size that ng-neighbourhoods start with
+    neighbours: int = 6  # the size that ng-neighbourhoods start with
     cuts: bool = True
     elimination: bool = True
-    enumeration: int = K['enum']  # the most partial routes to enumerate; it needs elimination
-    packing: int = K['mip']  # a pool of at most this many routes goes to the MIP
+    enumeration: int = 8_000_000  # the most partial routes to enumerate; it needs elimination
+    packing: int = 600  # a pool of at most this many routes goes to the MIP
     memory_bytes: float = 3e9  # for the labels of all threads
     certify: bool = False  # keep the tree, and do nothing that a proof cannot record

@@ -25,6 +25,7 @@ from top.problem.clock import Clock, OutOfTime
 from top.problem.network import Network
 
 METHOD = "routes"
+_OUTGROWN = "The route search ended early: its {} outgrew the memory limit. The bound is valid."
 
 
 class Tree:
@@ -40,7 +41,8 @@ class Tree:
             columns=columns.from_routes(board.routes or [], network.size),
             forced=frozenset(np.flatnonzero(network.required).tolist()),
         )
-        self.nodes = 0
+        self.used: set[str] = set()  # which ways of closing a gap were needed
+        self._waiting_bytes = _weight(self.root)
         self._waiting: list[tuple[float, int, Node]] = [(-self.root.bound, 0, self.root)]
         self._unsettled: set[Node] = set()  # being worked on, or given up with a bound that stands
         self._order = itertools.count(-1, -1)
@@ -76,21 +78,26 @@ class Tree:
         with self._lock:
             if not self._waiting or self._waiting[0][2].bound < self.board.needed:
                 return None
+            if self._waiting_bytes > max(self.settings.memory_bytes / 4, 1e7):
+                self.board.note(_OUTGROWN.format("open nodes"))
+                return None
             node = heapq.heappop(self._waiting)[2]
+            self._waiting_bytes -= _weight(node)
             self._unsettled.add(node)
-            self.nodes += 1
             return node
 
     def _process(self, node: Node, pricer: Pricer) -> tuple[Node, ...]:
         if node.pool is not None:
             node.pool = node.pool[columns.allowed(node.pool, node.arcs, node.memory)]
         try:
-            children = Processor(node, pricer, self.board, self.settings, self._progress).run()
+            processor = Processor(node, pricer, self.board, self.settings, self._progress)
+            children = processor.run()
+            self.used |= processor.used
             if not children and node.bound >= self.board.needed:
-                self.board.note("The route search left a gap that is within rounding error of a route's length or reward.")
+                self.board.note("The route search ended at a gap that rounding errors keep it from closing.")
             return children
         except LabelsOverflow:
-            self.board.note("The route search ended early: its labels outgrew the memory limit. The bound is valid.")
+            self.board.note(_OUTGROWN.format("labels"))
         except MasterFailure:
             self.board.note("The route search ended early: HiGHS could not solve an LP. The bound is valid.")
         except OutOfTime:
@@ -101,10 +108,12 @@ class Tree:
         with self._lock:
             for child in children:
                 heapq.heappush(self._waiting, (-child.bound, next(self._order), child))
+                self._waiting_bytes += _weight(child)
             if children or node.bound < self.board.needed:
                 self._unsettled.remove(node)
             if self.settings.certify:
                 node.children = children
+            node.columns, node.pool = node.columns[:0].copy(), None
             self._report()
 
     def _progress(self) -> None:
@@ -115,6 +124,10 @@ class Tree:
         with self._lock:
             bounds = [node.bound for node in self._unsettled] + [node.bound for *_, node in self._waiting[:1]]
             self.board.tighten(max(bounds, default=-math.inf), METHOD)
+
+
+def _weight(node: Node) -> int:
+    return sum(array.nbytes for array in (node.arcs, node.memory, node.columns, node.pool) if array is not None)
 
 
 def _without_twin_cycles(network: Network) -> np.ndarray:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from heuristics.graph import Graph
+from heuristics.hybrid.archive import remember
 from heuristics.hybrid.recreate import insert_queue, order_queue, shorten
 from heuristics.hybrid.ruin import offer_neighbours, remove_strings, rewire
 from heuristics.hybrid.state import State, charge
@@ -65,6 +66,8 @@ def _keep(g: Graph, p: Plan, s: State) -> None:
         dials.length += length(p, old.saved) - old.length
         dials.overdue += int(length(p, old.saved) > g.limit) - int(old.length > g.limit)
         s.stale[old.saved] = True
+        if total.value >= dials.archive_from:
+            remember(g, p, s.archive, old.saved)
     commit(p)
     gain, noise = total.value - dials.best_value, 1e-11 * abs(total.value)
     if not dials.overdue and (gain > noise or (gain >= -noise and dials.length < dials.best_length)):

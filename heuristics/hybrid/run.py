@@ -10,6 +10,7 @@ import numpy as np
 
 from heuristics.graph import Graph
 from heuristics.hybrid.anneal import anneal, begin
+from heuristics.hybrid.archive import routes_in
 from heuristics.hybrid.construct import construct
 from heuristics.hybrid.pool import Solution
 from heuristics.hybrid.state import new_state
@@ -20,6 +21,7 @@ from top.problem.network import Route
 
 COLD = 0.03  # the last temperature, in mean rewards
 PRICE = 0.23  # what length costs within the budget, as a share of what it earns
+SPREAD = 2.0  # each run takes its own price, within this factor
 SCATTER = 0.55
 _CHUNK, _LEAST_CHUNKS = 1000, 15
 _REPORT_SECONDS = 0.3
@@ -37,6 +39,13 @@ class Run(NamedTuple):
     heat: float  # the first temperature, in mean rewards
     iterations: int
     rng: np.ndarray
+    archive_from: float
+
+
+class Harvest(NamedTuple):
+    best: Solution
+    iterations: int
+    routes: list[bytes]
 
 
 def first_routes(g: Graph, start: Sequence[Route], rng: np.ndarray) -> Solution:
@@ -51,15 +60,17 @@ def _best(g: Graph, dials: np.ndarray, successors: np.ndarray) -> Solution:
     return Solution(float(dials["best_value"]), float(dials["best_length"]), to_routes(g, successors))
 
 
-def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -> tuple[Solution, int]:
-    """Return the run's best and its iterations. If `timed`, it cools faster rather than be cut off hot."""
+def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -> Harvest:
+    """If `timed`, it cools faster rather than be cut off hot."""
     g = record.graph
     plan, state = new_plan(g), new_state(g, run.rng)
     dials = state.dials[0]
+    dials["archive_from"] = run.archive_from
     load(g, plan, to_successors(g, run.start))
     construct(g, plan, run.rng, SCATTER)
     begin(g, plan, state)
-    dials["rate"], dials["price"], dials["penalty"] = scale.rate, PRICE * scale.rate, 2 * scale.rate
+    share = int(run.rng[0]) / 2**64
+    dials["rate"], dials["price"], dials["penalty"] = scale.rate, PRICE * SPREAD ** (2 * share - 1) * scale.rate, 2 * scale.rate
     done, chunk = 0, min(_CHUNK, run.iterations // _LEAST_CHUNKS + 1)
     started = reported = clock.elapsed
     seconds = clock.remaining if timed else math.inf
@@ -71,4 +82,4 @@ def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -
         if timed and clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
             record.offer(to_routes(g, state.best))
             reported = clock.elapsed
-    return _best(g, dials, state.best), done
+    return Harvest(_best(g, dials, state.best), done, routes_in(state.archive))

@@ -9,19 +9,22 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 
 from heuristics.hybrid.pool import Pool, Solution
-from heuristics.hybrid.run import Run, Scale, first_routes, perform
+from heuristics.hybrid.recombine import Recombiner
+from heuristics.hybrid.run import Harvest, Run, Scale, first_routes, perform
 from heuristics.randomness import generator
 from heuristics.record import Record
 from top.problem.clock import Clock
 
-HOT, WARM = 1.7, 0.45  # the first temperature of a fresh run and of a child's, in mean rewards
+HOT, WARM = 2.0, 0.5  # the first temperature of a fresh run and of a child's, in mean rewards
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
-RUN_LENGTH = 70  # iterations for each node
+RUN_LENGTH = 50  # iterations for each node
 #: Above this many nodes, a search with few runs to give does better with one long one.
 LARGE = 1000
 #: The pool is emptied after this many runs without a better best.
-RESTART = 250
+RESTART = 300
+#: Every this many runs, the routes of solutions that came this near the best are recombined.
+RECOMBINE, NEAR_BEST = 25, 0.03
 #: With no limit given, the search ends when this many runs, and half of all, have brought nothing better...
 PATIENCE = 30
 #: ...or after this many iterations.
@@ -35,7 +38,7 @@ class Search:
     def __init__(self, record: Record, seed: int) -> None:
         self.record, self.seed, self.graph = record, seed, record.graph
         self.rng = np.random.default_rng(seed)
-        self.pool = Pool(POOL)
+        self.pool, self.recombiner = Pool(POOL), Recombiner(self.graph)
         self.started = self.finished = self.improved_at = 0  # counts of runs
         self._era = self._pool_improved_at = 0
         self._best = -math.inf
@@ -59,7 +62,7 @@ class Search:
         timed = iterations == math.inf
         left = MOST_ITERATIONS if iterations is None else iterations
         length = self._run_length(clock.remaining * _ITERATIONS_A_SECOND if timed else left / workers)
-        running: deque[Future[tuple[Solution, int]]] = deque()
+        running: deque[Future[Harvest]] = deque()
         with ThreadPoolExecutor(workers) as threads, clock.child() as own:
             try:
                 while True:
@@ -70,7 +73,7 @@ class Search:
                         left -= run.iterations
                         running.append(threads.submit(perform, run, self.record, self.scale, own, timed))
                     elif running and (timed or not self.record.done):
-                        self._take(*running.popleft().result())
+                        self._take(running.popleft().result(), own)
                     else:
                         return
             finally:
@@ -82,16 +85,24 @@ class Search:
 
     def _next_run(self, iterations: int) -> Run:
         self.started += 1
-        rng = generator(self.seed, self.started)
+        rng, good = generator(self.seed, self.started), (1 - NEAR_BEST) * self._best
         if self.started == 1:
-            return Run(self.record.routes, WARM, iterations, rng)
+            return Run(self.record.routes, WARM, iterations, rng, good)
         if self.started <= self._era + POOL or not self.pool.members or self.rng.random() < FRESH:
-            return Run([], HOT, iterations, rng)
-        return Run(self.pool.child(self.rng, self.graph), WARM, iterations, rng)
+            return Run([], HOT, iterations, rng, good)
+        return Run(self.pool.child(self.rng, self.graph), WARM, iterations, rng, good)
 
-    def _take(self, solution: Solution, iterations: int) -> None:
+    def _take(self, harvest: Harvest, clock: Clock) -> None:
         self.finished += 1
-        self.record.iterations += iterations
+        self.record.iterations += harvest.iterations
+        self._consider(harvest.best)
+        self.recombiner.add(harvest.routes)
+        if self.finished % RECOMBINE == 0 and self.recombiner.routes and not clock.expired:
+            if routes := self.recombiner.best(self._best):
+                value = sum(self.graph.value[list(route)].sum() for route in routes)
+                self._consider(Solution(float(value), sum(map(self.record.network.length, routes)), routes))
+
+    def _consider(self, solution: Solution) -> None:
         if solution.value > self._best * (1 + 1e-9):
             self._best, self.improved_at = solution.value, self.finished
         if solution.value > self.record.value:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.graph import Graph
+from heuristics.hybrid.archive import Archive, new_archive
 from top.problem.jit import inline
 
 _DIALS = np.dtype(
@@ -15,6 +16,7 @@ _DIALS = np.dtype(
         ("price", "f8"),  # of a unit of length, in reward
         ("penalty", "f8"),  # of a unit of length over budget; it follows the share of feasible iterations
         ("rate", "f8"),  # the least penalty
+        ("archive_from", "f8"),  # solutions worth this much have their routes archived
         ("best_value", "f8"),
         ("best_length", "f8"),
         ("length", "f8"),
@@ -34,6 +36,7 @@ class State(NamedTuple):
     queued: np.ndarray  # the last iteration that queued each stop
     best: np.ndarray  # the best feasible solution, in compact form
     stale: np.ndarray  # which routes differ from those in `best`
+    archive: Archive
 
 
 def new_state(g: Graph, rng: np.ndarray) -> State:
@@ -45,6 +48,7 @@ def new_state(g: Graph, rng: np.ndarray) -> State:
         queued=np.full(g.size, -1),
         best=np.zeros(g.size + 2 * g.vehicles, np.int64),
         stale=np.ones(g.vehicles, np.bool_),
+        archive=new_archive(g),
     )
 
 

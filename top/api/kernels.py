@@ -37,4 +37,6 @@ def load_kernels(part: str) -> None:
         else:
             from heuristics.hybrid.search import Search
 
-            Search(record, 0).run(clock, 1, 1)
+            search = Search(record, 0)
+            search.run(clock, 1, 1)
+            search.recombiner.best(0.0)

@@ -101,5 +101,7 @@ class _Job:
         method = self.method if self.method != "auto" else board.method if board.method in METHODS else "routes"
         result = session.result(board.routes, board.bound, method, notes)
         found = heuristic.reward if heuristic else None
-        root = None if self.method == "mip" else board.root_bound
+        root = board.root_bound
+        if root is None and board.closed and self.method != "mip" and board.method != "mip":
+            root = board.bound  # a simpler bound closed it, and the route LP is at least as tight
         return dataclasses.replace(result, heuristic=session.public(found), root_bound=session.public(root)), certified

@@ -1,0 +1,1 @@
+"""Commands that measure the project. docs/benchmarks.md lists them."""

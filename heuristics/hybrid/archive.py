@@ -1,0 +1,48 @@
+"""Routes that fit, collected as annealing passes them, for `recombine` to choose from."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.graph import Graph
+from heuristics.plan import Plan, after, first, length
+from top.problem.jit import kernel
+
+#: Larger instances keep no archive: their routes seldom fit together.
+MAX_NODES = 256
+_SLOTS, _STOPS = 1 << 12, 1 << 16
+
+
+class Archive(NamedTuple):
+    """One run's routes. It is emptied when full, so that the later and better ones stay."""
+
+    stops: np.ndarray  # the routes in a row, each ended by 0
+    used: np.ndarray  # one number: how much of `stops` is filled
+    seen: np.ndarray  # hashes of sets of stops
+
+
+def new_archive(g: Graph) -> Archive:
+    wanted = g.size <= MAX_NODES and g.vehicles > 1
+    return Archive(np.zeros(_STOPS * wanted, np.uint8), np.zeros(1, np.int64), np.zeros(_SLOTS * wanted, np.int64))
+
+
+@kernel
+def remember(g: Graph, p: Plan, archive: Archive, r: int) -> None:
+    if not len(archive.stops) or length(p, r) > g.limit or not p.route[r].stops:
+        return
+    end = archive.used[0] if archive.used[0] + g.size < len(archive.stops) else 0
+    key, stop = 0, first(g, p, r)
+    while stop < g.size:
+        mixed = stop * 0x2545F4914F6CDD1D
+        key += (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
+        archive.stops[end] = stop
+        end, stop = end + 1, after(p, stop)
+    slot = (key >> 40) & (len(archive.seen) - 1)
+    if archive.seen[slot] != key:
+        archive.seen[slot], archive.stops[end], archive.used[0] = key, 0, end + 1
+
+
+def routes_in(archive: Archive) -> list[bytes]:
+    return archive.stops[: archive.used[0]].tobytes().split(b"\0")[:-1]
