@@ -19,8 +19,8 @@ HOT, WARM = 2.0, 0.5  # the first temperature of a fresh run and of a child's, i
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
 RUN_LENGTH = 50  # iterations for each node
-#: Above this many nodes, a search with few runs to give does better with one long one.
-LARGE = 1000
+#: Above this many nodes, a search with few runs to give does better with one long and very hot one.
+LARGE, LONG_HEAT = 1000, 10.0
 #: The pool is emptied after this many runs without a better best.
 RESTART = 300
 #: Every this many runs, the routes of solutions that came this near the best are recombined.
@@ -42,6 +42,7 @@ class Search:
         self.started = self.finished = self.improved_at = 0  # counts of runs
         self._era = self._pool_improved_at = 0
         self._best = -math.inf
+        self._given_start = bool(record.routes)
         first = first_routes(self.graph, record.routes, generator(seed))
         record.offer(first.routes)
         self.scale = self._scale(first)
@@ -81,11 +82,13 @@ class Search:
 
     def _run_length(self, budget: float) -> float:
         short = RUN_LENGTH * self.graph.size
-        return budget + 1 if self.graph.size > LARGE and budget < 50 * short else short
+        return math.ceil(budget) + 1 if self.graph.size > LARGE and budget < 50 * short else short
 
     def _next_run(self, iterations: int) -> Run:
         self.started += 1
         rng, good = generator(self.seed, self.started), (1 - NEAR_BEST) * self._best
+        if iterations > RUN_LENGTH * self.graph.size and not (self._given_start or self.finished):
+            return Run(self.record.routes, LONG_HEAT, iterations, rng, good)
         if self.started == 1:
             return Run(self.record.routes, WARM, iterations, rng, good)
         if self.started <= self._era + POOL or not self.pool.members or self.rng.random() < FRESH:

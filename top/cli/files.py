@@ -72,7 +72,7 @@ def fetch(names: Names = None) -> None:
 
 
 def list_benchmarks(names: Names = None, json: Json = False) -> None:
-    """List the benchmark instances, their published values and our results."""
+    """List the benchmark, with published values and ours."""
     from top.catalog.published import audit
     from top.cli.display import show_table
     from top.problem.result import plain, show
