@@ -1,0 +1,76 @@
+"""PyVRP and OR-Tools on a Team Orienteering instance with coordinates. They need the extra `peers`.
+
+Both take whole distances. Legs are scaled to a millionth of the budget and rounded up, so that their routes
+fit. Each function returns routes of row numbers.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+import top
+
+UNITS = 10**6  # in a budget
+
+
+def _legs(instance: top.Instance) -> np.ndarray:
+    x, y = instance.coordinates.T * (UNITS / instance.budget)
+    legs = np.empty((len(x), len(x)), np.int64)
+    for row in range(len(x)):
+        legs[row] = np.ceil(np.hypot(x - x[row], y - y[row]) - 1e-6)
+    return legs
+
+
+def _prizes(instance: top.Instance, weight: float) -> list[int]:
+    """Rewards in units of distance, such that all rewards together outweigh all budgets `weight` times."""
+    scale = weight * UNITS * instance.vehicles / instance.rewards.sum()
+    return [round(reward * scale) for reward in instance.rewards]
+
+
+def pyvrp_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 10) -> list[list[int]]:
+    """Optional clients with prizes, and a longest distance for each vehicle."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    legs, prizes = _legs(instance), _prizes(instance, weight)
+    ends = list(dict.fromkeys([instance.start_row, instance.end_row]))
+    stops = [row for row in instance.stops if legs[ends[0], row] + legs[row, ends[-1]] <= UNITS]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(x, y) for x, y in instance.coordinates.tolist()],
+        clients=[pyvrp.Client(location=row, prize=prizes[row], required=False) for row in stops],
+        depots=[pyvrp.Depot(location=row) for row in ends],
+        vehicle_types=[pyvrp.VehicleType(instance.vehicles, end_depot=len(ends) - 1, max_distance=UNITS)],
+        distance_matrices=[legs],
+        duration_matrices=[np.zeros_like(legs)],
+    )
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+    return [[stops[visit.idx] for visit in route if visit.is_client()] for route in best.routes()]
+
+
+def ortools_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 100) -> list[list[int]]:
+    """Optional nodes with penalties, a distance dimension and guided local search. It takes no seed."""
+    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+    legs, prizes, vehicles = _legs(instance), _prizes(instance, weight), instance.vehicles
+    manager = pywrapcp.RoutingIndexManager(
+        len(legs), vehicles, [instance.start_row] * vehicles, [instance.end_row] * vehicles
+    )
+    routing = pywrapcp.RoutingModel(manager)
+    transit = routing.RegisterTransitMatrix(legs.tolist())
+    routing.SetArcCostEvaluatorOfAllVehicles(transit)
+    routing.AddDimension(transit, 0, UNITS, True, "length")
+    for row in instance.stops:
+        routing.AddDisjunction([manager.NodeToIndex(row)], prizes[row])
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    first = routing_enums_pb2.FirstSolutionStrategy
+    parameters.first_solution_strategy = first.PARALLEL_CHEAPEST_INSERTION if len(legs) < 1000 else first.PATH_CHEAPEST_ARC
+    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    parameters.time_limit.FromMilliseconds(round(1000 * seconds))
+    solution, routes = routing.SolveWithParameters(parameters), []
+    for vehicle in range(vehicles if solution else 0):
+        route, index = [], solution.Value(routing.NextVar(routing.Start(vehicle)))
+        while not routing.IsEnd(index):
+            route.append(manager.IndexToNode(index))
+            index = solution.Value(routing.NextVar(index))
+        routes.append(route)
+    return routes
