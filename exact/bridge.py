@@ -84,7 +84,7 @@ class Bridge:
         return -math.inf if self.highs.getModelStatus() == _STATUS.kInfeasible else None
 
     def solve(
-        self, warm: bool, on_solution: Callable[[], None], on_bound: Callable[[float], None], **options: float
+        self, warm: bool, on_solution: Callable[[], None], on_bound: Callable[[float], None], **options: float | str
     ) -> None:
         """Solve the MIP, from the variables' values if `warm`. Solutions are loaded before `on_solution`."""
         highs = self.highs

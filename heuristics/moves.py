@@ -90,14 +90,15 @@ def wander(g: Graph, p: Plan, rng: np.ndarray) -> None:
         a = after(p, a)
     while after(p, a) < g.size:
         remove(g, p, after(p, a))
-    while length(p, r) > g.limit or a == head(g, r) or uniform(rng) < 0.8:
-        chosen, options = 0, 0
+    while length(p, r) > g.limit or a == head(g, r) or uniform(rng) < 0.9:
+        chosen, weights = 0, 0.0
         for stop in range(1, g.size - 1):
             if route_of(p, stop) != r and used + leg(g, a, stop) + g.to_end[stop] <= g.limit:
-                options += 1
-                if below(rng, options) == 0:
+                weight = 1 / (0.05 + leg(g, a, stop) / (g.limit or 1.0)) ** 2  # short legs first
+                weights += weight
+                if uniform(rng) * weights < weight:
                     chosen = stop
-        if not options:
+        if not chosen:
             return
         if route_of(p, chosen) != UNROUTED:
             remove(g, p, chosen)

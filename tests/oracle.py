@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import top
 
-KINDS = ("plane", "grid", "twins", "asymmetric", "sparse", "zeros", "geographic", "on budget", "unreachable", "ring")
+KINDS = ("plane", "grid", "twins", "asymmetric", "sparse", "zeros", "geographic", "on budget", "unreachable", "clusters")
 
 
 def random_instance(seed, most_stops=8, required=True):
@@ -28,15 +28,16 @@ def random_instance(seed, most_stops=8, required=True):
     elif kind == "geographic":
         points = [(52 + rng.uniform(0, 0.08), 4 + rng.uniform(0, 0.1)) for _ in range(size)]
         fields |= {"coordinates": points, "geographic": True}
-    elif kind == "ring":  # few stops fit on a route, so that the route LP is often fractional
-        angles = [2 * math.pi * (k + rng.uniform(-0.2, 0.2)) / (size - 1) for k in range(size - 1)]
-        fields = {"name": fields["name"], "coordinates": [(0, 0)] + [(4 * math.cos(a), 4 * math.sin(a)) for a in angles]}
-        budget, vehicles = rng.uniform(11, 18), rng.randint(2, 5)
+    elif kind == "clusters":  # a route serves two or three of a cluster, so the route LP is often fractional
+        cluster = [0] + [1 + k // width for width in [rng.choice([3, 3, 5])] for k in range(size - 1)]
+        cells = [[rng.uniform(0.7, 1.3) if a == b else 9 if a and b else 1 for b in cluster] for a in cluster]
+        rewards = [rng.choice([8, 9, 10, 10.5]) for _ in cluster]
+        return top.Instance(rewards, (size - rng.randint(0, 2)) // 2, rng.uniform(3.2, 3.7), matrix=cells, name=fields["name"])
     else:
         draw = (lambda: rng.randint(0, 5)) if kind in ("grid", "on budget") else (lambda: rng.uniform(0, 10))
         points = [(draw(), draw()) for _ in range(size)]
         fields["coordinates"] = [rng.choice(points[:4]) for _ in points] if kind == "twins" else points
-    if kind != "ring" and rng.random() < 0.25:
+    if rng.random() < 0.25:
         fields["service"] = [rng.choice([0, 0.5, 2]) for _ in range(size)]
     if required and rng.random() < 0.25:
         fields["required"] = [rng.random() < 0.25 for _ in range(size)]

@@ -78,7 +78,7 @@ def _replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
     )
     require(len(instance.stops) <= MAX_STOPS, f"too large to check: more than {MAX_STOPS:,} stops")
     bound, shift = proof.get("bound", "missing"), proof.get("shift")
-    require(bound is None or (type(bound) in (int, float) and abs(bound) < 1e30), "the bound must be a number")
+    require(bound is None or (isinstance(bound, int | float) and abs(bound) < 1e30), "the bound must be a number")
     require(type(shift) is int and abs(shift) <= 1200, "the shift must be an integer within 1200")
     reward = _reward(instance, proof.get("routes"))
     if reward is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import json
 from pathlib import Path
@@ -14,6 +15,7 @@ from top.api.session import Session
 from top.formats.files import proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES
 from top.problem.instance import Instance
+from top.problem.network import common_divisor
 from top.problem.result import Result, plain, show
 
 #: A proof is kept only if it replays within this time, which comes on top of the time limit.
@@ -32,7 +34,9 @@ def certify(board: Board, settings: Settings, session: Session) -> Certified:
     from exact.routes.certificate import certificate
     from exact.routes.tree import Tree
 
-    own = Board(board.network)
+    network, instance = copy.copy(board.network), session.instance
+    network.step = common_divisor(instance.rewards[instance.stops])  # the checker counts unreachable stops too
+    own = Board(network)
     own.offer(board.routes or [])
     tree = Tree(own, dataclasses.replace(settings, certify=True, elimination=False))
     if not own.closed:
@@ -40,7 +44,7 @@ def certify(board: Board, settings: Settings, session: Session) -> Certified:
     board.offer(own.routes or [])
     board.tighten(own.bound, "routes")
     bound, evidence = certificate(tree)
-    if board.network.step or own.routes is None:
+    if network.step or own.routes is None:
         return Certified(session.public(own.rounded(bound)), evidence)
     return Certified(session.public(max(bound, own.reward) + _HEADROOM * own.total), evidence)
 
@@ -57,7 +61,10 @@ def save_proof(instance: Instance, result: Result, certified: Certified | None, 
     if result.interrupted:
         return without("the search was interrupted")
     head = {"format": FORMAT, "instance": instance.name, "checksum": instance.checksum, "tolerance": instance.tolerance}
-    claim = {"routes": None if result.reward is None else result.routes, "bound": certified.bound}
+    bound = certified.bound
+    if bound is not None and result.reward is not None:
+        bound = max(bound, result.reward)  # they may differ in the last digit
+    claim = {"routes": None if result.reward is None else result.routes, "bound": bound}
     text = json.dumps(plain(head | claim) | certified.evidence, separators=(",", ":")) + "\n"
     if len(text) > MAX_PROOF_BYTES:
         return without("it is too large to check")

@@ -119,13 +119,8 @@ class Network:
 
     @cached_property
     def step(self) -> float:
-        """The rewards' greatest common divisor as decimals, or 0 if it is too fine to tell totals apart."""
-        decimals = [Fraction(repr(reward)) for reward in set(self.rewards.tolist())]
-        scale = math.lcm(*(decimal.denominator for decimal in decimals))
-        step = float(Fraction(math.gcd(*(int(decimal * scale) for decimal in decimals)), scale))
-        if not self.rewards.any():
-            return 1.0
-        return step if step >= min(1.0, 100 * ROUNDING * self.rewards.sum()) else 0.0
+        """Every solution's reward is a multiple of this, unless it is 0."""
+        return common_divisor(self.rewards)
 
     def length(self, route: Sequence[int]) -> float:
         path = np.array([0, *route, self.size - 1])
@@ -154,6 +149,16 @@ class Network:
         """Translate routes that have passed the validator."""
         node_of = {row: node for node, row in enumerate(self.rows.tolist())}
         return [tuple(node_of[self.instance.row_of(stop)] for stop in route) for route in routes if route]
+
+
+def common_divisor(rewards: np.ndarray) -> float:
+    """The greatest common divisor of rewards as decimals, or 0 if it is too fine to tell totals apart."""
+    if not rewards.any():
+        return 1.0
+    decimals = [Fraction(repr(reward)) for reward in set(rewards.tolist())]
+    scale = math.lcm(*(decimal.denominator for decimal in decimals))
+    step = float(Fraction(math.gcd(*(int(decimal * scale) for decimal in decimals)), scale))
+    return step if step >= min(1.0, 100 * ROUNDING * rewards.sum()) else 0.0
 
 
 def _dijkstra(matrix: np.ndarray, source: int, sink: int) -> np.ndarray:

@@ -1,0 +1,54 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parent.parent
+DATA = os.environ.pop("TOP_DATA", None)  # only the tests that ask for the data see it
+DATA = Path(DATA).resolve() if DATA else None
+if DATA:
+    os.environ["TOP_TEST_DATA"] = str(DATA)  # for parallel test workers
+elif "TOP_TEST_DATA" in os.environ:
+    DATA = Path(os.environ["TOP_TEST_DATA"])
+os.environ["TOP_MIRROR"] = "http://127.0.0.1:9"  # no test may reach the real address
+os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1"
+os.environ["PYTHONPATH"] = str(ROOT)
+
+settings.register_profile("quick", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA or not (DATA / "chao").is_dir():
+        pytest.skip("needs the benchmark files: set TOP_DATA to a folder with chao/, dang/ and oplib/")
+    return DATA
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run `top` in the test's folder. The result has the objects of standard output in `results`."""
+
+    def cli(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "top", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
+        done.results = [json.loads(line) for line in done.stdout.splitlines()] if "--json" in arguments else None
+        return done
+
+    return cli

@@ -1,0 +1,126 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import top
+from benchmarks.exhaustive import VARIANTS, by_routes
+from exact.board import Board
+from exact.knapsack import knapsack_duals
+from exact.routes.labeller import EXACT
+from exact.routes.memory import nearest_memory
+from exact.routes.node import Cut, Duals, Node
+from exact.routes.pricing import Pricer
+from tests.oracle import agrees, optimum, random_instance
+from top.problem.clock import Clock
+from top.problem.network import Network
+
+SEEDS = [*range(120), *range(129, 600, 10)]  # the later ones are clusters, which leave a gap at the root
+NEEDED = {
+    "default": set(),
+    "cuts": {"cuts"},
+    "enumeration and MIP": {"enumeration", "packing"},
+    "enumeration and branching": {"enumeration"},
+    "elimination": {"elimination", "cuts"},
+    "branching": {"visit branching", "edge branching"},
+}
+
+
+@pytest.fixture(scope="module")
+def cases():
+    return [(instance := random_instance(seed, 9), optimum(instance)) for seed in SEEDS]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_each_way_of_closing_the_gap_equals_exhaustive_search(cases, variant):
+    used = Counter()
+    for number, (instance, expected) in enumerate(cases):
+        closed, reward = by_routes(instance, VARIANTS[variant], used, workers=1 + number % 2)
+        assert closed and agrees(reward, expected), instance.name
+    assert NEEDED[variant] <= used.keys()
+
+
+def test_every_bound_on_the_way_is_valid(cases):
+    for instance, expected in cases:
+        result = top.exact(instance, warm_start=False)
+        assert agrees(result.reward, expected), instance.name
+        if expected is not None:
+            bounds = [point.bound for point in result.history]
+            assert bounds == sorted(bounds, reverse=True)
+            assert min([*bounds, result.root_bound, knapsack_duals(Network(instance))[0]]) >= expected - 1e-9
+
+
+def all_routes(network, route=(), length=0.0):
+    last = route[-1] if route else 0
+    if route and length + network.matrix[last, -1] <= network.limit:
+        yield route
+    for stop in set(range(1, network.size - 1)) - set(route):
+        if length + network.matrix[last, stop] <= network.limit:
+            yield from all_routes(network, (*route, stop), length + network.matrix[last, stop])
+
+
+def reduced_profit(route, rewards, duals):
+    profit = sum(rewards[stop] - duals.stops[stop] for stop in route)
+    profit -= sum(price for edge, price in duals.edges.items() for leg in zip(route, route[1:], strict=False) if set(leg) == set(edge))
+    for cut, price in duals.cuts.items():
+        visits = 0
+        for stop in route:
+            visits = visits + (stop in cut.stops) if stop in cut.memory else 0
+            profit -= price * (stop in cut.stops and visits % 2 == 0)
+    return profit
+
+
+@pytest.mark.parametrize("relaxed_bounds", [False, True])
+def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds):
+    tried = 0
+    for seed in range(100):
+        network, rng = Network(random_instance(seed, 6)), np.random.default_rng(seed)
+        if network.size < 6:
+            continue
+        stops, scale = np.arange(1, network.size - 1), network.rewards.max() or 1.0
+        triples = [tuple(rng.choice(stops, 3, replace=False).tolist()) for _ in range(3)]
+        cuts = {Cut(t, frozenset([*t, *rng.choice(stops, 2).tolist()])): scale * rng.random() / 2 for t in triples}
+        duals = Duals(network.rewards * rng.uniform(-0.2, 1.2, network.size), {(1, 2): -scale / 3}, cuts)
+        profits = {route: reduced_profit(route, network.rewards, duals) for route in all_routes(network)}
+        node = Node(0.0, duals, network.arcs, nearest_memory(network, 99), np.zeros(0), frozenset())
+        pricer = Pricer(network, node.memory, 1e8, Clock())
+        pricer._heavy = relaxed_bounds
+        best = pricer.price(node, duals, 0.0, EXACT)[1]
+        assert best == pytest.approx(max([0.0, *profits.values()])), seed
+        pricer._heavy = relaxed_bounds
+        pricer.eliminate(node, best / 2)
+        pool = {frozenset(path) - {0, network.size - 1} for path in pricer.enumerate(best / 2, 10**5).tolist()}
+        unlimited = Duals(duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts})
+        for cut, price in cuts.items():
+            unlimited.cuts[Cut(cut.stops, frozenset(stops))] += price
+        for route in (route for route, profit in profits.items() if profit > best / 2 + 1e-9):
+            assert node.arcs[[0, *route], [*route, network.size - 1]].all(), seed
+            assert frozenset(route) in pool or reduced_profit(route, network.rewards, unlimited) <= best / 2 + 1e-9, seed
+            tried += 1
+    assert tried > 500
+
+
+def test_a_time_limit_or_full_memory_leaves_a_valid_bound():
+    instance = top.read("p5.2.v")
+    timed = top.exact(instance, method="routes", time_limit=0.3, workers=1)
+    starved = top.exact(instance, method="routes", memory_limit=1e-4, workers=1)
+    assert all(r.status == "feasible" and r.reward <= 1505 <= r.bound for r in (timed, starved))
+    assert "outgrew the memory limit" in starved.notes[0]
+
+
+def test_auto_turns_to_the_arc_model_when_labels_do_not_fit():
+    result = top.exact(top.read("p5.2.c"), memory_limit=1e-7, workers=1)
+    assert (result.status, result.reward, result.method) == ("optimal", 50, "mip")
+
+
+def test_routes_above_the_bound_raise():
+    board = Board(Network(top.Instance([0, 1, 1], 1, 9, coordinates=[(0, 0), (1, 0), (2, 0)])))
+    board.tighten(1.5, "faulty")
+    with pytest.raises(top.ContradictionError, match="above the bound 1"):
+        board.offer([(1, 2)])
+
+
+def test_set_one_with_two_vehicles_is_proved(data):
+    for benchmark in top.benchmarks("p1.2.*"):
+        result = top.exact(top.read(benchmark.name, data_dir=data))
+        assert (result.status, result.reward) == ("optimal", benchmark.best_known)

@@ -1,0 +1,63 @@
+import hashlib
+
+import pytest
+
+import top
+from top.catalog.published import audit, proved_counts
+from validation.verdicts import verdict
+
+
+def test_the_published_values_add_up():
+    chao = top.benchmarks("chao")
+    assert (len(chao), len(top.benchmarks("dang")), sum(b.hard for b in chao)) == (387, 82, 157)
+    assert sum(b.best_known for b in chao) == 195_930
+    assert [(b.name, b.kim2013) for b in chao if b.kim2013 != b.best_known] == [("p4.4.n", 977)]
+    assert proved_counts()["Boussier 2007"]["total"] == 270
+
+
+def test_generated_sets_have_the_checksums_of_the_real_files():
+    generated = top.benchmarks("p[56].*")
+    assert len(generated) == 120
+    assert all(top.read(b.name).checksum == b.checksum for b in generated)
+
+
+def test_the_manifest_describes_the_real_files(data):
+    for benchmark in top.benchmarks():
+        path = data / ("dang" if benchmark.set == "dang" else "chao") / f"{benchmark.name}.txt"
+        assert hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256
+        assert top.read(path).checksum == benchmark.checksum
+
+
+def test_a_local_folder_is_searched_first_with_its_subfolders(tmp_path, monkeypatch):
+    (tmp_path / "deep").mkdir()
+    (tmp_path / "deep/p5.2.a.txt").write_text("n 2\nm 1\ntmax 3\n0 0 0\n1 1 0\n")
+    assert top.read("p5.2.a", data_dir=tmp_path).budget == 3
+    monkeypatch.setenv("TOP_DATA", str(tmp_path))
+    assert top.read("p5.2.a").budget == 3
+
+
+def test_globs_cover_names_and_files(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("p1.2.a.png", "")
+    write("mine.csv", "")
+    assert len(top.find("p1.2.*")) == 18
+    assert top.find("*.csv") == ["mine.csv"]
+    with pytest.raises(top.InputError, match=r"did you mean p1\.2\."):
+        top.find("p1.2.z")
+
+
+def recheck(benchmark, **options):
+    entry = audit()[benchmark.name]
+    assert top.check(top.read(benchmark.name, **options), entry).violations == []
+    assert entry["bound"] >= max(entry["reward"], benchmark.best_known)
+    assert entry["verdict"] == verdict(benchmark.best_known, entry["reward"], entry["bound"])
+
+
+def test_the_audit_of_the_generated_sets_holds():
+    for benchmark in top.benchmarks("p[56].*"):
+        recheck(benchmark)
+
+
+def test_the_whole_audit_holds(data):
+    for benchmark in top.benchmarks():
+        recheck(benchmark, data_dir=data)

@@ -1,0 +1,98 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, top.cli.main; print(*{'numpy', 'numba', 'pyomo', 'highspy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_json_has_the_fixed_keys_in_the_order_of_the_arguments(cli, write):
+    done = cli("exact", "p5.2.[cd]", "p5.2.a", "--json")
+    assert [(r["instance"], r["status"], r["reward"], r["bound"]) for r in done.results] == [
+        ("p5.2.c", "optimal", 50, 50),
+        ("p5.2.d", "optimal", 80, 80),
+        ("p5.2.a", "optimal", 0, 0),
+    ]
+    assert list(done.results[0])[:10] == ["format", "instance", "status", "reward", "bound", "routes", "lengths", "seconds", "method", "seed"]
+    assert "valid solution: reward 80" in cli("check", "p5.2.d", write("all.json", done.stdout)).stdout
+    assert cli("solve", "p5.2.d", "--start-from", "all.json", "--iterations", 0, "--json").results[0]["reward"] == 80
+
+
+def test_bad_input_gets_one_line_and_the_rest_is_solved(cli, write):
+    done = cli("solve", write("cut.txt", "n 3\nm 1\ntmax 5\n0 0 0\n"), "nowhere", "p5.2.c", "--json", status=2)
+    errors = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
+    assert len(errors) == 2 and "cut.txt, line 4" in errors[0] and "nowhere: no such" in errors[1]
+    assert [result["reward"] for result in done.results] == [50]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["exact p5.2.c --method guess", "solve p5.2.c --budget nan", "solve p5.2.c --plot a.bmp", "verify p5.2.c --claims none.csv", "report .", "fetch p9*"],
+)
+def test_bad_options_exit_with_2(cli, arguments):
+    assert cli(*arguments.split(), status=2).stderr.count("error:") == 1
+
+
+def test_verdicts_decide_the_exit_status(cli, write):
+    assert "confirmed" in cli("verify", "p5.2.c").stdout
+    assert "refuted" in cli("verify", "p5.2.c", "--claims", write("c.csv", "instance,value\np5.2.c,55\n"), status=1).stdout
+    assert "CONTRADICTION" in cli("verify", "p5.2.c", "--bounds", write("b.csv", "p5.2.c,45\n"), status=1).stderr
+
+
+def test_check_exits_with_1_for_an_invalid_solution_or_proof(cli, write, tmp_path):
+    assert "over the budget" in cli("check", "p5.2.c", write("s.json", '{"routes": [[1]]}'), status=1).stdout
+    cli("exact", "p5.2.c", "--proof", ".", "--write-model", "model.lp")
+    assert (tmp_path / "model.lp").stat().st_size
+    assert cli("check", "p5.2.c", "p5.2.c.proof", "--json").results[0]["status"] == "optimal"
+    assert "another instance" in cli("check", "p5.2.d", "p5.2.c.proof", status=1).stdout
+
+
+def test_names_stay_text_in_the_terminal(cli, write):
+    path = write("t.csv", "id,x,y,reward\n[red],0,0,0\n[/b]:smile:,1,0,1\nfar\x1b[2J,9,9,1\n")
+    shown = cli("solve", path, "--vehicles", 1, "--budget", 3).stdout
+    assert "[red]" in shown and "[/b]:smile:" in shown and r"unreachable for any vehicle: far\x1b[2J" in shown
+
+
+def test_list_shows_published_values_and_ours(cli):
+    (row,) = cli("list", "p4.4.n", "--json").results
+    assert (row["kim2013"], row["best_known"], row["reward"], row["proved_by"]) == (977, 976, 976, "Pessoa 2019")
+
+
+def test_kernels_run_without_a_writable_cache(write):
+    code = "from heuristics.graph import *; import top; print(build_graph(Network(top.read('p5.2.d'))).near.any())"
+    environment = os.environ | {"TOP_CACHE": str(write("a file", "") / "cache")}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert done.stdout == "True\n" and "Compiling" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "awaited"),
+    [
+        ("solve p5.2.v --time-limit 200", b"p5.2.v: reward 1505"),
+        ("exact p5.2.v --method routes", b"bound 1510"),
+        ("exact p5.3.n --method mip --workers 1", b"bound 8"),
+        ("exact p5.2.v p5.2.y --workers 2", b"bound 1510"),
+    ],
+)
+def test_progress_is_live_and_ctrl_c_keeps_the_best(tmp_path, arguments, awaited):
+    terminal, other_end = pty.openpty()
+    command = [sys.executable, "-m", "top", *arguments.split(), "--json", "--out", tmp_path]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=other_end, env=environment) as process:
+        os.close(other_end)
+        shown = b""
+        while awaited not in shown:
+            shown += os.read(terminal, 4096)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0].splitlines()[0])
+    os.close(terminal)
+    assert process.returncode == 130
+    assert result["interrupted"] and result["routes"] and (arguments.startswith("solve") or result["bound"] > result["reward"])
+    assert json.loads((tmp_path / f"{result['instance']}.json").read_text())["reward"] == result["reward"]
