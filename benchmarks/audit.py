@@ -16,7 +16,9 @@ from top.runs.store import Store
 from validation.verdicts import verdict
 
 
-def entry(benchmark: top.Benchmark, folders: list[Path], replay_seconds: dict[str, float]) -> dict[str, object]:
+def entry(
+    benchmark: top.Benchmark, folders: list[Path], replay_seconds: dict[str, float]
+) -> dict[str, object]:
     instance, known = top.read(benchmark.name), audit().get(benchmark.name)
     records = [record for folder in folders if (record := Store(folder).load(instance))]
     candidates = [known] * bool(known) + [record.result.to_dict() for record in records]
@@ -33,7 +35,11 @@ def entry(benchmark: top.Benchmark, folders: list[Path], replay_seconds: dict[st
     if not top.check(instance, best) or best["reward"] > bound:
         raise SystemExit(f"{benchmark.name}: the results contradict each other")
     head = {"format": FORMAT, "instance": benchmark.name, "reward": best["reward"], "bound": bound}
-    return head | {"verdict": verdict(benchmark.best_known, best["reward"], bound), "proof": proof, "routes": best["routes"]}
+    return head | {
+        "verdict": verdict(benchmark.best_known, best["reward"], bound),
+        "proof": proof,
+        "routes": best["routes"],
+    }
 
 
 def main() -> None:
@@ -47,15 +53,28 @@ def main() -> None:
     columns = ("confirmed", "reached", "open", "refuted", "improved")
     print("| set | instances |", " | ".join(columns), "| replayable proofs |")
     for family in [*dict.fromkeys(benchmark.set for benchmark in entries), "chao"]:
-        group = [item for b, item in entries.items() if b.set == family or (family == "chao" and b.set != "dang")]
+        group = [
+            item for b, item in entries.items() if b.set == family or (family == "chao" and b.set != "dang")
+        ]
         counts = [len(group), *(sum(item["verdict"] == name for item in group) for name in columns)]
-        print("|", family, "|", " | ".join(map(str, [*counts, sum(item["proof"] == "optimal" for item in group)])), "|")
+        print(
+            "|",
+            family,
+            "|",
+            " | ".join(map(str, [*counts, sum(item["proof"] == "optimal" for item in group)])),
+            "|",
+        )
     for benchmark, item in entries.items():
         if item["verdict"] == "improved" or (benchmark.set != "dang" and item["verdict"] != "confirmed"):
-            print(f"{benchmark.name}: best-known {benchmark.best_known:g}, ours {item['reward']} to {item['bound']}")
+            print(
+                f"{benchmark.name}: best-known {benchmark.best_known:g},", item["reward"], "to", item["bound"]
+            )
     if seconds:
         slowest = max(seconds, key=lambda name: seconds[name])
-        print(f"{len(seconds)} proofs replayed in {sum(seconds.values()):.1f} s; slowest: {slowest}, {seconds[slowest]:.1f} s")
+        print(
+            f"{len(seconds)} proofs replayed in {sum(seconds.values()):.1f} s;",
+            f"slowest: {slowest}, {seconds[slowest]:.1f} s",
+        )
 
 
 if __name__ == "__main__":

@@ -57,7 +57,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, nargs="+", default=[0.1, 1, 10])
     parser.add_argument("--solvers", nargs="+", default=["hybrid", "alns", *PEERS])
-    parser.add_argument("--large", action="store_true", help="10,000 random stops instead of the 18 instances")
+    parser.add_argument(
+        "--large", action="store_true", help="10,000 random stops instead of the 18 instances"
+    )
     parser.add_argument("--plot", help="a file for the picture of gap against time")
     arguments = parser.parse_args()
     instances = [random_instance(10_000)] if arguments.large else [top.read(name) for name in SAMPLE.split()]
@@ -69,12 +71,21 @@ def main() -> None:
         # A process for each solver: OR-Tools brings a HiGHS of its own, which clashes with highspy's.
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             for seconds in arguments.seconds:
-                rewards, spent = zip(*process.submit(measure, solver, instances, seconds).result(), strict=True)
-                line = f"{solver:8} {seconds:5g} s (took {statistics.fmean(spent):6.2f})  reward {sum(rewards):g}"
+                rewards, spent = zip(
+                    *process.submit(measure, solver, instances, seconds).result(), strict=True
+                )
+                line = f"{solver:8} {seconds:5g} s (took {statistics.fmean(spent):6.2f})"
+                line += f"  reward {sum(rewards):g}"
                 if not arguments.large:
-                    pairs = [(top.benchmarks(i.name)[0].best_known, r) for i, r in zip(instances, rewards, strict=True)]
-                    gaps.setdefault(solver, {})[seconds] = statistics.fmean(100 * (1 - r / b) for b, r in pairs)
-                    line += f"  shortfall {sum(b - r for b, r in pairs):g}  reached {sum(r >= b for b, r in pairs)}"
+                    pairs = [
+                        (top.benchmarks(i.name)[0].best_known, r)
+                        for i, r in zip(instances, rewards, strict=True)
+                    ]
+                    gaps.setdefault(solver, {})[seconds] = statistics.fmean(
+                        100 * (1 - r / b) for b, r in pairs
+                    )
+                    line += f"  shortfall {sum(b - r for b, r in pairs):g}"
+                    line += f"  reached {sum(r >= b for b, r in pairs)}"
                 print(line, flush=True)
     if arguments.plot:
         draw(gaps, arguments.plot)

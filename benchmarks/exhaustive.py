@@ -29,7 +29,9 @@ VARIANTS = {
 }
 
 
-def by_routes(instance: top.Instance, settings: Settings, used: Counter[str], workers: int = 1) -> tuple[bool, float | None]:
+def by_routes(
+    instance: top.Instance, settings: Settings, used: Counter[str], workers: int = 1
+) -> tuple[bool, float | None]:
     """Whether the tree alone closes the instance, and at what reward."""
     network = Network(instance)
     if instance.required[network.unreachable].any():
@@ -62,7 +64,9 @@ def main() -> None:
             right = closed and agrees(reward, expected)
             used[name].update(tried=1, agreed=right)
             if not right:
-                print(f"{instance.name}: {name} gives {reward} (closed: {closed}), not {expected}", flush=True)
+                print(
+                    f"{instance.name}: {name} gives {reward} (closed: {closed}), not {expected}", flush=True
+                )
     for name, counts in used.items():
         print(f"{name:26}", ", ".join(f"{key} {count}" for key, count in sorted(counts.items())))
     sys.exit(any(counts["agreed"] < counts["tried"] for counts in used.values()))

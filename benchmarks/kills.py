@@ -42,7 +42,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as base:
         seconds = min(trial(Path(base, name), None)[1] for name in ("warm-up", "timing"))
         left = [trial(Path(base, str(number)), rng.uniform(0.1, 1) * seconds)[0] for number in range(trials)]
-    print(f"{trials} of {trials} resumed runs are complete and valid. Results in place at the kills: {sorted(left)}")
+    print(
+        f"{trials} of {trials} resumed runs are complete and valid.",
+        f"Results in place at the kills: {sorted(left)}",
+    )
 
 
 if __name__ == "__main__":

@@ -63,7 +63,9 @@ def ortools_routes(instance: top.Instance, seconds: float, seed: int, weight: fl
         routing.AddDisjunction([manager.NodeToIndex(row)], prizes[row])
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     first = routing_enums_pb2.FirstSolutionStrategy
-    parameters.first_solution_strategy = first.PARALLEL_CHEAPEST_INSERTION if len(legs) < 1000 else first.PATH_CHEAPEST_ARC
+    parameters.first_solution_strategy = (
+        first.PARALLEL_CHEAPEST_INSERTION if len(legs) < 1000 else first.PATH_CHEAPEST_ARC
+    )
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.time_limit.FromMilliseconds(round(1000 * seconds))
     solution, routes = routing.SolveWithParameters(parameters), []

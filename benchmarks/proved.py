@@ -20,7 +20,10 @@ def main() -> None:
     rows = []
     for seconds in arguments.within:
         timed = [
-            (summary.set_of(r.result.instance, r.checksum), r.result if r.result.seconds <= seconds else replace(r.result, status="feasible"))
+            (
+                summary.set_of(r.result.instance, r.checksum),
+                r.result if r.result.seconds <= seconds else replace(r.result, status="feasible"),
+            )
             for r in records
         ]
         table = summary.methods_table(timed)
@@ -31,8 +34,14 @@ def main() -> None:
         if result.bound < best_known:
             raise SystemExit(f"{result.instance}: the bound {result.bound} is below the best-known value")
         if result.status != "optimal":
-            print(f"{result.instance}: {result.reward} to {result.bound}, {result.bound / best_known - 1:.2%} above best-known")
-    print(f"No bound is below a best-known value. The longest run took {max(r.result.seconds for r in records):.2f} s.")
+            print(
+                f"{result.instance}: {result.reward} to {result.bound},",
+                f"{result.bound / best_known - 1:.2%} above best-known",
+            )
+    print(
+        "No bound is below a best-known value.",
+        f"The longest run took {max(r.result.seconds for r in records):.2f} s.",
+    )
 
 
 if __name__ == "__main__":

@@ -30,7 +30,9 @@ def main() -> None:
             f"{one.iterations / one.seconds:,.0f} iterations a second, "
             f"{two.iterations / one.iterations:.2f} times as many with two workers"
         )
-    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB (as Linux counts it)")
+    print(
+        f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB (as Linux counts it)"
+    )
 
 
 if __name__ == "__main__":

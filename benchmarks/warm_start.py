@@ -17,7 +17,11 @@ def main() -> None:
             pairs.append([top.exact(top.read(name), warm_start=warm, **options) for warm in (True, False)])
         for label, results in zip(("warm", "cold"), zip(*pairs, strict=True), strict=True):
             proved, times = sum(r.status == "optimal" for r in results), [r.seconds for r in results]
-            print(f"{pattern} {label}: {proved} of {len(results)} proved in {sum(times):.1f} s, at most {max(times):.1f} s", flush=True)
+            print(
+                f"{pattern} {label}: {proved} of {len(results)} proved",
+                f"in {sum(times):.1f} s, at most {max(times):.1f} s",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -17,7 +17,11 @@ class Board:
     """
 
     def __init__(
-        self, network: Network, on_change: Callable[[Board], None] | None = None, *, may_stay_home: bool = True
+        self,
+        network: Network,
+        on_change: Callable[[Board], None] | None = None,
+        *,
+        may_stay_home: bool = True,
     ) -> None:
         self.network = network
         self.routes: list[Route] | None = None

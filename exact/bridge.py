@@ -50,7 +50,11 @@ class Bridge:
         terms = generate_standard_repn(expression, quadratic=False)
         if not terms.is_linear():
             raise InputError(f"{owner.name} is not linear, which HiGHS needs")
-        return [self._column[id(v)] for v in terms.linear_vars], list(terms.linear_coefs), value(terms.constant)
+        return (
+            [self._column[id(v)] for v in terms.linear_vars],
+            list(terms.linear_coefs),
+            value(terms.constant),
+        )
 
     def add(self, constraints: Iterable[Any]) -> None:
         lower, upper, starts = [], [], []
@@ -66,7 +70,10 @@ class Bridge:
             indices += columns
             values += coefficients
         rows = np.array(starts, np.int32), np.array(indices, np.int32), np.array(values, float)
-        if self.highs.addRows(len(starts), np.array(lower), np.array(upper), len(values), *rows) == highspy.HighsStatus.kError:
+        if (
+            self.highs.addRows(len(starts), np.array(lower), np.array(upper), len(values), *rows)
+            == highspy.HighsStatus.kError
+        ):
             raise InputError("HiGHS refuses the model's coefficients")
 
     def load(self, values: Iterable[float]) -> None:
@@ -84,7 +91,11 @@ class Bridge:
         return -math.inf if self.highs.getModelStatus() == _STATUS.kInfeasible else None
 
     def solve(
-        self, warm: bool, on_solution: Callable[[], None], on_bound: Callable[[float], None], **options: float | str
+        self,
+        warm: bool,
+        on_solution: Callable[[], None],
+        on_bound: Callable[[float], None],
+        **options: float | str,
     ) -> None:
         """Solve the MIP, from the variables' values if `warm`. Solutions are loaded before `on_solution`."""
         highs = self.highs
@@ -113,7 +124,9 @@ class Bridge:
 
         highs.clearCallbacks()
         highs.cbMipInterrupt.subscribe(listen)
-        highs.cbMipImprovingSolution.subscribe(lambda event: solutions.append(np.array(event.data_out.mip_solution)))
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: solutions.append(np.array(event.data_out.mip_solution))
+        )
         if self._run(pass_on):
             if highs.getInfo().primal_solution_status == 2:
                 solutions.append(np.array(highs.getSolution().col_value))

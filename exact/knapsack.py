@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from top.problem.clock import Clock
 from top.problem.network import Network
 
 _BLOCK = 256
 
 
-def stop_weights(network: Network) -> np.ndarray:
+def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
     """For each node, the least that half its leg in plus half its leg out can be.
 
     A route's length is at least the sum of these over its stops. The two legs lead to different nodes.
+    Stops that the clock leaves no time for weigh 0, which only weakens the bound.
     """
     nodes, weights = np.arange(network.size), np.zeros(network.size)
     for first in range(1, network.size - 1, _BLOCK):
+        if first > 1 and clock and clock.expired:
+            break
         block = nodes[first : min(first + _BLOCK, network.size - 1), None]
         rows = np.arange(len(block))
         inward, outward = network.legs(nodes, block), network.legs(block, nodes)
@@ -28,12 +32,12 @@ def stop_weights(network: Network) -> np.ndarray:
     return weights
 
 
-def knapsack_duals(network: Network) -> tuple[float, np.ndarray]:
+def knapsack_duals(network: Network, clock: Clock | None = None) -> tuple[float, np.ndarray]:
     """Return the bound, and what each stop earns beyond the price of its weight.
 
     For any price of length, no solution collects more than the price of all budgets plus those earnings.
     """
-    weights, rewards = stop_weights(network), network.rewards
+    weights, rewards = stop_weights(network, clock), network.rewards
     capacity = network.vehicles * network.loose_limit
     with np.errstate(over="ignore"):
         ratio = np.divide(rewards, weights, out=np.full(network.size, np.inf), where=weights > 0)

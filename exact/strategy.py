@@ -14,20 +14,25 @@ from top.problem.clock import Clock
 from top.problem.limits import MAX_EXACT_STOPS
 
 METHODS = ("auto", "mip", "routes")
-#: `auto` turns to the arc model if pricing has given no bound by this share of the time, or this many seconds.
+#: `auto` turns to the arc model if pricing has given no bound by this share of the time or these seconds.
 PRICING_SHARE, PRICING_SECONDS = 0.5, 120.0
 #: With a core to spare, the arc model joins in if pricing has given no bound after this many seconds.
 SPARE_CORE_DELAY = 3.0
 
 
 def prove(
-    board: Board, clock: Clock, method: str, settings: Settings, workers: int = 1, pause: Callable[[], None] = lambda: None
+    board: Board,
+    clock: Clock,
+    method: str,
+    settings: Settings,
+    workers: int = 1,
+    pause: Callable[[], None] = lambda: None,
 ) -> None:
     """Tighten the board until it closes or the clock runs out. `pause` is called between pricing passes."""
     network = board.network
     if board.closed:
         return
-    board.tighten(knapsack_duals(network)[0], "knapsack")
+    board.tighten(knapsack_duals(network, clock)[0], "knapsack")
     if network.size - 2 > MAX_EXACT_STOPS:
         board.note(f"With more than {MAX_EXACT_STOPS:,} reachable stops, the only bound is a simple one.")
     elif method == "mip":

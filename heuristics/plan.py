@@ -12,7 +12,9 @@ from top.problem.jit import entry, inline, kernel
 from top.problem.network import Route
 
 UNROUTED = -1
-_NODE = np.dtype([("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved", "i4")], align=True)
+_NODE = np.dtype(
+    [("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved", "i4")], align=True
+)
 _ROUTE = np.dtype([("length", "f8"), ("stops", "i4"), ("saved", "i4")], align=True)
 _TOTAL = np.dtype([("value", "f8"), ("old_value", "f8"), ("nodes", "i8"), ("routes", "i8")], align=True)
 

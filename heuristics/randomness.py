@@ -18,7 +18,7 @@ def uniform(rng: np.ndarray) -> float:
     z = rng[0]
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(z >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(z >> np.uint64(11)) * 2.0**-53
 
 
 @inline

@@ -18,7 +18,9 @@ os.environ["TOP_MIRROR"] = "http://127.0.0.1:9"  # no test may reach the real ad
 os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1"
 os.environ["PYTHONPATH"] = str(ROOT)
 
-settings.register_profile("quick", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "quick", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("quick")
 
 
@@ -48,7 +50,9 @@ def cli(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stdout + done.stderr
-        done.results = [json.loads(line) for line in done.stdout.splitlines()] if "--json" in arguments else None
+        done.results = (
+            [json.loads(line) for line in done.stdout.splitlines()] if "--json" in arguments else None
+        )
         return done
 
     return cli

@@ -9,7 +9,18 @@ from itertools import pairwise
 
 import top
 
-KINDS = ("plane", "grid", "twins", "asymmetric", "sparse", "zeros", "geographic", "on budget", "unreachable", "clusters")
+KINDS = (
+    "plane",
+    "grid",
+    "twins",
+    "asymmetric",
+    "sparse",
+    "zeros",
+    "geographic",
+    "on budget",
+    "unreachable",
+    "clusters",
+)
 
 
 def random_instance(seed, most_stops=8, required=True):
@@ -32,7 +43,9 @@ def random_instance(seed, most_stops=8, required=True):
         cluster = [0] + [1 + k // width for width in [rng.choice([3, 3, 5])] for k in range(size - 1)]
         cells = [[rng.uniform(0.7, 1.3) if a == b else 9 if a and b else 1 for b in cluster] for a in cluster]
         rewards = [rng.choice([8, 9, 10, 10.5]) for _ in cluster]
-        return top.Instance(rewards, (size - rng.randint(0, 2)) // 2, rng.uniform(3.2, 3.7), matrix=cells, name=fields["name"])
+        return top.Instance(
+            rewards, (size - rng.randint(0, 2)) // 2, rng.uniform(3.2, 3.7), matrix=cells, name=fields["name"]
+        )
     else:
         draw = (lambda: rng.randint(0, 5)) if kind in ("grid", "on budget") else (lambda: rng.uniform(0, 10))
         points = [(draw(), draw()) for _ in range(size)]
@@ -52,7 +65,9 @@ def random_instance(seed, most_stops=8, required=True):
     )
     instance = top.Instance([reward() for _ in range(size)], vehicles, budget, **fields)
     if kind == "on budget":
-        return instance.replace(budget=route_length(instance, rng.sample(instance.stops, min(3, len(instance.stops)))))
+        return instance.replace(
+            budget=route_length(instance, rng.sample(instance.stops, min(3, len(instance.stops))))
+        )
     return instance.replace(budget=rng.choice([0, 0.01])) if kind == "unreachable" and seed % 3 else instance
 
 
@@ -99,9 +114,15 @@ def optimum(instance):
         covered = {a | b for a in covered for b in routes if not a & b}
     must = sum(1 << k for k, row in enumerate(stops) if instance.required[row])
     rewards = [instance.rewards[row] for row in stops]
-    totals = (sum(r for k, r in enumerate(rewards) if each >> k & 1) for each in covered if each & must == must)
+    totals = (
+        sum(r for k, r in enumerate(rewards) if each >> k & 1) for each in covered if each & must == must
+    )
     return max(totals, default=None)
 
 
 def agrees(value, expected):
-    return value is None if expected is None else value is not None and math.isclose(value, expected, abs_tol=1e-9)
+    return (
+        value is None
+        if expected is None
+        else value is not None and math.isclose(value, expected, abs_tol=1e-9)
+    )

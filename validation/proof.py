@@ -64,25 +64,34 @@ def replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
 
 def warm_up(instance: Instance) -> None:
     """Compile the labelling, by bounding a small instance."""
-    _Graph(instance, Fraction(1)).leaf_bound(Leaf(Case(frozenset(), frozenset(), ""), {}, {}, [], {}), Clock())
+    _Graph(instance, Fraction(1)).leaf_bound(
+        Leaf(Case(frozenset(), frozenset(), ""), {}, {}, [], {}), Clock()
+    )
 
 
 def _replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
     require(isinstance(proof, dict), "a proof must be a JSON object")
     known = type(proof.get("format")) is int and proof["format"] == FORMAT
     require(known, f"format {quoted(proof.get('format'))} is not known to this version")
-    require(proof.get("checksum") == instance.checksum, "the proof is for another instance: its checksum differs")
+    require(
+        proof.get("checksum") == instance.checksum, "the proof is for another instance: its checksum differs"
+    )
     require(
         proof.get("tolerance") == instance.tolerance,
         f"the proof is for the tolerance {quoted(proof.get('tolerance'))}, not {instance.tolerance}",
     )
     require(len(instance.stops) <= MAX_STOPS, f"too large to check: more than {MAX_STOPS:,} stops")
     bound, shift = proof.get("bound", "missing"), proof.get("shift")
-    require(bound is None or (isinstance(bound, int | float) and abs(bound) < 1e30), "the bound must be a number")
+    require(
+        bound is None or (isinstance(bound, int | float) and abs(bound) < 1e30), "the bound must be a number"
+    )
     require(type(shift) is int and abs(shift) <= 1200, "the shift must be an integer within 1200")
     reward = _reward(instance, proof.get("routes"))
     if reward is not None:
-        require(bound is not None and float(reward) <= bound, f"the routes collect {float(reward):g}, above the bound")
+        require(
+            bound is not None and float(reward) <= bound,
+            f"the routes collect {float(reward):g}, above the bound",
+        )
 
     scale, refuted = Fraction(2) ** shift, _least_refuted(instance, bound)
     graph, all_leaves = _Graph(instance, scale), []
@@ -103,10 +112,12 @@ def _replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
 def _reward(instance: Instance, routes: Any) -> Fraction | None:
     if routes is None:
         return None
-    require(isinstance(routes, list) and all(isinstance(r, list) for r in routes), "routes must be lists of stops")
+    require(
+        isinstance(routes, list) and all(isinstance(r, list) for r in routes), "routes must be lists of stops"
+    )
     check = check_routes(instance, routes)
     require(check.valid, "the routes are invalid: " + "; ".join(check.violations[:10]))
-    return total_reward(instance, [row for row in map(instance.row_of, chain(*routes)) if row is not None])
+    return total_reward(instance, instance.rows_of(chain(*routes)))
 
 
 def _divisor(instance: Instance) -> Fraction:
@@ -158,11 +169,15 @@ class _Graph:
         """No solution of the leaf's case collects more than all prices plus each vehicle's best profit."""
         pricing, capacity = self._pricing(leaf), 256
         while True:
-            status, best = best_route.best_profit(pricing, best_route.new_store(self.size, capacity), clock.flag)
+            status, best = best_route.best_profit(
+                pricing, best_route.new_store(self.size, capacity), clock.flag
+            )
             require(not clock.expired, "too large to check within the time limit")
             if status == best_route.DONE:
                 break
-            require(capacity < MAX_LABELS // self.size, f"{leaf.case.path}: too large to check: too many labels")
+            require(
+                capacity < MAX_LABELS // self.size, f"{leaf.case.path}: too large to check: too many labels"
+            )
             capacity = min(8 * capacity, MAX_LABELS // self.size)
         prices = [*leaf.stop_prices.values(), *leaf.edge_prices.values(), *(price for *_, price in leaf.cuts)]
         return sum(prices) + self.vehicles * int(best)

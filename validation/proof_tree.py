@@ -48,7 +48,8 @@ def leaves(instance: Instance, proof: dict[str, Any]) -> Iterator[Leaf]:
     """Each branch splits its case in two, so the leaves' cases together hold every solution."""
     stops = set(instance.stops)
     required = frozenset(row for row in stops if instance.required[row])
-    waiting, count = [(proof.get("tree"), Case(required, frozenset(), "tree"), 0)], 0
+    waiting: list[tuple[Any, Case, int]] = [(proof.get("tree"), Case(required, frozenset(), "tree"), 0)]
+    count = 0
     while waiting:
         node, case, depth = waiting.pop()
         require(isinstance(node, dict), f"{case.path}: missing branch, so a case is not covered")
@@ -73,7 +74,10 @@ def _leaf(node: dict[str, Any], case: Case, stops: set[int], neighbourhoods: Any
     leaf = Leaf(case, {}, {}, [], {})
     for row, price in _pairs(node.get("stops"), where, "stops"):
         _stops([row], stops, where)
-        require(_price(price, where) >= 0 or row in case.used, f"{where}: the dual of stop {row} has the wrong sign")
+        require(
+            _price(price, where) >= 0 or row in case.used,
+            f"{where}: the dual of stop {row} has the wrong sign",
+        )
         require(row not in leaf.stop_prices, f"{where}: stop {row} has two duals")
         leaf.stop_prices[row] = price
     for ends, price in _pairs(node.get("edges", []), where, "edges"):
@@ -83,7 +87,10 @@ def _leaf(node: dict[str, Any], case: Case, stops: set[int], neighbourhoods: Any
         require(edge not in leaf.edge_prices, f"{where}: edge {ends} has two duals")
         leaf.edge_prices[edge] = price
     cuts = node.get("cuts", [])
-    require(isinstance(cuts, list) and len(cuts) <= MAX_BITS, f"{where}: cuts must be a list of at most {MAX_BITS}")
+    require(
+        isinstance(cuts, list) and len(cuts) <= MAX_BITS,
+        f"{where}: cuts must be a list of at most {MAX_BITS}",
+    )
     for cut in cuts:
         require(isinstance(cut, dict), f"{where}: a cut must be an object")
         three, memory = _stops(cut.get("stops"), stops, where, 3), _stops(cut.get("memory"), stops, where)
@@ -108,10 +115,14 @@ def _pairs(value: Any, where: str, what: str) -> list[list[Any]]:
 def _stops(value: Any, stops: set[int], where: str, count: int | None = None) -> list[int]:
     known = isinstance(value, list) and all(type(row) is int and row in stops for row in value)
     if not known or len(set(value)) != len(value) or count not in (None, len(value)):
-        raise Rejected(f"{where}: {quoted(value)} is not a list of {count or 'distinct'} stops of the instance")
+        raise Rejected(
+            f"{where}: {quoted(value)} is not a list of {count or 'distinct'} stops of the instance"
+        )
     return value
 
 
 def _price(value: Any, where: str) -> int:
-    require(type(value) is int and abs(value) <= MAX_PRICE, f"{where}: a dual must be an integer within 2**52")
+    require(
+        type(value) is int and abs(value) <= MAX_PRICE, f"{where}: a dual must be an integer within 2**52"
+    )
     return value

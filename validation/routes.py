@@ -84,7 +84,9 @@ def check_routes(
                 violations.append(f"route {number}: {quoted(stop)} is the start or the end, not a stop")
             else:
                 if row in visited:
-                    violations.append(f"route {number}: repeated stop {quoted(stop)}, first on route {visited[row]}")
+                    violations.append(
+                        f"route {number}: repeated stop {quoted(stop)}, first on route {visited[row]}"
+                    )
                 visited.setdefault(row, number)
                 rows.append(row)
         length, times = _drive(instance, rows)
@@ -102,10 +104,14 @@ def check_routes(
             violations.append(f"required stop {quoted(instance.ids[row])} is not visited")
     collected = float(total_reward(instance, visited))
     if reward is not None and not math.isclose(reward, collected, rel_tol=1e-12):
-        violations.append(f"misreported reward: {reward:.15g} is stated, but the routes collect {collected:.15g}")
+        violations.append(
+            f"misreported reward: {reward:.15g} is stated, but the routes collect {collected:.15g}"
+        )
     for number, (stated, length) in enumerate(zip(lengths or [], true_lengths, strict=False), 1):
         if not math.isclose(stated, length, rel_tol=1e-9):
-            violations.append(f"route {number}: misreported length: {stated:.10g} is stated, but it is {length:.10g}")
+            violations.append(
+                f"route {number}: misreported length: {stated:.10g} is stated, but it is {length:.10g}"
+            )
     return Check(violations, collected, true_lengths, arrivals)
 
 

@@ -31,7 +31,9 @@ def conflict_graph(network: Network, clock: Clock) -> nx.Graph:
     too_far = network.from_start[:, None] + between + network.to_end > network.loose_limit * (1 + 1e-9)
     name = node_names(network)
     graph = nx.Graph()
-    graph.add_edges_from((name[i + 1], name[j + 1]) for i, j in np.argwhere(np.triu(too_far & too_far.T, 1)[1:-1, 1:-1]))
+    graph.add_edges_from(
+        (name[i + 1], name[j + 1]) for i, j in np.argwhere(np.triu(too_far & too_far.T, 1)[1:-1, 1:-1])
+    )
     return graph
 
 

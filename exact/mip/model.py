@@ -46,7 +46,9 @@ def build_model(network: Network, check: Callable[[], None] = lambda: None) -> A
     model.arrival = arrival = pyo.Var(model.arcs, bounds=(0, 1 + SLACK), initialize=0)
     model.order = order = pyo.Var(ordered, bounds=(0, len(ordered)), initialize=0)
     model.used = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, network.vehicles), initialize=0)
-    collected = sum((reward[i] * visit[i] for i in model.stops), 0 * model.used) + network.instance.base_reward
+    collected = (
+        sum((reward[i] * visit[i] for i in model.stops), 0 * model.used) + network.instance.base_reward
+    )
     model.reward = pyo.Objective(expr=collected, sense=pyo.maximize)
 
     def constraint(index: Any, rule: Callable[..., Any]) -> Any:
@@ -67,10 +69,14 @@ def build_model(network: Network, check: Callable[[], None] = lambda: None) -> A
     if network.instance.required[network.unreachable].any():
         model.required_out_of_reach = pyo.Constraint(expr=model.used >= network.vehicles + 1)
     model.timing = constraint(model.stops, timing)
-    model.not_too_early = constraint(model.arcs, lambda *a: arrival[a] >= (earliest[a[0]] + time[a]) * drive[a])
+    model.not_too_early = constraint(
+        model.arcs, lambda *a: arrival[a] >= (earliest[a[0]] + time[a]) * drive[a]
+    )
     model.not_too_late = constraint(model.arcs, lambda *a: arrival[a] <= latest[a[1]] * drive[a])
     model.total_time = pyo.Constraint(expr=sum(time[a] * drive[a] for a in time) <= (1 + SLACK) * model.used)
-    model.no_free_cycle = constraint(short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j]))
+    model.no_free_cycle = constraint(
+        short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j])
+    )
     model.cuts = pyo.ConstraintList()
     return model
 
@@ -86,7 +92,7 @@ def write_routes(model: Any, network: Network, routes: Sequence[Route]) -> None:
         for item in variable.values():
             if not item.fixed:
                 item.set_value(0)
-    values = [(model.used, len(routes))]
+    values: list[tuple[Any, float]] = [(model.used, len(routes))]
     for route in routes:
         elapsed = 0.0
         for i, j in pairwise((0, *route, network.size - 1)):

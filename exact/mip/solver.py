@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -26,10 +27,8 @@ def solve_mip(board: Board, clock: Clock, model: Any = None, start: Sequence[Rou
     if model is None and network.arcs.sum() > MAX_ARCS:
         board.note(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs.")
         return
-    try:
+    with contextlib.suppress(OutOfTime):
         _Run(board, clock, build_model(network, clock.check) if model is None else model).solve(start)
-    except OutOfTime:
-        pass
 
 
 class _Run:

@@ -36,7 +36,9 @@ def certificate(tree: Tree) -> tuple[float, dict[str, Any]]:
         duals = node.duals if useful else Duals(network.rewards)
         bounds.append(node.bound if useful else total)
         memory = node.memory if useful else np.zeros_like(node.memory)
-        lists = [[rows[j], [rows[v] for v in np.flatnonzero(row)]] for j, row in enumerate(memory) if row.any()]
+        lists = [
+            [rows[j], [rows[v] for v in np.flatnonzero(row)]] for j, row in enumerate(memory) if row.any()
+        ]
         leaf: dict[str, Any] = {
             "neighbourhood": neighbourhoods.setdefault(memory.tobytes(), (len(neighbourhoods), lists))[0],
             "stops": [[rows[i], whole(duals.stops[i])] for i in np.flatnonzero(duals.stops)],
@@ -55,7 +57,11 @@ def certificate(tree: Tree) -> tuple[float, dict[str, Any]]:
         return leaf
 
     described = describe(tree.root)
-    evidence = {"shift": shift, "neighbourhoods": [lists for _, lists in neighbourhoods.values()], "tree": described}
+    evidence = {
+        "shift": shift,
+        "neighbourhoods": [lists for _, lists in neighbourhoods.values()],
+        "tree": described,
+    }
     # A closed leaf keeps its claim: the replay decides whether that survives the rounding.
     rounding = math.ldexp(4 * (network.size + 100), -shift) if max(bounds) >= tree.board.needed else 0.0
     return max(bounds) + rounding, evidence

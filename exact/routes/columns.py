@@ -76,7 +76,12 @@ def allowed(paths: np.ndarray, arcs: np.ndarray, memory: np.ndarray) -> np.ndarr
 
 @entry
 def _sum_profits(
-    paths: np.ndarray, gains: np.ndarray, member: np.ndarray, keep: np.ndarray, prices: np.ndarray, result: np.ndarray
+    paths: np.ndarray,
+    gains: np.ndarray,
+    member: np.ndarray,
+    keep: np.ndarray,
+    prices: np.ndarray,
+    result: np.ndarray,
 ) -> None:
     for row in range(len(paths)):
         odd, total = 0, 0.0

@@ -16,7 +16,9 @@ CUTS_FOR_A_STOP = 2
 _CANDIDATES = 400
 
 
-def separate(paths: np.ndarray, shares: np.ndarray, matrix: np.ndarray, count: int, limited: bool) -> list[Cut]:
+def separate(
+    paths: np.ndarray, shares: np.ndarray, matrix: np.ndarray, count: int, limited: bool
+) -> list[Cut]:
     """Up to `count` cuts that the LP's solution violates, spread over different stops."""
     size, routes = len(matrix), columns.to_routes(paths)
     cuts: list[Cut] = []

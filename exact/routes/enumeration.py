@@ -89,7 +89,11 @@ def _expand(
         for a in range(first[state.node], first[state.node + 1]):
             head, j = heads[a], mirror(forward, heads[a])
             room, profit = forward.limit - state.length - arcs[a].length, state.profit + arcs[a].bonus
-            if room < 0 or profit + table.best[j, room >> table.shift] <= threshold or _holds(sets[current], head):
+            if (
+                room < 0
+                or profit + table.best[j, room >> table.shift] <= threshold
+                or _holds(sets[current], head)
+            ):
                 continue
             memory, bit = 0, 0
             while forward.neighbour[head, bit]:

@@ -21,8 +21,10 @@ CONVERGED = 0.03
 MAX_COLUMNS = 600
 
 
-def generate_columns(node: Node, master: Master, pricer: Pricer, board: Board, report: Callable[[], None]) -> None:
-    """Price until the LP meets the node's bound or the node is closed. `report` hears of each better bound."""
+def generate_columns(
+    node: Node, master: Master, pricer: Pricer, board: Board, report: Callable[[], None]
+) -> None:
+    """Price until the LP meets the node's bound or the node is closed. `report` hears of each new bound."""
     rewards, vehicles = board.network.rewards, board.network.vehicles
     tolerance = 1e-10 * (board.total or 1.0)
     beams = [EXACT] if node.pool is not None else list(BEAMS)
@@ -45,7 +47,9 @@ def generate_columns(node: Node, master: Master, pricer: Pricer, board: Board, r
         if beams[level] == EXACT and (bound < node.bound or not node.priced):
             node.bound, node.duals, node.priced = bound, duals, True
             report()
-        paths = paths[columns.profits(paths, rewards, master.duals) > master.fleet_price + tolerance / vehicles]
+        paths = paths[
+            columns.profits(paths, rewards, master.duals) > master.fleet_price + tolerance / vehicles
+        ]
         misses = 0 if len(paths) else misses + 1
         if len(paths):
             if len(master.paths) > MAX_COLUMNS:

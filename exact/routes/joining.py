@@ -50,7 +50,9 @@ def join(
                 if room < 0 or (j and label.length + arc.length <= half):
                     continue
                 least = max(bar, found.profit) - profit
-                if table.best[j, room >> table.shift] <= least or remembers(forward, arc.tail, label.memory, head):
+                if table.best[j, room >> table.shift] <= least or remembers(
+                    forward, arc.tail, label.memory, head
+                ):
                     continue
                 if stopped(flag):
                     return

@@ -79,7 +79,11 @@ class Labeller:
         for (a, b), price in duals.edges.items():
             on_edge = ((self.tails == a) & (self.heads == b)) | ((self.tails == b) & (self.heads == a))
             arc["bonus"][on_edge] = -price
-        place["profit"], place["rest"], place["floor"] = self.network.rewards - duals.stops, self.rest, -np.inf
+        place["profit"], place["rest"], place["floor"] = (
+            self.network.rewards - duals.stops,
+            self.rest,
+            -np.inf,
+        )
         place["member"], place["keep"] = cut_masks(duals.cuts, size)
         place["first_arc"], place["last_arc"] = self._first[:-1], self._first[1:]
         penalty = np.array(list(duals.cuts.values()), dtype=np.float64)

@@ -31,7 +31,9 @@ LABEL = np.dtype(
     ],
     align=True,
 )
-ARC = np.dtype([("length", "i8"), ("bonus", "f8"), ("due", "i8"), ("tail", "i4"), ("cursor", "i4")], align=True)
+ARC = np.dtype(
+    [("length", "i8"), ("bonus", "f8"), ("due", "i8"), ("tail", "i4"), ("cursor", "i4")], align=True
+)
 PLACE = np.dtype(
     [
         ("profit", "f8"),
@@ -146,7 +148,10 @@ def _gather(side: Side, j: int, horizon: int, bounds: Table, threshold: float) -
             k += 1
             if profit + place.profit <= place.floor and length >= place.floor_length:
                 continue
-            if bounds.shift >= 0 and profit + bounds.best[j, (side.limit - length) >> bounds.shift] <= threshold:
+            if (
+                bounds.shift >= 0
+                and profit + bounds.best[j, (side.limit - length) >> bounds.shift] <= threshold
+            ):
                 continue
             if remembers(side, i, old.memory, j):
                 continue

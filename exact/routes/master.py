@@ -31,25 +31,37 @@ class Master:
     Columns: an expensive slack for each forced stop and edge, which keeps the LP feasible, then routes.
     """
 
+    shares: np.ndarray
+    reduced_costs: np.ndarray
+
     def __init__(self, network: Network, node: Node) -> None:
         self.network, self.edges = network, node.edges
         self.size, self.cuts = network.size, list(node.cuts)
         self.unit = network.rewards.max() or 1.0
         self.paths = columns.from_routes([], self.size)
         self.highs = new_highs(
-            presolve="off", simplex_scale_strategy=0, dual_feasibility_tolerance=1e-10, simplex_strategy=_PRIMAL
+            presolve="off",
+            simplex_scale_strategy=0,
+            dual_feasibility_tolerance=1e-10,
+            simplex_strategy=_PRIMAL,
         )
         rows = self.size + len(self.edges) + len(self.cuts)
         self.forced = [*sorted(node.forced), *range(self.size, self.size + len(self.edges))]
         lower, upper = np.full(rows, -np.inf), np.ones(rows)
-        lower[self.forced], upper[0], upper[self.size : self.size + len(self.edges)] = 1, network.vehicles, np.inf
+        lower[self.forced], upper[0], upper[self.size : self.size + len(self.edges)] = (
+            1,
+            network.vehicles,
+            np.inf,
+        )
         self.highs.addRows(rows, lower, upper, *_sparse(np.zeros((rows, 0))))
         self.slack_cost = (network.rewards.sum() / self.unit or 1.0) / 4
         self._add_columns(np.full(len(self.forced), self.slack_cost), np.eye(rows)[self.forced])
         self.add(node.columns[columns.allowed(node.columns, node.arcs, node.memory)])
 
     def _add_columns(self, costs: np.ndarray, dense: np.ndarray) -> None:
-        self.highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *_sparse(dense))
+        self.highs.addCols(
+            len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *_sparse(dense)
+        )
 
     def add(self, paths: np.ndarray) -> None:
         counts = columns.visits(paths, self.size)
@@ -62,7 +74,9 @@ class Master:
 
     def _add_rows(self, counts: np.ndarray, lower: float, upper: float) -> None:
         dense = np.column_stack([np.zeros((len(counts), len(self.forced))), counts])
-        self.highs.addRows(len(dense), np.full(len(dense), lower), np.full(len(dense), upper), *_sparse(dense))
+        self.highs.addRows(
+            len(dense), np.full(len(dense), lower), np.full(len(dense), upper), *_sparse(dense)
+        )
         set_options(self.highs, simplex_strategy=_DUAL)
 
     def keep(self, wanted: np.ndarray) -> None:
@@ -125,7 +139,11 @@ class Master:
 
     def probe(self, split: int | Edge) -> tuple[float, float]:
         """The LP's value without and with a stop or edge, over the present columns: an estimate only."""
-        uses = (self.paths == split).sum(axis=1) if isinstance(split, int) else columns.edge_counts(self.paths, split)
+        uses = (
+            (self.paths == split).sum(axis=1)
+            if isinstance(split, int)
+            else columns.edge_counts(self.paths, split)
+        )
         basis, row, values = self.highs.getBasis(), self.highs.getNumRow(), []
         self._add_rows(uses[None, :], -np.inf, np.inf)
         for lower, upper in ((-np.inf, 0.0), (1.0, np.inf)):

@@ -23,7 +23,9 @@ def nearest_memory(network: Network, count: int) -> np.ndarray:
     return memory & np.isfinite(gaps)
 
 
-def forbid_cycles(memory: np.ndarray, routes: Iterable[Route], longest: int, most: int = MAX_MEMORY) -> np.ndarray:
+def forbid_cycles(
+    memory: np.ndarray, routes: Iterable[Route], longest: int, most: int = MAX_MEMORY
+) -> np.ndarray:
     """Return neighbourhoods of at most `most` stops that rule out the routes' cycles up to a length."""
     memory = memory.copy()
     for route in routes:

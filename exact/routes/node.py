@@ -45,7 +45,9 @@ class Duals:
         """Move by `share` of the way to `other`."""
 
         def mix(ours: dict, theirs: dict) -> dict:
-            mixed = {key: (1 - share) * ours.get(key, 0) + share * theirs.get(key, 0) for key in ours | theirs}
+            mixed = {
+                key: (1 - share) * ours.get(key, 0) + share * theirs.get(key, 0) for key in ours | theirs
+            }
             return {key: value for key, value in mixed.items() if value}
 
         stops = (1 - share) * self.stops + share * other.stops

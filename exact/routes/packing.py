@@ -26,9 +26,13 @@ def pack(
     unit = objective_unit(network.step, network.rewards.sum())
     model = pyo.ConcreteModel()
     model.use = use = pyo.Var(range(len(routes)), domain=pyo.Binary)
-    model.reward = pyo.Objective(expr=sum(network.reward([r]) * use[k] for k, r in enumerate(routes)), sense=pyo.maximize)
+    model.reward = pyo.Objective(
+        expr=sum(network.reward([r]) * use[k] for k, r in enumerate(routes)), sense=pyo.maximize
+    )
     model.fleet = pyo.Constraint(expr=sum(use.values()) <= network.vehicles)
-    model.once = pyo.Constraint(list(through), rule=lambda _, stop: (int(stop in forced), sum(use[k] for k in through[stop]), 1))
+    model.once = pyo.Constraint(
+        list(through), rule=lambda _, stop: (int(stop in forced), sum(use[k] for k in through[stop]), 1)
+    )
     model.better = pyo.Constraint(expr=model.reward.expr / unit >= needed / unit - 1e-4)
     chosen: list[Route] = []
     bounds = [math.inf]

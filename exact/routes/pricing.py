@@ -55,7 +55,9 @@ class Pricer:
                     raise LabelsOverflow from None
                 node.memory = self._loose = memory
 
-    def _label_routes(self, node: Node, duals: Duals, threshold: float, beam: int) -> tuple[np.ndarray, float]:
+    def _label_routes(
+        self, node: Node, duals: Duals, threshold: float, beam: int
+    ) -> tuple[np.ndarray, float]:
         forward, backward = self.forward, self.backward
         arcs = node.arcs if beam == EXACT else self._near_arcs(node)
         half = self._half
@@ -98,7 +100,9 @@ class Pricer:
 
     def _relaxed_bounds(self, node: Node, duals: Duals, threshold: float) -> Table:
         """Completion bounds without cuts and with the first, small neighbourhoods: no route does better."""
-        return self._completion_bounds(replace(node, memory=self._loose & node.memory), replace(duals, cuts={}), threshold)
+        return self._completion_bounds(
+            replace(node, memory=self._loose & node.memory), replace(duals, cuts={}), threshold
+        )
 
     def _completion_bounds(self, node: Node, duals: Duals, threshold: float) -> Table:
         """Backward labels of full length, for the routes above `threshold`.

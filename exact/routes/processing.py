@@ -31,7 +31,9 @@ SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 12
 
 
 class Processor:
-    def __init__(self, node: Node, pricer: Pricer, board: Board, settings: Settings, report: Callable[[], None]) -> None:
+    def __init__(
+        self, node: Node, pricer: Pricer, board: Board, settings: Settings, report: Callable[[], None]
+    ) -> None:
         self.node, self.pricer, self.board, self.settings, self.report = node, pricer, board, settings, report
         self.network = board.network
         self.master = Master(self.network, node)
@@ -60,7 +62,11 @@ class Processor:
                 stalls = 0
                 continue
             easy = node.pool is not None or self.pricer.effort < HARD_PRICING
-            if stalls < (6 if self.pricer.effort < CHEAP_PRICING else 2) and easy and self._tighten(paths, shares):
+            if (
+                stalls < (6 if self.pricer.effort < CHEAP_PRICING else 2)
+                and easy
+                and self._tighten(paths, shares)
+            ):
                 continue
             if changed:
                 self._solve_lp()
@@ -103,12 +109,16 @@ class Processor:
         """Cut the LP's solution off: by forbidding its cycles or, when few are left, by subset-row cuts."""
         node, master, size = self.node, self.master, self.network.size
         cyclic = shares[columns.visits(paths, size).max(axis=1, initial=0) > 1].sum()
-        grown = self._forbid_cycles(paths, SHORT_CYCLE, GROWN_MEMORY) or self._forbid_cycles(paths, LONG_CYCLE, GROWN_MEMORY)
+        grown = self._forbid_cycles(paths, SHORT_CYCLE, GROWN_MEMORY) or self._forbid_cycles(
+            paths, LONG_CYCLE, GROWN_MEMORY
+        )
         if not self.settings.cuts or (grown and cyclic > 0.5 * shares.sum()):
             return grown
         kept = list(master.duals.cuts)
         room = min(CUTS_A_ROUND, MAX_CUTS - len(kept))
-        new = [c for c in separate(paths, shares, self.network.matrix, room, node.pool is None) if c not in kept]
+        new = [
+            c for c in separate(paths, shares, self.network.matrix, room, node.pool is None) if c not in kept
+        ]
         if new:
             self._record_root()
             self.used.add("cuts")
@@ -133,14 +143,18 @@ class Processor:
         one, no route falls short of the best reduced profit by more than the gap.
         """
         node, gap = self.node, self.gap
-        threshold = (node.bound - node.duals.constant) / self.network.vehicles - gap - 1e-10 * (self.board.total or 1)
+        threshold = (
+            (node.bound - node.duals.constant) / self.network.vehicles - gap - 1e-10 * (self.board.total or 1)
+        )
         if node.pool is not None:
             node.pool = node.pool[columns.profits(node.pool, self.network.rewards, node.duals) > threshold]
             return False
         # Both steps are worth another try once the gap is much smaller, or the search can afford more.
         width, settings = gap + 1e-4 * self.board.total, self.settings
         capacity = min(settings.enumeration, round(ENUMERATION_RATE * (1 + self.pricer.clock.elapsed)))
-        enumerating = capacity and (width < 0.6 * node.failed_enumeration[0] or capacity > 3 * node.failed_enumeration[1])
+        enumerating = capacity and (
+            width < 0.6 * node.failed_enumeration[0] or capacity > 3 * node.failed_enumeration[1]
+        )
         if not settings.elimination or not (enumerating or width < 0.75 * node.reduced_at):
             return False
         node.reduced_at = width
@@ -175,7 +189,9 @@ class Processor:
 
         node = self.node
         assert node.pool is not None
-        routes, bound = pack(self.network, columns.to_routes(node.pool), node.forced, self.board.needed, self.pricer.clock)
+        routes, bound = pack(
+            self.network, columns.to_routes(node.pool), node.forced, self.board.needed, self.pricer.clock
+        )
         self.used.add("packing")
         self.board.offer(routes)
         if bound < self.board.needed:

@@ -54,7 +54,9 @@ class Tree:
 
         def process(node: Node) -> tuple[Node, ...]:
             if not hasattr(local, "pricer"):
-                local.pricer = Pricer(self.board.network, self._first_memory, self.settings.memory_bytes / workers, clock)
+                local.pricer = Pricer(
+                    self.board.network, self._first_memory, self.settings.memory_bytes / workers, clock
+                )
             return self._process(node, local.pricer)
 
         running: dict[Future[tuple[Node, ...]], Node] = {}
@@ -127,7 +129,9 @@ class Tree:
 
 
 def _weight(node: Node) -> int:
-    return sum(array.nbytes for array in (node.arcs, node.memory, node.columns, node.pool) if array is not None)
+    return sum(
+        array.nbytes for array in (node.arcs, node.memory, node.columns, node.pool) if array is not None
+    )
 
 
 def _without_twin_cycles(network: Network) -> np.ndarray:

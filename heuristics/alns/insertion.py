@@ -33,7 +33,11 @@ def insert_unrouted(g: Graph, p: Plan, w: Workspace, low: int, high: int) -> Non
         for k in range(count):
             stop = w.unrouted[k]
             place, extra = w.place[stop, 0], w.cost[stop, 0]
-            if changed < 0 or place == changed or (place >= 0 and length(p, route_of(p, place)) + extra > g.limit):
+            if (
+                changed < 0
+                or place == changed
+                or (place >= 0 and length(p, route_of(p, place)) + extra > g.limit)
+            ):
                 place, extra = _cheapest_fit(g, p, stop, low, high, -1)
             else:  # only the two legs that the last insertion made can be cheaper
                 for a in (changed, after(p, changed)):

@@ -71,7 +71,9 @@ def iterate(g: Graph, p: Plan, w: Workspace, solution: np.ndarray, initial: bool
         local_search(g, p, w)
     else:
         _remove_stops(g, p, w)
-        while not g.metric and uniform(w.rng) < min(0.6, 6 / g.size):  # the paper assumes the triangle inequality
+        while not g.metric and uniform(w.rng) < min(
+            0.6, 6 / g.size
+        ):  # the paper assumes the triangle inequality
             wander(g, p, w.rng)
         trim(g, p)
         _improve(g, p, w, False)

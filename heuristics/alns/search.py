@@ -26,7 +26,9 @@ class Member(NamedTuple):
         return self.value == other.value and abs(self.length - other.length) <= 1e-10 * self.length
 
 
-def alns(g: Graph, record: Record, settings: AlnsSettings, iterations: float, seed: int, clock: Clock) -> None:
+def alns(
+    g: Graph, record: Record, settings: AlnsSettings, iterations: float, seed: int, clock: Clock
+) -> None:
     """Improve `record` until the iterations or the clock run out, or it meets its target."""
     rng = np.random.default_rng(seed)
     plan, workspace = new_plan(g), new_workspace(g, settings, generator(seed), clock.flag)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from heuristics.graph import Graph
 from heuristics.hybrid.archive import remember
 from heuristics.hybrid.recreate import insert_queue, order_queue, shorten

@@ -25,7 +25,9 @@ class Archive(NamedTuple):
 
 def new_archive(g: Graph) -> Archive:
     wanted = g.size <= MAX_NODES and g.vehicles > 1
-    return Archive(np.zeros(_STOPS * wanted, np.uint8), np.zeros(1, np.int64), np.zeros(_SLOTS * wanted, np.int64))
+    return Archive(
+        np.zeros(_STOPS * wanted, np.uint8), np.zeros(1, np.int64), np.zeros(_SLOTS * wanted, np.int64)
+    )
 
 
 @kernel

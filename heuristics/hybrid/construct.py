@@ -25,8 +25,13 @@ def construct(g: Graph, p: Plan, rng: np.ndarray, scatter: float) -> None:
             for everywhere in (False, True):
                 for k in range(g.size - 2 if everywhere else g.near.shape[1] if a < g.size else 0):
                     stop = k + 1 if everywhere else g.near[a, k]
-                    if route_of(p, stop) == UNROUTED and length(p, r) + insertion_cost(g, p, stop, a) <= g.limit:
-                        merit = g.value[stop] * (1 + uniform(rng)) / (leg(g, a, stop) + 1e-9 * g.limit + 1e-100)
+                    if (
+                        route_of(p, stop) == UNROUTED
+                        and length(p, r) + insertion_cost(g, p, stop, a) <= g.limit
+                    ):
+                        merit = (
+                            g.value[stop] * (1 + uniform(rng)) / (leg(g, a, stop) + 1e-9 * g.limit + 1e-100)
+                        )
                         merit = uniform(rng) if anywhere else merit
                         if merit > most:
                             chosen, most = stop, merit

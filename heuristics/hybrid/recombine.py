@@ -43,7 +43,15 @@ class Recombiner:
         chosen = np.full((2, depth + 1), -1)
         options = np.zeros((depth + 1, len(order) + 2), np.int64)
         figures = np.column_stack([profits[order], matrix[order] @ g.value])
-        _search(sets[distinct[order]], figures, prices.sum(), value * (1 + 1e-9), options, chosen, np.zeros((depth + 1, 2)))
+        _search(
+            sets[distinct[order]],
+            figures,
+            prices.sum(),
+            value * (1 + 1e-9),
+            options,
+            chosen,
+            np.zeros((depth + 1, 2)),
+        )
         return [tuple(self.routes[k]) for k in chosen[1] if k >= 0]
 
 
@@ -52,7 +60,12 @@ def _prices(g: Graph, matrix: np.ndarray) -> np.ndarray:
     import highspy
 
     highs, unit = highspy.Highs(), g.value.max() or 1.0
-    for option, setting in (("output_flag", False), ("threads", 1), ("presolve", "off"), ("simplex_strategy", 4)):
+    for option, setting in (
+        ("output_flag", False),
+        ("threads", 1),
+        ("presolve", "off"),
+        ("simplex_strategy", 4),
+    ):
         highs.setOptionValue(option, setting)
     upper = np.array([g.vehicles] + [1.0] * (g.size - 1))  # the fleet takes the row of the start
     highs.addRows(g.size, np.full(g.size, -np.inf), upper, 0, np.zeros(g.size, np.int32), [], [])
@@ -66,7 +79,9 @@ def _prices(g: Graph, matrix: np.ndarray) -> np.ndarray:
         costs, columns[:, 0] = columns @ g.value / -unit, 1
         owner, rows = np.nonzero(columns)
         starts, ones = np.searchsorted(owner, np.arange(len(best))), np.ones(len(rows))
-        highs.addCols(len(best), costs, np.zeros(len(best)), np.full(len(best), np.inf), len(rows), starts, rows, ones)
+        highs.addCols(
+            len(best), costs, np.zeros(len(best)), np.full(len(best), np.inf), len(rows), starts, rows, ones
+        )
         highs.run()
         prices = np.maximum(0.0, -np.array(highs.getSolution().row_dual))
     prices[0] = 0.0
@@ -75,7 +90,13 @@ def _prices(g: Graph, matrix: np.ndarray) -> np.ndarray:
 
 @entry
 def _search(
-    sets: np.ndarray, figures: np.ndarray, constant: float, bar: float, options: np.ndarray, chosen: np.ndarray, sums: np.ndarray
+    sets: np.ndarray,
+    figures: np.ndarray,
+    constant: float,
+    bar: float,
+    options: np.ndarray,
+    chosen: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
     """Depth first over routes by falling profit. `figures` and `sums` hold profit and reward.
 
@@ -94,7 +115,10 @@ def _search(
             continue
         here[cursor] += 1
         chosen[0, depth], below = route, options[depth + 1]
-        sums[depth + 1, 0], sums[depth + 1, 1] = sums[depth, 0] + figures[route, 0], sums[depth, 1] + figures[route, 1]
+        sums[depth + 1, 0], sums[depth + 1, 1] = (
+            sums[depth, 0] + figures[route, 0],
+            sums[depth, 1] + figures[route, 1],
+        )
         if sums[depth + 1, 1] > bar:
             bar = sums[depth + 1, 1]
             for k in range(vehicles):

@@ -97,7 +97,11 @@ def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
         if route_of(p, stop) != UNROUTED or uniform(s.rng) < BLINK:
             continue
         place, cost = best_place(g, p, s, stop)
-        if k < forced or cost < g.value[stop] or (cost < LENIENCE * g.value[stop] and _fits(g, p, stop, place)):
+        if (
+            k < forced
+            or cost < g.value[stop]
+            or (cost < LENIENCE * g.value[stop] and _fits(g, p, stop, place))
+        ):
             insert(g, p, stop, place)
 
 
@@ -131,7 +135,7 @@ def shorten(g: Graph, p: Plan, s: State) -> None:
     noise = NOISE * g.limit
     for entry in range(p.total[0].nodes):
         old = p.old_node[entry]
-        u = np.int64(old.saved)
+        u: int = old.saved + 0  # adding 0 widens it, so that callees are compiled once
         if u >= g.size or route_of(p, u) == UNROUTED:
             continue
         for forward in (True, False):

@@ -70,7 +70,11 @@ def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -
     construct(g, plan, run.rng, SCATTER)
     begin(g, plan, state)
     share = int(run.rng[0]) / 2**64
-    dials["rate"], dials["price"], dials["penalty"] = scale.rate, PRICE * SPREAD ** (2 * share - 1) * scale.rate, 2 * scale.rate
+    dials["rate"], dials["price"], dials["penalty"] = (
+        scale.rate,
+        PRICE * SPREAD ** (2 * share - 1) * scale.rate,
+        2 * scale.rate,
+    )
     done, chunk = 0, min(_CHUNK, run.iterations // _LEAST_CHUNKS + 1)
     started = reported = clock.elapsed
     seconds = clock.remaining if timed else math.inf

@@ -67,8 +67,12 @@ class Search:
         with ThreadPoolExecutor(workers) as threads, clock.child() as own:
             try:
                 while True:
-                    stale = iterations is None and self.finished > max(PATIENCE + self.improved_at, 2 * self.improved_at)
-                    going = left > 0 and not (stale or own.expired or self.record.done or self.graph.size == 2)
+                    stale = iterations is None and self.finished > max(
+                        PATIENCE + self.improved_at, 2 * self.improved_at
+                    )
+                    going = left > 0 and not (
+                        stale or own.expired or self.record.done or self.graph.size == 2
+                    )
                     if going and len(running) < 2 * workers - 1:
                         run = self._next_run(int(min(length, left)))
                         left -= run.iterations
@@ -100,10 +104,10 @@ class Search:
         self.record.iterations += harvest.iterations
         self._consider(harvest.best)
         self.recombiner.add(harvest.routes)
-        if self.finished % RECOMBINE == 0 and self.recombiner.routes and not clock.expired:
-            if routes := self.recombiner.best(self._best):
-                value = sum(self.graph.value[list(route)].sum() for route in routes)
-                self._consider(Solution(float(value), sum(map(self.record.network.length, routes)), routes))
+        due = self.finished % RECOMBINE == 0 and self.recombiner.routes and not clock.expired
+        if due and (routes := self.recombiner.best(self._best)):
+            value = sum(self.graph.value[list(route)].sum() for route in routes)
+            self._consider(Solution(float(value), sum(map(self.record.network.length, routes)), routes))
 
     def _consider(self, solution: Solution) -> None:
         if solution.value > self._best * (1 + 1e-9):

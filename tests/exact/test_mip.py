@@ -14,7 +14,9 @@ def test_the_arc_model_equals_exhaustive_search():
     for seed in range(120):
         instance = random_instance(seed, 6)
         result = top.exact(instance, method="mip", warm_start=seed % 3 == 0, workers=1)
-        assert result.status in ("optimal", "infeasible") and agrees(result.reward, optimum(instance)), instance.name
+        assert result.status in ("optimal", "infeasible") and agrees(result.reward, optimum(instance)), (
+            instance.name
+        )
 
 
 @pytest.mark.parametrize("name", ["grid", "twins"])
@@ -29,7 +31,13 @@ def test_highs_takes_the_warm_start(name):
         model, found = build_model(network), []
         write_routes(model, network, routes)
         bridge = Bridge(model, 1.0, Clock())
-        bridge.solve(warm, lambda: found.append(sorted(read_routes(model, network)[0])), lambda _: None, mip_max_nodes=0, presolve="off")
+        bridge.solve(
+            warm,
+            lambda: found.append(sorted(read_routes(model, network)[0])),
+            lambda _: None,
+            mip_max_nodes=0,
+            presolve="off",
+        )
         return found
 
     assert sorted(routes) in incumbents(True)

@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -61,7 +62,9 @@ def all_routes(network, route=(), length=0.0):
 
 def reduced_profit(route, rewards, duals):
     profit = sum(rewards[stop] - duals.stops[stop] for stop in route)
-    profit -= sum(price for edge, price in duals.edges.items() for leg in zip(route, route[1:], strict=False) if set(leg) == set(edge))
+    profit -= sum(
+        price for edge, price in duals.edges.items() for leg in pairwise(route) if set(leg) == set(edge)
+    )
     for cut, price in duals.cuts.items():
         visits = 0
         for stop in route:
@@ -79,7 +82,9 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds):
             continue
         stops, scale = np.arange(1, network.size - 1), network.rewards.max() or 1.0
         triples = [tuple(rng.choice(stops, 3, replace=False).tolist()) for _ in range(3)]
-        cuts = {Cut(t, frozenset([*t, *rng.choice(stops, 2).tolist()])): scale * rng.random() / 2 for t in triples}
+        cuts = {
+            Cut(t, frozenset([*t, *rng.choice(stops, 2).tolist()])): scale * rng.random() / 2 for t in triples
+        }
         duals = Duals(network.rewards * rng.uniform(-0.2, 1.2, network.size), {(1, 2): -scale / 3}, cuts)
         profits = {route: reduced_profit(route, network.rewards, duals) for route in all_routes(network)}
         node = Node(0.0, duals, network.arcs, nearest_memory(network, 99), np.zeros(0), frozenset())
@@ -89,13 +94,18 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds):
         assert best == pytest.approx(max([0.0, *profits.values()])), seed
         pricer._heavy = relaxed_bounds
         pricer.eliminate(node, best / 2)
-        pool = {frozenset(path) - {0, network.size - 1} for path in pricer.enumerate(best / 2, 10**5).tolist()}
+        pool = {
+            frozenset(path) - {0, network.size - 1} for path in pricer.enumerate(best / 2, 10**5).tolist()
+        }
         unlimited = Duals(duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts})
         for cut, price in cuts.items():
             unlimited.cuts[Cut(cut.stops, frozenset(stops))] += price
         for route in (route for route, profit in profits.items() if profit > best / 2 + 1e-9):
             assert node.arcs[[0, *route], [*route, network.size - 1]].all(), seed
-            assert frozenset(route) in pool or reduced_profit(route, network.rewards, unlimited) <= best / 2 + 1e-9, seed
+            assert (
+                frozenset(route) in pool
+                or reduced_profit(route, network.rewards, unlimited) <= best / 2 + 1e-9
+            ), seed
             tried += 1
     assert tried > 500
 
@@ -109,8 +119,9 @@ def test_a_time_limit_or_full_memory_leaves_a_valid_bound():
 
 
 def test_auto_turns_to_the_arc_model_when_labels_do_not_fit():
-    result = top.exact(top.read("p5.2.c"), memory_limit=1e-7, workers=1)
-    assert (result.status, result.reward, result.method) == ("optimal", 50, "mip")
+    instance = top.read("p5.2.d", vehicles=1)
+    result = top.exact(instance, memory_limit=1e-7, workers=1)
+    assert (result.status, result.reward, result.method) == ("optimal", 40, "mip")
 
 
 def test_routes_above_the_bound_raise():

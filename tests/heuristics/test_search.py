@@ -13,27 +13,42 @@ OPTIONS = {"hybrid": {}, "alns": {"algorithm": "alns", "iterations": 1500}}
 def test_small_instances_are_solved_to_optimality(algorithm):
     for seed in range(150):
         instance = random_instance(seed, 7)
-        assert agrees(top.solve(instance, workers=1, **OPTIONS[algorithm]).reward, optimum(instance)), instance.name
+        assert agrees(top.solve(instance, workers=1, **OPTIONS[algorithm]).reward, optimum(instance)), (
+            instance.name
+        )
 
 
-@pytest.mark.parametrize(("algorithm", "iterations", "workers"), [("alns", 40, 1), ("hybrid", 9000, 1), ("hybrid", 120_000, 3)])
+@pytest.mark.parametrize(
+    ("algorithm", "iterations", "workers"), [("alns", 40, 1), ("hybrid", 9000, 1), ("hybrid", 120_000, 3)]
+)
 def test_seed_iterations_and_workers_decide_the_routes(algorithm, iterations, workers):
     instance = top.read("p5.3.t")
-    a, b, c = (top.solve(instance, algorithm=algorithm, iterations=iterations, workers=workers, seed=s) for s in (1, 1, 2))
+    a, b, c = (
+        top.solve(instance, algorithm=algorithm, iterations=iterations, workers=workers, seed=s)
+        for s in (1, 1, 2)
+    )
     assert a.routes == b.routes != c.routes
     assert a.iterations == iterations
 
 
 def test_units_do_not_matter():
     instance = top.read("p6.3.k")
-    scaled = instance.replace(coordinates=instance.coordinates * 1024, budget=instance.budget * 1024, rewards=instance.rewards / 64)
-    assert top.solve(instance, iterations=5000, workers=1).routes == top.solve(scaled, iterations=5000, workers=1).routes
+    scaled = instance.replace(
+        coordinates=instance.coordinates * 1024, budget=instance.budget * 1024, rewards=instance.rewards / 64
+    )
+    assert (
+        top.solve(instance, iterations=5000, workers=1).routes
+        == top.solve(scaled, iterations=5000, workers=1).routes
+    )
 
 
 @pytest.mark.parametrize("step", ["local_search", "shift", "replacement"])
 def test_each_step_of_alns_can_be_turned_off(step):
     instance = top.read("p5.3.t")
-    full, partial = (top.solve(instance, algorithm="alns", iterations=10, alns=top.AlnsSettings(**{step: on})) for on in (True, False))
+    full, partial = (
+        top.solve(instance, algorithm="alns", iterations=10, alns=top.AlnsSettings(**{step: on}))
+        for on in (True, False)
+    )
     assert full.routes != partial.routes
 
 
@@ -60,14 +75,23 @@ def test_a_start_is_never_lost_and_progress_only_rises(algorithm):
         top.solve(instance, start=[[1, 1]])
 
 
-@pytest.mark.parametrize("shape", [{}, {"open": True}, {"end": 1, "speed": 2.0}])
+@pytest.mark.parametrize(
+    "shape", [{}, {"open": True}, {"end": 1, "speed": 2.0}, {"geographic": True, "speed": 90.0}]
+)
 def test_large_instances_need_no_matrix_and_find_the_same_neighbours(shape):
     rng = np.random.default_rng(0)
-    instance = top.Instance(rng.integers(1, 9, 1200), 5, 300, coordinates=rng.uniform(0, 100, (1200, 2)), service=rng.uniform(0, 1, 1200), **shape)
+    instance = top.Instance(
+        rng.integers(1, 9, 1200),
+        5,
+        300,
+        coordinates=rng.uniform(0, 90, (1200, 2)),
+        service=rng.uniform(0, 1, 1200),
+        **shape,
+    )
     network = Network(instance)
     g = graph.build_graph(network)
     legs = network.matrix[1:-1, 1:-1] + np.diag(np.full(network.size - 2, np.inf))
-    assert g.planar
+    assert g.computed
     assert (g.near[1:-1, :10] == np.argsort(legs, axis=1)[:, :10] + 1).all()
     assert top.solve(instance, iterations=30_000).reward > top.solve(instance, iterations=0).reward
 

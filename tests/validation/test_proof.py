@@ -1,5 +1,6 @@
 import copy
 import json
+import os
 import random
 
 import pytest
@@ -28,7 +29,9 @@ def proofs(tmp_path_factory):
     for number, seed in enumerate([*range(80), *range(89, 700, 10)]):
         instance, folder = random_instance(seed, 9), tmp_path_factory.mktemp("proof")
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(proving, "Settings", lambda n=number, **given: settings.Settings(cuts=n % 2 == 0, **given))
+            patch.setattr(
+                proving, "Settings", lambda n=number, **given: settings.Settings(cuts=n % 2 == 0, **given)
+            )
             result = top.exact(instance, proof=folder, workers=1)
         if result.proof:
             made.append((instance, optimum(instance), json.loads(next(folder.iterdir()).read_text())))
@@ -42,7 +45,9 @@ def test_proofs_replay_with_the_true_optimum(proofs):
         check = top.check_proof(instance, proof)
         assert check.violations == []
         assert check.bound == (None if expected is None else pytest.approx(expected, abs=1e-5)), instance.name
-        assert check.status in ("optimal", "infeasible") or not common_divisor(instance.rewards[instance.stops])
+        assert check.status in ("optimal", "infeasible") or not common_divisor(
+            instance.rewards[instance.stops]
+        )
     kinds = {key for *_, proof in proofs for node in nodes(proof["tree"]) for key in node}
     assert {"visit", "edge", "edges", "cuts"} <= kinds
 
@@ -77,7 +82,10 @@ def test_no_mutated_proof_passes_below_the_optimum(proofs, monkeypatch):
     rng, reasons = random.Random(0), []
     for instance, expected, original in proofs:
         for _ in range(6 if expected else 0):
-            proof = copy.deepcopy(original) | {"routes": None, "bound": rng.choice([expected - 1e-6, 0.9 * expected, None])}
+            proof = copy.deepcopy(original) | {
+                "routes": None,
+                "bound": rng.choice([expected - 1e-6, 0.9 * expected, None]),
+            }
             for _ in range(rng.randint(0, 3)):
                 mutate(proof, rng)
             check = top.check_proof(instance, proof)
@@ -98,7 +106,9 @@ def test_each_kind_of_forgery_is_rejected_with_its_reason(proofs, write):
         deep = {"visit": 1, "without": deep, "with": leaf}
     assert "above the bound" in reason(proof | {"bound": expected - 1})
     assert "the duals prove only" in reason(proof | {"bound": expected - 1, "routes": []})
-    assert "missing branch" in reason(proof | {"tree": {k: v for k, v in proof["tree"].items() if k != "with"}})
+    assert "missing branch" in reason(
+        proof | {"tree": {k: v for k, v in proof["tree"].items() if k != "with"}}
+    )
     assert "wrong sign" in reason(proof | {"tree": leaf})
     assert "no branch requires it" in reason(proof | {"tree": leaf | {"stops": [], "edges": [[[1, 2], -5]]}})
     assert "within 2**52" in reason(proof | {"tree": leaf | {"stops": [[1, 2**70]]}})
@@ -114,8 +124,18 @@ def test_each_kind_of_forgery_is_rejected_with_its_reason(proofs, write):
 def test_a_proof_that_would_never_finish_is_refused(monkeypatch):
     monkeypatch.setattr(checker, "MAX_LABELS", 100_000)
     instance = top.Instance([0, 1, 1], 1, 5, coordinates=[(0, 0), (1, 0), (1, 0)])  # a free cycle that pays
-    proof = {"format": 1, "checksum": instance.checksum, "routes": [], "bound": 2, "shift": 0, "neighbourhoods": [[]]}
-    assert "too many labels" in top.check_proof(instance, proof | {"tree": {"neighbourhood": 0, "stops": []}}).violations[0]
+    proof = {
+        "format": 1,
+        "checksum": instance.checksum,
+        "routes": [],
+        "bound": 2,
+        "shift": 0,
+        "neighbourhoods": [[]],
+    }
+    assert (
+        "too many labels"
+        in top.check_proof(instance, proof | {"tree": {"neighbourhood": 0, "stops": []}}).violations[0]
+    )
 
 
 def test_a_gap_can_be_proved_and_a_better_proof_is_kept(tmp_path):
@@ -143,4 +163,13 @@ def test_stored_proofs_of_the_real_files_replay(data):
 
 
 def test_the_audit_marks_exactly_the_stored_proofs():
-    assert {path.stem for path in (ROOT / "data/proofs").iterdir()} == {name for name, entry in audit().items() if entry["proof"]}
+    assert {path.stem for path in (ROOT / "data/proofs").iterdir()} == {
+        name for name, entry in audit().items() if entry["proof"]
+    }
+
+
+def test_a_replay_needs_no_compiler(cli):
+    proof = ROOT / "data/proofs/p5.2.c.proof"
+    assert (
+        "50 is optimal" in cli("check", "p5.2.c", proof, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).stdout
+    )

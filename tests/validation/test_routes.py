@@ -7,7 +7,9 @@ import top
 from tests.conftest import ROOT
 from validation.verdicts import verdict
 
-LINE = top.Instance([0, 0.1, 0.2, 4, 0], 1, 5, coordinates=[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1)], required=[0, 1, 0, 0, 0])
+LINE = top.Instance(
+    [0, 0.1, 0.2, 4, 0], 1, 5, coordinates=[(0, 0), (1, 0), (2, 0), (3, 0), (0, 1)], required=[0, 1, 0, 0, 0]
+)
 
 
 def test_a_valid_solution_is_recomputed():
@@ -29,12 +31,22 @@ def test_every_violation_is_listed():
 
 
 def test_a_missing_leg_is_a_violation():
-    assert "cannot be driven" in top.check(top.Instance([0, 1], 1, 5, matrix=[[0, 1], [None, 0]]), [[1]]).violations[0]
+    assert (
+        "cannot be driven"
+        in top.check(top.Instance([0, 1], 1, 5, matrix=[[0, 1], [None, 0]]), [[1]]).violations[0]
+    )
 
 
 @pytest.mark.parametrize(
     ("found", "bound", "expected"),
-    [(5, 5, "confirmed"), (4, 4, "refuted"), (6, 9, "improved"), (5, 6, "reached"), (4, 5, "open"), (-math.inf, -math.inf, "refuted")],
+    [
+        (5, 5, "confirmed"),
+        (4, 4, "refuted"),
+        (6, 9, "improved"),
+        (5, 6, "reached"),
+        (4, 5, "open"),
+        (-math.inf, -math.inf, "refuted"),
+    ],
 )
 def test_verdicts_on_a_claim_of_five(found, bound, expected):
     assert verdict(5, found, bound) == expected
@@ -52,7 +64,13 @@ def test_verdicts_on_a_claim_of_five(found, bound, expected):
 def test_imports_run_one_way(package, foreign):
     for path in (ROOT / package).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
-            names = [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names] if isinstance(node, ast.Import) else []
+            names = (
+                [node.module]
+                if isinstance(node, ast.ImportFrom)
+                else [a.name for a in node.names]
+                if isinstance(node, ast.Import)
+                else []
+            )
             for name in names:
                 assert not name.startswith(foreign), path
                 assert name.split(".")[0] != "top" or name.startswith("top.problem"), path

@@ -25,7 +25,10 @@ from top.runs.jobs import Job, Outcome, Reply
 from top.runs.store import Record, Store, versions
 
 COMMANDS = ("solve", "exact", "verify")
-_DEFAULTS = {"solve": {"algorithm": "hybrid", "runs": 1}, "exact": {"method": "auto", "warm_start": True}}
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "solve": {"algorithm": "hybrid", "runs": 1},
+    "exact": {"method": "auto", "warm_start": True, "memory_limit": 4.0},
+}
 
 
 def run_batch(
@@ -107,7 +110,11 @@ class _Batch:
         self, command: str, instances: list[Instance], options: dict[str, Any], on_outcome: Callable | None
     ) -> None:
         self.command, self.instances, self.on_outcome = command, instances, on_outcome
-        self.options = {"seed": 0} | _DEFAULTS["solve" if command == "solve" else "exact"] | options
+        self.options: dict[str, Any] = {
+            "seed": 0,
+            **_DEFAULTS["solve" if command == "solve" else "exact"],
+            **options,
+        }
         self.options["time_limit"] = seconds_or_none(options.get("time_limit"))
         proofs, self.start = self.options.pop("proof", None), self.options.pop("start", None)
         self.proofs = None if proofs is None else Path(proofs)
@@ -184,7 +191,11 @@ class _Batch:
             record = self.store.load(instance)
             attempts, best = (record.attempts, record.unjudged) if record else ([], None)
             if new is not None:
-                attempt = {"command": self.command, "settings": self._settings[number], "versions": versions()}
+                attempt = {
+                    "command": self.command,
+                    "settings": self._settings[number],
+                    "versions": versions(),
+                }
                 attempts = [*attempts, attempt | {"seconds": new.seconds, "interrupted": new.interrupted}]
                 seconds = round(sum(attempt["seconds"] for attempt in attempts), 4)
                 merged = new if best is None else combine(new, best)
@@ -200,7 +211,9 @@ class _Batch:
         if self.command == "verify":
             return judge(instance, result, *self.values)
         if record and (old := record.result).verified:
-            return judge(instance, result, old.claim, old.published_optimum if old.published_by == OWN_BOUNDS else None)
+            return judge(
+                instance, result, old.claim, old.published_optimum if old.published_by == OWN_BOUNDS else None
+            )
         return result
 
     def _finish(self, outcome: Outcome) -> None:

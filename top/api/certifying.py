@@ -35,7 +35,9 @@ def certify(board: Board, settings: Settings, session: Session) -> Certified:
     from exact.routes.tree import Tree
 
     network, instance = copy.copy(board.network), session.instance
-    network.step = common_divisor(instance.rewards[instance.stops])  # the checker counts unreachable stops too
+    network.step = common_divisor(
+        instance.rewards[instance.stops]
+    )  # the checker counts unreachable stops too
     own = Board(network)
     own.offer(board.routes or [])
     tree = Tree(own, dataclasses.replace(settings, certify=True, elimination=False))
@@ -54,13 +56,20 @@ def save_proof(instance: Instance, result: Result, certified: Certified | None, 
     from validation.proof import FORMAT
 
     def without(reason: str) -> Result:
-        return dataclasses.replace(result, notes=[*result.notes, f"No replayable proof was written: {reason}."])
+        return dataclasses.replace(
+            result, notes=[*result.notes, f"No replayable proof was written: {reason}."]
+        )
 
     if certified is None:
         return without("the route search did not run")
     if result.interrupted:
         return without("the search was interrupted")
-    head = {"format": FORMAT, "instance": instance.name, "checksum": instance.checksum, "tolerance": instance.tolerance}
+    head = {
+        "format": FORMAT,
+        "instance": instance.name,
+        "checksum": instance.checksum,
+        "tolerance": instance.tolerance,
+    }
     bound = certified.bound
     if bound is not None and result.reward is not None:
         bound = max(bound, result.reward)  # they may differ in the last digit

@@ -34,7 +34,10 @@ def check(instance: Instance, solution: Any) -> Check:
 
 
 def check_proof(
-    instance: Instance, proof: str | os.PathLike[str] | Mapping[str, Any], *, time_limit: float | None = PROOF_SECONDS
+    instance: Instance,
+    proof: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    time_limit: float | None = PROOF_SECONDS,
 ) -> ProofCheck:
     """Replay a proof, from a file or as parsed JSON, with none of the solvers' code.
 

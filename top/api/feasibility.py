@@ -30,7 +30,9 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
     network = Network(instance.replace(rewards=required, required=required))
     board = Board(network)
     prove(board, clock, "auto", Settings())
-    return None if board.routes is None else session.network.from_ids(network.to_ids(board.routes)), board.closed
+    return None if board.routes is None else session.network.from_ids(
+        network.to_ids(board.routes)
+    ), board.closed
 
 
 def _spare_clock(session: Session) -> Clock:
@@ -43,11 +45,17 @@ def settle_required(session: Session) -> tuple[list[Route] | None, float | None,
     """Routes, a bound and notes, for a heuristic that could not serve all required stops."""
     if not session.unreachable_required():
         with _spare_clock(session) as clock:
-            routes, proved = _required_only(session, session.network.rows[session.network.required].tolist(), clock)
+            routes, proved = _required_only(
+                session, session.network.rows[session.network.required].tolist(), clock
+            )
         if routes is not None:
-            return routes, None, ["These routes serve the required stops, but the search found nothing to add."]
+            return routes, None, []
         if not proved:
-            return None, None, ["No routes were found that serve all required stops; 'top exact' may settle it."]
+            return (
+                None,
+                None,
+                ["No routes were found that serve all required stops; 'top exact' may settle it."],
+            )
     return None, -math.inf, [blame(session)]
 
 
@@ -61,5 +69,5 @@ def blame(session: Session) -> str:
             others = [other for other in rows if other != row]
             if not clock.expired and _required_only(session, others, clock) == (None, True):
                 rows = others
-    vehicles = session.instance.vehicles
-    return f"The required stops {session.names(rows)} cannot all be served by {vehicles} vehicle(s) within the budget."
+    fleet = f"{session.instance.vehicles} vehicle(s)"
+    return f"The required stops {session.names(rows)} cannot all be served by {fleet} within the budget."

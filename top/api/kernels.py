@@ -11,7 +11,7 @@ from top.problem.network import Network
 
 @cache
 def load_kernels(part: str) -> None:
-    """`part` is an algorithm, a method or "proof". Imports are late, so that a solve pays only for its own."""
+    """`part` is an algorithm, a method or "proof". Imports are late, so a solve pays only for its own."""
     points = [(0, 0), (1, 0), (0, 1), (-1, -1)]
     network, clock = Network(Instance([0, 1, 2, 3], 1, 3.5, coordinates=points)), Clock()
     if part == "routes":

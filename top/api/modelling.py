@@ -45,7 +45,9 @@ def solve_model(
         raise InputError("solve_model needs a model from top.build_model, with its own objective")
     session = Session(model.top_instance(), time_limit, 0, 1, progress)
     routes = None if start is None else session.starting_routes(start)
-    board = Board(session.network, lambda board: session.report(board.reward, board.bound), may_stay_home=False)
+    board = Board(
+        session.network, lambda board: session.report(board.reward, board.bound), may_stay_home=False
+    )
     with session.start_clock() as clock:
         clock.supervise(lambda: solve_mip(board, clock, model, routes))
     if board.routes is not None:

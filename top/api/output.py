@@ -14,7 +14,14 @@ from top.problem.instance import Instance
 from top.problem.result import Progress, Result
 from validation.routes import check_routes
 
-REPORT_FORMATS = {"html": ".html", "csv": ".csv", "markdown": ".md", "md": ".md", "latex": ".tex", "tex": ".tex"}
+REPORT_FORMATS = {
+    "html": ".html",
+    "csv": ".csv",
+    "markdown": ".md",
+    "md": ".md",
+    "latex": ".tex",
+    "tex": ".tex",
+}
 _REPORT_COLUMNS = ("instance", "heuristic", "reward", "bound", "gap", "claim", "verdict", "proof", "seconds")
 Target = str | os.PathLike[str]
 
@@ -48,16 +55,26 @@ def _drawable(instance: Instance, solution: Any) -> Result:
     routes = [route for route in as_solution(solution, instance.name).routes if route]
     data = read_object(Path(solution), instance.name) if isinstance(solution, str | Path) else solution
     data = data.to_dict() if isinstance(data, Result) else data if isinstance(data, dict) else {}
-    check, unsolved = check_routes(instance, routes), not routes and data.get("status") in ("infeasible", "unknown")
+    check, unsolved = (
+        check_routes(instance, routes),
+        not routes and data.get("status") in ("infeasible", "unknown"),
+    )
     if not check.valid and not unsolved:
         raise InputError(f"{instance.name}: the solution is invalid: {check.violations[0]}")
     try:
-        bound, seconds = None if data.get("bound") is None else float(data["bound"]), float(data.get("seconds", 0))
+        bound, seconds = (
+            None if data.get("bound") is None else float(data["bound"]),
+            float(data.get("seconds", 0)),
+        )
         history = [Progress(float(t), r and float(r), b and float(b)) for t, r, b in data.get("history", [])]
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{instance.name}: the solution's bound, seconds or history are not numbers") from None
+        raise InputError(
+            f"{instance.name}: the solution's bound, seconds or history are not numbers"
+        ) from None
     if bound is not None and bound < check.reward and not unsolved:
-        raise InputError(f"{instance.name}: the routes collect {check.reward:g}, above the stated bound {bound:g}")
+        raise InputError(
+            f"{instance.name}: the routes collect {check.reward:g}, above the stated bound {bound:g}"
+        )
     visited = {instance.row_of(stop) for route in routes for stop in route}
     return Result(
         instance=instance.name,
@@ -97,7 +114,12 @@ def write_report(folder: Target, path: Target | None = None, *, format: str | No
 
         text = page(Path(folder).resolve().name, records, totals, instances)
     elif ending == ".csv":
-        text = csv_text([instances.headings, *([row[0]] + ["" if c == "-" else c for c in row[1:]] for row in instances.rows)])
+        text = csv_text(
+            [
+                instances.headings,
+                *([row[0]] + ["" if c == "-" else c for c in row[1:]] for row in instances.rows),
+            ]
+        )
     else:
         text = "\n".join(map(tables.markdown if ending == ".md" else tables.latex, [*totals, instances]))
     target = Path(path) if path else Path(folder, "report" + ending)

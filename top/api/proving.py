@@ -66,7 +66,11 @@ def exact(
         raise InputError("the memory limit must be above 0")
     settings = Settings(memory_bytes=max(memory / 2, memory - _OVERHEAD))
     job = _Job(session, choice(method, "the method", METHODS), settings, session.starting_routes(start))
-    for part, wanted in (("hybrid", warm_start), ("mip", method == "mip"), ("routes", method != "mip" or proof)):
+    for part, wanted in (
+        ("hybrid", warm_start),
+        ("mip", method == "mip"),
+        ("routes", method != "mip" or proof),
+    ):
         if wanted:
             load_kernels(part)
     with session.start_clock() as clock:
@@ -98,10 +102,14 @@ class _Job:
                 heuristic.finish(session.workers)
         certified = certify(board, self.settings, session) if with_proof and not too_large else None
         notes = board.notes + ([blame(session)] if board.bound == -math.inf else [])
-        method = self.method if self.method != "auto" else board.method if board.method in METHODS else "routes"
+        method = (
+            self.method if self.method != "auto" else board.method if board.method in METHODS else "routes"
+        )
         result = session.result(board.routes, board.bound, method, notes)
         found = heuristic.reward if heuristic else None
         root = board.root_bound
         if root is None and board.closed and self.method != "mip" and board.method != "mip":
             root = board.bound  # a simpler bound closed it, and the route LP is at least as tight
-        return dataclasses.replace(result, heuristic=session.public(found), root_bound=session.public(root)), certified
+        return dataclasses.replace(
+            result, heuristic=session.public(found), root_bound=session.public(root)
+        ), certified

@@ -61,7 +61,9 @@ def read(
         draft = Draft(names[0], generated.generate(names[0]))
     else:
         draft = _parse(path, encoding, decimal)
-        draft.fields.setdefault("name", path.stem if len(path.suffix) > 2 else path.name)  # "p1.2.a" has no ending
+        draft.fields.setdefault(
+            "name", path.stem if len(path.suffix) > 2 else path.name
+        )  # "p1.2.a" has no ending
     given = {"vehicles": vehicles, "budget": budget, "start": start, "end": end, "open": open or None}
     given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance}
     return _build(draft, given, encoding, decimal)

@@ -40,7 +40,12 @@ def seconds_or_none(time_limit: float | None) -> float | None:
 
 class Session:
     def __init__(
-        self, instance: Instance, time_limit: float | None, seed: int, workers: int | None, progress: OnProgress | None
+        self,
+        instance: Instance,
+        time_limit: float | None,
+        seed: int,
+        workers: int | None,
+        progress: OnProgress | None,
     ) -> None:
         self.time_limit, self.seed = seconds_or_none(time_limit), whole(seed, "the seed", 0)
         self.workers = core_count(workers)
@@ -98,14 +103,21 @@ class Session:
         return shown + (f" and {len(rows) - 20} more" if len(rows) > 20 else "")
 
     def result(
-        self, routes: Sequence[Route] | None, bound: float | None, method: str, notes: Sequence[str] = (), **extra: Any
+        self,
+        routes: Sequence[Route] | None,
+        bound: float | None,
+        method: str,
+        notes: Sequence[str] = (),
+        **extra: Any,
     ) -> Result:
         """Recheck the routes with the validator. A bound of minus infinity says that there can be none."""
         instance, network = self.instance, self.network
         named = network.to_ids(routes or [])
         check = check_routes(instance, named)
         if routes is not None and not check.valid:
-            raise ContradictionError(f"{instance.name}: {method} returned invalid routes: {check.violations[0]}")
+            raise ContradictionError(
+                f"{instance.name}: {method} returned invalid routes: {check.violations[0]}"
+            )
         if routes is None:
             status = "infeasible" if bound == -math.inf else "unknown"
         else:

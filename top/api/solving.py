@@ -91,9 +91,15 @@ class _Plan:
         extra: dict[str, Any] = {"iterations": sum(record.iterations for record in records)}
         if not found:
             routes, bound, notes = settle_required(session)
+            if routes:  # the exact solver has served the required stops: add others to them
+                self.start = routes
+                routes = self._run(0, session.clock).routes
             return session.result(routes, bound, self.algorithm, notes, **extra)
         if self.runs > 1:
-            extra |= {"runs": list(map(session.public, rewards)), "mean": session.public(statistics.fmean(found))}
+            extra |= {
+                "runs": list(map(session.public, rewards)),
+                "mean": session.public(statistics.fmean(found)),
+            }
         routes = records[rewards.index(max(found))].routes
         everything = network.rewards[[stop for route in routes for stop in route]] > 0
         bound = max(found) if everything.sum() == (network.rewards > 0).sum() else None
@@ -118,9 +124,17 @@ class _Plan:
 
     def _run(self, number: int, clock: Clock) -> Record:
         session, network = self.session, self.session.network
-        record = Record(network, self.graph, self.target, lambda routes: session.report(network.reward(routes)))
+        record = Record(
+            network, self.graph, self.target, lambda routes: session.report(network.reward(routes))
+        )
         record.offer(self.start)
-        iterations = self.iterations if self.iterations is not None else None if session.time_limit is None else math.inf
+        iterations = (
+            self.iterations
+            if self.iterations is not None
+            else None
+            if session.time_limit is None
+            else math.inf
+        )
         if self.algorithm == "alns":
             from heuristics.alns.search import alns
 

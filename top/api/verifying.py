@@ -33,7 +33,7 @@ def verify(
     Parameters
     ----------
     claims
-        A value; ``best-known`` or ``kim2013``; a mapping by instance name; or a CSV file of ``instance,value``.
+        A value, ``best-known``, ``kim2013``, a mapping by name, or a CSV file of ``instance,value``.
     bounds
         Upper bounds from elsewhere, in the same forms. Default: the published optima.
     cross_check
@@ -68,11 +68,15 @@ def solve_to_verify(instance: Instance, *, cross_check: bool = False, **options:
         return exact(instance, **options)
     if options.get("time_limit") is not None:
         options["time_limit"] /= 2
-    first = exact(instance, **options | {"method": "routes"})
+    options["method"] = "routes"
+    first = exact(instance, **options)
     if first.interrupted:
         return first
-    second = exact(instance, **options | {"method": "mip", "proof": None})
-    outcomes = "; ".join(f"{r.method} {r.status}, {show(r.reward)} to {show(r.bound)}" for r in (first, second))
+    options.update(method="mip", proof=None)
+    second = exact(instance, **options)
+    outcomes = "; ".join(
+        f"{r.method} {r.status}, {show(r.reward)} to {show(r.bound)}" for r in (first, second)
+    )
     both = combine(first, second)
     return replace(
         both,
@@ -96,11 +100,17 @@ def combine(first: Result, second: Result) -> Result:
     best, tightest = max(first, second, key=found), min(first, second, key=ceiling)
     reward, bound = found(best), ceiling(tightest)
     contradictions = list(dict.fromkeys(first.contradictions + second.contradictions))
-    if tightest.status == "optimal" and math.isclose(reward, bound, rel_tol=1e-9) and not float(reward).is_integer():
+    if (
+        tightest.status == "optimal"
+        and math.isclose(reward, bound, rel_tol=1e-9)
+        and not float(reward).is_integer()
+    ):
         bound = reward  # for rewards with no common divisor, optimal means within this share
     if exceeds(reward, bound):
         claim = "that there are no routes" if bound == -math.inf else f"the bound {show(bound)}"
-        contradictions.append(f"{best.method} has routes that collect {show(reward)}, but {tightest.method} proved {claim}")
+        contradictions.append(
+            f"{best.method} has routes that collect {show(reward)}, but {tightest.method} proved {claim}"
+        )
     if best.reward is None:
         status = tightest.status
     else:
@@ -128,16 +138,28 @@ def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Resul
 
     def value(values: Any) -> float | None:
         if isinstance(values, str):
-            return None if not benchmark else benchmark.best_known if values == "best-known" else benchmark.kim2013
+            return (
+                None
+                if not benchmark
+                else benchmark.best_known
+                if values == "best-known"
+                else benchmark.kim2013
+            )
         if isinstance(values, dict):
-            return values.get(instance_key(instance.name), values.get(benchmark.name.casefold()) if benchmark else None)
+            return values.get(
+                instance_key(instance.name), values.get(benchmark.name.casefold()) if benchmark else None
+            )
         return values
 
     claim, upper, author = value(claims), value(bounds), OWN_BOUNDS
     contradictions = list(result.contradictions)
     if claim is None:
         unknown = isinstance(claims, str) and not benchmark
-        cause = "it is not one of the benchmark's instances; give --claims" if unknown else "none is listed for it"
+        cause = (
+            "it is not one of the benchmark's instances; give --claims"
+            if unknown
+            else "none is listed for it"
+        )
         notes.append(f"There is no claim to judge: {cause}.")
     if upper is None and benchmark and benchmark.proved_by:
         if (instance.tolerance or 0) > 1e-6:
@@ -145,9 +167,13 @@ def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Resul
         else:
             upper, author = benchmark.best_known, benchmark.proved_by
             if exceeds(upper, ceiling(result)):
-                contradictions.append(f"our bound {show(result.bound)} is below the optimum {show(upper)} of {author}")
+                contradictions.append(
+                    f"our bound {show(result.bound)} is below the optimum {show(upper)} of {author}"
+                )
     if upper is not None and exceeds(found(result), upper):
-        contradictions.append(f"valid routes collect {show(result.reward)}, above the bound {show(upper)} of {author}")
+        contradictions.append(
+            f"valid routes collect {show(result.reward)}, above the bound {show(upper)} of {author}"
+        )
     return replace(
         result,
         verified=True,

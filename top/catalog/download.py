@@ -29,9 +29,15 @@ def cached_file(benchmark: Benchmark) -> Path:
             return path
     except OSError:
         pass
-    cause = "no download address is known for Dang's instances" if benchmark.set == "dang" else _fetch(benchmark, path)
+    cause = (
+        "no download address is known for Dang's instances"
+        if benchmark.set == "dang"
+        else _fetch(benchmark, path)
+    )
     if cause:
-        raise InputError(f"{benchmark.name}: {cause}; give a folder that holds {path.name} with --data-dir or TOP_DATA")
+        raise InputError(
+            f"{benchmark.name}: {cause}; give a folder that holds {path.name} with --data-dir or TOP_DATA"
+        )
     return path
 
 

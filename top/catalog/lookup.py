@@ -27,7 +27,9 @@ def local_files(data_dir: Folder) -> dict[str, Path]:
         if data_dir:
             raise InputError(f"{folder}: the data folder does not exist")
         return {}
-    paths = [Path(root, name) for root, _, names in os.walk(folder) for name in names if name.endswith(_ENDINGS)]
+    paths = [
+        Path(root, name) for root, _, names in os.walk(folder) for name in names if name.endswith(_ENDINGS)
+    ]
     paths.sort(key=lambda path: (_ENDINGS.index(path.suffix or ".txt"), len(path.parts), path), reverse=True)
     return {path.stem: path for path in paths}
 
@@ -44,7 +46,9 @@ def expand(pattern: str, data_dir: Folder = None) -> list[str]:
     if os.path.exists(pattern) and not os.path.isdir(pattern):
         return [pattern]
     wild = re.search(r"[*?\[]", pattern) is not None
-    files = sorted(path for path in glob.glob(pattern, recursive=True) if os.path.isfile(path)) if wild else []
+    files = (
+        sorted(path for path in glob.glob(pattern, recursive=True) if os.path.isfile(path)) if wild else []
+    )
     names = benchmark_names(pattern)
     # Results and pictures named after benchmarks must not hide them.
     if files := [path for path in files if not names or path.endswith(".txt")]:
@@ -52,7 +56,9 @@ def expand(pattern: str, data_dir: Folder = None) -> list[str]:
     if names := names or sorted(fnmatch.filter(local_files(data_dir), pattern)):
         return names
     if os.path.isdir(pattern):
-        raise InputError(f"{pattern}: this is a folder; name the files in it, such as {os.path.join(pattern, '*.txt')}")
+        raise InputError(
+            f"{pattern}: this is a folder; name the files in it, such as {os.path.join(pattern, '*.txt')}"
+        )
     close = difflib.get_close_matches(pattern.lower(), benchmarks(), 1, 0.8)
     hint = f"did you mean {close[0]}?" if close else "'top list' shows the benchmark's names"
     raise InputError(f"{pattern}: no such file or benchmark instance; {hint}")

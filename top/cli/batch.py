@@ -97,7 +97,9 @@ class Batch:
             if str(outcome.error) not in self._errors:
                 self._errors.add(str(outcome.error))
                 loud = isinstance(outcome.error, top.ContradictionError)
-                display.say(f"{'CONTRADICTION' if loud else 'error'}: {outcome.error}", "bold red" if loud else "")
+                display.say(
+                    f"{'CONTRADICTION' if loud else 'error'}: {outcome.error}", "bold red" if loud else ""
+                )
         ready = self._printed
         while ready in self._outcomes:
             ready += 1

@@ -20,7 +20,9 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
         path = proof_path(path, instance.name)
         path = path.with_suffix(".json") if not path.exists() and path.with_suffix(".json").exists() else path
     outcome: top.Check | top.ProofCheck
-    if path.suffix == ".proof" or (isinstance(data := read_object(path, instance.name), dict) and "tree" in data):
+    if path.suffix == ".proof" or (
+        isinstance(data := read_object(path, instance.name), dict) and "tree" in data
+    ):
         outcome = top.check_proof(instance, path, time_limit=time_limit)
         kind, details = "proof", _proved(outcome)
         fields = asdict(outcome)

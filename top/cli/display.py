@@ -56,7 +56,9 @@ def show_table(table: summary.Table) -> None:
     for heading in table.headings:
         shown.add_column(Text(heading), justify="right" if heading in table.numeric else "left", no_wrap=True)
     for row in table.rows:
-        shown.add_row(*(Text(printable(cell), _STYLES.get(cell, "") if k else "") for k, cell in enumerate(row)))
+        shown.add_row(
+            *(Text(printable(cell), _STYLES.get(cell, "") if k else "") for k, cell in enumerate(row))
+        )
     Console(width=10_000).print(shown)
 
 
@@ -64,10 +66,14 @@ def show_results(command: str, plans: Sequence[tuple[Instance, Result]], with_ro
     results = [result for _, result in plans]
     unused = set() if any(result.proof for result in results) else {"proof"}
     unused |= set() if any(result.runs for result in results) else {"mean", "runs"}
-    show_table(summary.instance_table(results, [name for name in _COLUMNS[command].split(",") if name not in unused]))
+    show_table(
+        summary.instance_table(results, [name for name in _COLUMNS[command].split(",") if name not in unused])
+    )
     if command == "verify":
         write()
-        show_table(summary.verdict_table([(summary.set_of(i.name, i.checksum), result) for i, result in plans]))
+        show_table(
+            summary.verdict_table([(summary.set_of(i.name, i.checksum), result) for i, result in plans])
+        )
     elif command == "exact" and len(results) > 1:
         write()
         write(f"{sum(map(summary.proved, results))} of {len(results)} proved.")
@@ -82,11 +88,19 @@ def show_results(command: str, plans: Sequence[tuple[Instance, Result]], with_ro
 
 def _show_plan(instance: Instance, result: Result) -> None:
     brief = sum(map(len, result.routes)) > _LISTED_STOPS
-    for number, (route, times, length) in enumerate(zip(result.routes, result.arrivals, result.lengths, strict=True), 1):
+    for number, (route, times, length) in enumerate(
+        zip(result.routes, result.arrivals, result.lengths, strict=True), 1
+    ):
         write()
-        write(f"{result.instance}, vehicle {number}: {len(route)} stop(s), {length:.6g} of {instance.budget:g} {result.units}")
+        write(
+            f"{result.instance}, vehicle {number}: {len(route)} stop(s), "
+            f"{length:.6g} of {instance.budget:g} {result.units}"
+        )
         rows = [[str(instance.ids[instance.start_row]), "0", "start"]]
-        rows += [[str(s), f"{t:.6g}", show(instance.rewards[instance.row_of(s)])] for s, t in zip(route, times, strict=True)]
+        rows += [
+            [str(s), f"{t:.6g}", show(instance.rewards[instance.row_of(s)])]
+            for s, t in zip(route, times, strict=True)
+        ]
         if instance.end_row is not None:
             rows.append([str(instance.ids[instance.end_row]), f"{length:.6g}", "end"])
         if not brief:

@@ -11,14 +11,20 @@ import top
 from top.cli.options import Problem
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line, and nothing else.")]
-Names = Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Benchmark names or globs. Default: all.")]
+Names = Annotated[
+    list[str] | None, Argument(metavar="[NAME]...", help="Benchmark names or globs. Default: all.")
+]
 
 
 def check(
     instance: Annotated[str, Argument(help="A file, a benchmark name, or a glob over either.")],
-    file: Annotated[Path, Argument(help="A solution or a proof; or a folder of them, named after the instances.")],
+    file: Annotated[
+        Path, Argument(help="A solution or a proof; or a folder of them, named after the instances.")
+    ],
     *,
-    time_limit: Annotated[float, Option(min=0, metavar="S", help="Refuse a proof that takes longer.")] = 120.0,
+    time_limit: Annotated[
+        float, Option(min=0, metavar="S", help="Refuse a proof that takes longer.")
+    ] = 120.0,
     json: Json = False,
     problem: Problem,
 ) -> None:
@@ -36,7 +42,9 @@ def plot(
     instance: Annotated[str, Argument(help="A file or a benchmark name.")],
     file: Annotated[Path | None, Argument(help="A solution. Default: solve the instance now.")] = None,
     *,
-    output: Annotated[Path | None, Option("--output", "--out", "-o", metavar="FILE", help=".png or .svg.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "--out", "-o", metavar="FILE", help=".png or .svg.")
+    ] = None,
     problem: Problem,
 ) -> None:
     """Draw the routes, and reward and bound against time."""
@@ -54,7 +62,9 @@ def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder that --out filled.")],
     *,
     format: Annotated[str | None, Option(metavar="html|csv|markdown|latex", help="Default: html.")] = None,
-    output: Annotated[Path | None, Option("--output", "--out", "-o", metavar="FILE", help="Default: in DIR.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "--out", "-o", metavar="FILE", help="Default: in DIR.")
+    ] = None,
 ) -> None:
     """Write a results page, or tables, for a run folder."""
     from top.cli.display import write
@@ -83,9 +93,19 @@ def list_benchmarks(names: Names = None, json: Json = False) -> None:
         ours = {key: audit().get(item.name, {}).get(key) for key in ("reward", "bound", "verdict", "proof")}
         if json:
             print(jsonlib.dumps(plain({"format": 1, "instance": item.name} | item._asdict() | ours)))
-        figures = (item.nodes, item.vehicles, item.budget, item.best_known, item.kim2013, ours["reward"], ours["bound"])
+        figures = (
+            item.nodes,
+            item.vehicles,
+            item.budget,
+            item.best_known,
+            item.kim2013,
+            ours["reward"],
+            ours["bound"],
+        )
         replayed = "replayed" if ours["proof"] == "optimal" else "-"
         rows.append([item.name, *map(show, figures), ours["verdict"] or "-", replayed, item.proved_by or "-"])
     numeric = ["nodes", "vehicles", "budget", "best-known", "Kim 2013", "our reward", "our bound"]
     if not json:
-        show_table(Table("", ["instance", *numeric, "verdict", "proof", "published proof"], rows, set(numeric)))
+        show_table(
+            Table("", ["instance", *numeric, "verdict", "proof", "published proof"], rows, set(numeric))
+        )

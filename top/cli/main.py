@@ -14,8 +14,18 @@ from top.cli import files, solvers
 from top.cli.options import flattened
 from top.problem.errors import TopError
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (solvers.solve, solvers.exact, solvers.verify, files.check, files.plot, files.report, files.fetch):
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for command in (
+    solvers.solve,
+    solvers.exact,
+    solvers.verify,
+    files.check,
+    files.plot,
+    files.report,
+    files.fetch,
+):
     app.command()(flattened(command))
 app.command("list")(files.list_benchmarks)
 
@@ -28,7 +38,9 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _about(
-    _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Routes, proofs and verdicts for the Team Orienteering Problem."""
 

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 Instances = Annotated[
-    list[str], Argument(metavar="INSTANCE...", help="Files, benchmark names, or globs over either, such as 'p1.2.*'.")
+    list[str],
+    Argument(metavar="INSTANCE...", help="Files, benchmark names, or globs over either, such as 'p1.2.*'."),
 ]
 
 
@@ -21,15 +22,23 @@ class Problem:
 
     vehicles: Annotated[int | None, Option(help="How many routes there may be.")] = None
     budget: Annotated[float | None, Option(help="Travel and service that each vehicle may take.")] = None
-    start: Annotated[str | None, Option(metavar="ID", help="Where routes start. Default: the first row.")] = None
+    start: Annotated[str | None, Option(metavar="ID", help="Where routes start. Default: the first row.")] = (
+        None
+    )
     end: Annotated[str | None, Option(metavar="ID", help="Where routes end. Default: the start.")] = None
     open: Annotated[bool, Option("--open", help="Routes end at their last stop.")] = False
-    speed: Annotated[float | None, Option(help="Distance in a unit of time; km/h for latitude/longitude.")] = None
+    speed: Annotated[
+        float | None, Option(help="Distance in a unit of time; km/h for latitude/longitude.")
+    ] = None
     matrix: Annotated[Path | None, Option(metavar="FILE", help="Travel times, as CSV or xlsx.")] = None
     tolerance: Annotated[float | None, Option(help="How far a route may exceed the budget.")] = None
-    data_dir: Annotated[Path | None, Option(metavar="DIR", help="Benchmark files. Default: $TOP_DATA.")] = None
+    data_dir: Annotated[Path | None, Option(metavar="DIR", help="Benchmark files. Default: $TOP_DATA.")] = (
+        None
+    )
     encoding: Annotated[str | None, Option(help="The code page of files that are not Unicode.")] = None
-    decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ',', where 1,234 is ambiguous.")] = None
+    decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ',', where 1,234 is ambiguous.")] = (
+        None
+    )
 
 
 @dataclass
@@ -54,7 +63,9 @@ class Proving:
 
     method: Annotated[str, Option(metavar="auto|mip|routes", help="The exact method.")] = "auto"
     warm_start: Annotated[bool, Option(help="Let the heuristic supply routes.")] = True
-    proof: Annotated[Path | None, Option(metavar="DIR", help="Write a proof that 'top check' replays.")] = None
+    proof: Annotated[Path | None, Option(metavar="DIR", help="Write a proof that 'top check' replays.")] = (
+        None
+    )
     memory_limit: Annotated[float, Option(metavar="GB", help="For each instance being solved.")] = 4.0
 
 

@@ -56,7 +56,11 @@ class Meter:
         if outcome.result:
             self.proved += proved(outcome.result)
             self.open += not proved(outcome.result)
-        if not self.live.is_started and self.done < self.total and time.monotonic() > self.logged + _LOG_SECONDS:
+        if (
+            not self.live.is_started
+            and self.done < self.total
+            and time.monotonic() > self.logged + _LOG_SECONDS
+        ):
             self.logged = time.monotonic()
             display.say(self.headline())
 
@@ -64,7 +68,9 @@ class Meter:
         elapsed, solved = time.monotonic() - self.started, self.done - self.resumed
         if self.total == 1:
             return f"{elapsed:.0f} s; Ctrl-C keeps the best so far"
-        left = datetime.timedelta(seconds=round(elapsed * (self.total - self.done) / solved)) if solved else "?"
+        left = (
+            datetime.timedelta(seconds=round(elapsed * (self.total - self.done) / solved)) if solved else "?"
+        )
         counts = f", {self.proved} proved, {self.open} open" if self.proving else ""
         return f"{self.done}/{self.total} done{counts}, about {left} left"
 

@@ -34,7 +34,9 @@ def solve(
 def exact(
     instances: Instances,
     *,
-    write_model: Annotated[Path | None, Option(metavar="FILE", help="Write the arc model as .lp or .mps.")] = None,
+    write_model: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the arc model as .lp or .mps.")
+    ] = None,
     proving: Proving,
     run: Run,
     problem: Problem,
@@ -52,8 +54,12 @@ def exact(
 def verify(
     instances: Instances,
     *,
-    claims: Annotated[str, Option(metavar="best-known|kim2013|FILE", help="The values to judge.")] = "best-known",
-    bounds: Annotated[Path | None, Option(metavar="FILE", help="Upper bounds: CSV of instance,value.")] = None,
+    claims: Annotated[
+        str, Option(metavar="best-known|kim2013|FILE", help="The values to judge.")
+    ] = "best-known",
+    bounds: Annotated[
+        Path | None, Option(metavar="FILE", help="Upper bounds: CSV of instance,value.")
+    ] = None,
     cross_check: Annotated[bool, Option("--cross-check", help="Solve by both methods, and compare.")] = False,
     proving: Proving,
     run: Run,

@@ -15,7 +15,9 @@ from top.problem.errors import InputError, quoted
 from top.problem.instance import amount, whole
 from top.problem.limits import MAX_NODES, MAX_VEHICLES
 
-_FIRST_LINE = re.compile(r'^[^\S\n]*"?n"?[ \t\xa0;,:=]+"?[-+\d.]*(nan|inf)?["; ,\t\xa0]*$', re.IGNORECASE | re.MULTILINE)
+_FIRST_LINE = re.compile(
+    r'^[^\S\n]*"?n"?[ \t\xa0;,:=]+"?[-+\d.]*(nan|inf)?["; ,\t\xa0]*$', re.IGNORECASE | re.MULTILINE
+)
 
 
 def is_chao(text: str) -> bool:
@@ -27,7 +29,9 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     first = _FIRST_LINE.search(text[:2000])
     assert first is not None
     separators = r"[\s;:=,]+" if "," in first[0] else r"[\s;:=]+"
-    for line, content in enumerate(io.StringIO(text[first.start() :]), text.count("\n", 0, first.start()) + 1):
+    for line, content in enumerate(
+        io.StringIO(text[first.start() :]), text.count("\n", 0, first.start()) + 1
+    ):
         if cells := [cell for cell in re.split(separators, content.replace('"', ""), maxsplit=20) if cell]:
             yield line, cells
 
@@ -36,7 +40,9 @@ def parse_chao(text: str, path: Path, decimal: str | None) -> Draft:
     rows = list(islice(_rows(text), MAX_NODES + 5))
     # The format has no thousands, so a comma is a decimal comma unless the user says otherwise.
     numbers, small = Numbers((), decimal=decimal), decimal is None
-    head, nodes, line = {}, [], 0
+    head: dict[str, float] = {}
+    nodes: list[list[float]] = []
+    line = 0
     try:
         for key, (line, cells) in zip(("n", "m", "tmax"), rows, strict=False):  # noqa: B007
             if len(cells) != 2 or cells[0].casefold() != key:
@@ -54,7 +60,12 @@ def parse_chao(text: str, path: Path, decimal: str | None) -> Draft:
             if len(cells) != 3:
                 extra = "; time windows and demands are not supported" if len(cells) > 3 else ""
                 raise InputError(f"expected x, y and reward, but found {len(cells)} value(s){extra}")
-            nodes.append([numbers.read(c, what, small=small) for c, what in zip(cells, ("x", "y", "reward"), strict=True)])
+            nodes.append(
+                [
+                    numbers.read(c, what, small=small)
+                    for c, what in zip(cells, ("x", "y", "reward"), strict=True)
+                ]
+            )
         if len(nodes) < head["n"]:
             raise InputError(f"n is {head['n']}, but the file ends after {len(nodes)} nodes")
     except InputError as error:

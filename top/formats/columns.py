@@ -72,7 +72,9 @@ def assign_fields(headings: Sequence[object]) -> dict[str, int]:
             found[name] = ranked[0][1]
     for a, b in (("x", "y"), ("lat", "lon")):
         if (a in found) != (b in found):
-            raise InputError(f"there is a column for {a if a in found else b}, but none for {b if a in found else a}")
+            raise InputError(
+                f"there is a column for {a if a in found else b}, but none for {b if a in found else a}"
+            )
     if "x" in found and "lat" in found:
         raise InputError("there are both x/y and lat/lon columns; rename the pair that is not to be used")
     if "reward" not in found:

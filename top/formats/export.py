@@ -25,7 +25,9 @@ def check_export(path: Path, instances: Iterable[Instance]) -> None:
         raise fault(path, None, "an export must end in .json, .csv or .geojson")
     for instance in instances:
         if path.suffix.lower() == ".geojson" and not instance.geographic:
-            raise fault(path, None, f"GeoJSON needs latitude and longitude, which {quoted(instance.name)} lacks")
+            raise fault(
+                path, None, f"GeoJSON needs latitude and longitude, which {quoted(instance.name)} lacks"
+            )
 
 
 def write_export(path: Path, plans: Plans) -> None:
@@ -48,7 +50,10 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     """
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        ["'" + cell if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell for cell in plain(row)]
+        [
+            "'" + cell if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+            for cell in plain(row)
+        ]
         for row in rows
     )
     return ("" if buffer.getvalue().isascii() else "\ufeff") + buffer.getvalue()
@@ -59,11 +64,26 @@ def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str,
 
     def visit(row: Any, status: str, *where: Any) -> tuple[int, dict[str, Any]]:
         vehicle, position, arrival = where or (None, None, None)
-        amounts = (0, 0) if status in ("start", "end") else (float(instance.service[row]), float(instance.rewards[row]))
-        cells = (result.instance, vehicle, position, instance.ids[row], status, arrival, *amounts, result.units)
+        amounts = (
+            (0, 0)
+            if status in ("start", "end")
+            else (float(instance.service[row]), float(instance.rewards[row]))
+        )
+        cells = (
+            result.instance,
+            vehicle,
+            position,
+            instance.ids[row],
+            status,
+            arrival,
+            *amounts,
+            result.units,
+        )
         return row, dict(zip(_COLUMNS, cells, strict=True))
 
-    for vehicle, (route, times, length) in enumerate(zip(result.routes, result.arrivals, result.lengths, strict=True), 1):
+    for vehicle, (route, times, length) in enumerate(
+        zip(result.routes, result.arrivals, result.lengths, strict=True), 1
+    ):
         yield visit(instance.start_row, "start", vehicle, 0, 0)
         for position, (stop, arrival) in enumerate(zip(route, times, strict=True), 1):
             yield visit(instance.row_of(stop), "visited", vehicle, position, arrival)
@@ -76,13 +96,23 @@ def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str,
 
 def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
     def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
-        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": plain(properties)}
+        return {
+            "type": "Feature",
+            "geometry": {"type": kind, "coordinates": coordinates},
+            "properties": plain(properties),
+        }
 
     visits = list(_visits(instance, result))
     lon_lat = instance.coordinates[:, ::-1].tolist()
     for vehicle, (route, length) in enumerate(zip(result.routes, result.lengths, strict=True), 1):
         line = [lon_lat[row] for row, visit in visits if visit["vehicle"] == vehicle]
-        about = {"instance": result.instance, "vehicle": vehicle, "stops": route, "length": length, "units": result.units}
+        about = {
+            "instance": result.instance,
+            "vehicle": vehicle,
+            "stops": route,
+            "length": length,
+            "units": result.units,
+        }
         yield feature("LineString", line, about)
     for row, visit in visits:
         yield feature("Point", lon_lat[row], visit)

@@ -36,7 +36,11 @@ def write_atomically(path: Path, content: bytes | str, scratch: str | None = Non
 def file_stem(name: str) -> str:
     """A file name for an instance's name. If it has to be changed, a hash keeps it apart from others."""
     safe = re.sub(r"[^\w.+=-]|^[.-]", "_", name)[:60]
-    if safe == name and safe and not re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe, re.IGNORECASE):
+    if (
+        safe == name
+        and safe
+        and not re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe, re.IGNORECASE)
+    ):
         return safe
     return f"_{safe[:50]}-{hashlib.sha256(name.encode(errors='backslashreplace')).hexdigest()[:8]}"
 

@@ -55,7 +55,9 @@ def read_matrix(path: Path, ids: Sequence[object], encoding: str | None, decimal
     matrix = np.full((size, size), math.inf)
     for a, row in zip(row_order, rows, strict=True):
         if len(row.cells) > size or row.width < size:
-            raise fault(path, row.line, f"this matrix row does not have {size} cells, one for each row of the table")
+            raise fault(
+                path, row.line, f"this matrix row does not have {size} cells, one for each row of the table"
+            )
         for b, cell in zip(column_order or row_order, row.cells, strict=False):
             try:
                 if str(cell).casefold() not in _NO_LEG:
@@ -81,6 +83,6 @@ def _order(rows: list[Row], names: dict[str, int], path: Path) -> list[int]:
             raise fault(path, row.line, f"{quoted(label)} {cause}")
         order[label] = names[label]
     if missing := [name for name in names if name not in order]:
-        cause = f"the matrix has {len(order)} ids, but the table has {len(names)}: {quoted(missing[0])} is missing"
+        cause = f"the matrix has {len(order)} ids, not {len(names)}: {quoted(missing[0])} is missing"
         raise fault(path, rows[-1].line if rows else None, cause)
     return list(order.values())

@@ -62,9 +62,15 @@ class Numbers:
             if parts := _split(text):
                 value = float(parts[0])
         if not math.isfinite(value):
-            raise InputError(f"{what} is missing" if cell in (None, "") else f"{what} {quoted(cell)} is not a number")
+            raise InputError(
+                f"{what} is missing" if cell in (None, "") else f"{what} {quoted(cell)} is not a number"
+            )
         return value
 
 
 def is_number(cell: object) -> bool:
-    return _split(cell.strip().translate(_TYPOGRAPHY)) is not None if isinstance(cell, str) else isinstance(cell, Real)
+    return (
+        _split(cell.strip().translate(_TYPOGRAPHY)) is not None
+        if isinstance(cell, str)
+        else isinstance(cell, Real)
+    )

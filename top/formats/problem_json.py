@@ -15,7 +15,9 @@ _REMARKS = ("comment", "description", "notes", "units", "format", "schema", "sou
 
 def parse_problem(text: str, path: Path) -> Draft:
     data = parse_json(text, path)
-    given = {simplified(key): value for key, value in data.items()} if isinstance(data, dict) else {"stops": data}
+    given = (
+        {simplified(key): value for key, value in data.items()} if isinstance(data, dict) else {"stops": data}
+    )
     if not isinstance(given.get("stops"), list):
         raise fault(path, None, 'a problem needs "stops", a list of objects')
     for key in given.keys() - {"stops", *_KEYS, *_REMARKS}:
@@ -26,7 +28,9 @@ def parse_problem(text: str, path: Path) -> Draft:
         raise fault(path, None, f"unknown key {quoted(key)}; the keys are stops, {', '.join(_KEYS)}")
     if not isinstance(given.get("open", False), bool) or not isinstance(given.get("name", ""), str):
         raise fault(path, None, '"open" must be true or false, and "name" must be text')
-    if not isinstance(rows := given.get("matrix", []) or [], list) or not all(isinstance(r, list) for r in rows):
+    if not isinstance(rows := given.get("matrix", []) or [], list) or not all(
+        isinstance(r, list) for r in rows
+    ):
         raise fault(path, None, '"matrix" must be a list of rows')
     for number, row in enumerate(rows, 1):
         if wrong := [cell for cell in row if type(cell) not in (int, float, type(None))]:

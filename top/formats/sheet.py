@@ -8,6 +8,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,7 +56,7 @@ def read_sheet(
         declared = re.match(r'"?sep=([^\w\n"])"?\n', text, re.IGNORECASE)
         body = "\n" + text[declared.end() :] if declared else text
         marks = declared[1] if declared else _DELIMITERS
-        options = {mark: lambda mark=mark: _csv_rows(body, mark, path) for mark in marks}  # type: ignore[misc]
+        options = {mark: partial(_csv_rows, body, mark, path) for mark in marks}
 
     def merit(name: str) -> int:
         best = 0
@@ -109,7 +110,8 @@ def _worksheets(data: bytes, path: Path) -> dict[str, Callable[[], Iterator[Row]
             raise fault(path, None, f"unpacked, the file is over the limit of {MAX_FILE_BYTES // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles and other parts that are not read
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+                for only in (True, False)
             )
         pairs = list(zip(values.worksheets, formulas.worksheets, strict=True))
     except InputError:
@@ -119,7 +121,7 @@ def _worksheets(data: bytes, path: Path) -> dict[str, Callable[[], Iterator[Row]
     pairs = [pair for pair in pairs if pair[0].sheet_state == "visible"]
     if not pairs:
         raise fault(path, None, "the workbook has no visible sheet")
-    return {f"sheet {k}": lambda pair=pair: _sheet_rows(*pair, path) for k, pair in enumerate(pairs)}  # type: ignore[misc]
+    return {f"sheet {k}": partial(_sheet_rows, *pair, path) for k, pair in enumerate(pairs)}
 
 
 def _sheet_rows(values: Any, formulas: Any, path: Path) -> Iterator[Row]:

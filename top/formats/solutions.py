@@ -21,7 +21,18 @@ from top.problem.result import FORMAT, Result
 MAX_PROOF_BYTES = 50_000_000
 MAX_CLAIMS = 100_000
 _PROOF_DEPTH = 110
-_VALUE_HEADINGS = ("value", "claim", "bound", "upperbound", "optimum", "bestknown", "bks", "reward", "score", "profit")
+_VALUE_HEADINGS = (
+    "value",
+    "claim",
+    "bound",
+    "upperbound",
+    "optimum",
+    "bestknown",
+    "bks",
+    "reward",
+    "score",
+    "profit",
+)
 
 
 class Solution(NamedTuple):
@@ -69,7 +80,13 @@ def as_solution(given: Any, name: str) -> Solution:
 
 
 def _listed(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple | range) else value
+    return (
+        value.tolist()
+        if hasattr(value, "tolist")
+        else list(value)
+        if isinstance(value, tuple | range)
+        else value
+    )
 
 
 def _is_figure(value: Any) -> bool:
@@ -79,7 +96,9 @@ def _is_figure(value: Any) -> bool:
 def _stop(stop: Any) -> Id:
     if isinstance(stop, str):
         return stop
-    if (isinstance(stop, Integral) and not isinstance(stop, bool)) or (isinstance(stop, float) and stop.is_integer()):
+    if (isinstance(stop, Integral) and not isinstance(stop, bool)) or (
+        isinstance(stop, float) and stop.is_integer()
+    ):
         return int(stop)
     raise InputError(f"a stop id must be text or a whole number, not {quoted(stop)}")
 

@@ -90,7 +90,12 @@ def _cell(cell: Any) -> Any:
 
 
 def _draft(
-    source: object, headings: list[Any], rows: list[list[Any]], places: list[str], usual: str, decimal: str | None
+    source: object,
+    headings: list[Any],
+    rows: list[list[Any]],
+    places: list[str],
+    usual: str,
+    decimal: str | None,
 ) -> Draft:
     """`places` says where the header and each row stand."""
     if not rows:

@@ -63,7 +63,9 @@ def _guess(data: bytes, path: Path) -> str:
         if re.search(rb"[\x80-\xff]{4}", data):  # whole words of such bytes are not a Western language
             raise fault(path, line, "not UTF-8; give the code page, such as --encoding cp1251") from None
         if b"\0" not in data:
-            log.warning("%s, line %d: not UTF-8, so read as Windows-1252; --encoding changes that", path, line)
+            log.warning(
+                "%s, line %d: not UTF-8, so read as Windows-1252; --encoding changes that", path, line
+            )
         return "cp1252"
     return "utf-8"
 
@@ -98,7 +100,11 @@ def parse_json(text: str, path: Path, first_line: int = 1, depth: int = MAX_JSON
         raise fault(path, None, "a number has too many digits") from None
     level = [value]
     for _ in range(depth + 1):
-        groups = [item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list)]
+        groups = [
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        ]
         if not groups:
             return value
         level = [item for group in groups for item in group if type(item) in (dict, list)]

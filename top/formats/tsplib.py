@@ -52,7 +52,10 @@ _SECTIONS = ("NODE_COORD", "NODE_SCORE", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT",
 
 
 def is_tsplib(text: str) -> bool:
-    return re.search(r"^[ \t]*(DIMENSION|ROUTE_SCORE)[ \t]*:", text[:3000], re.MULTILINE | re.IGNORECASE) is not None
+    return (
+        re.search(r"^[ \t]*(DIMENSION|ROUTE_SCORE)[ \t]*:", text[:3000], re.MULTILINE | re.IGNORECASE)
+        is not None
+    )
 
 
 class _File:
@@ -131,7 +134,9 @@ def parse_oplib(text: str, path: Path) -> Draft:
     file = _File(text, path)
     size, rule = int(file.number("DIMENSION")), file.keys.get("EDGE_WEIGHT_TYPE", "").upper()
     scores = file.by_node("NODE_SCORE_SECTION", size, 1)[:, 0]
-    drawn = next((key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file.sections), None)
+    drawn = next(
+        (key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file.sections), None
+    )
     if rule == "EXPLICIT":
         points, matrix = file.by_node(drawn, size, 2) if drawn else None, _explicit(file, size)
     elif rule in _RULES:

@@ -6,6 +6,7 @@ import dataclasses
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -122,6 +123,10 @@ class Instance:
     def row_of(self, stop: object) -> int | None:
         """Return the position of an id, or None. The integer 7 and the text "7" are one id; "007" is not."""
         return self._rows.get(str(stop))
+
+    def rows_of(self, stops: Iterable[Id]) -> list[int]:
+        """Return the positions of ids that are known to exist."""
+        return [self._rows[str(stop)] for stop in stops]
 
     @cached_property
     def _rows(self) -> dict[str, int]:

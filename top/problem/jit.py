@@ -37,19 +37,16 @@ def inline(function: F) -> F:
 
 
 def entry(function: F) -> F:
-    """Compile a kernel that Python calls, and cache it on disk."""
-    return cached(function, **_OPTIONS)
-
-
-def cached(function: F, **options: Any) -> F:
-    """Compile with numba's `options`, caching in a folder named after the package's kernel sources.
+    """Compile a kernel that Python calls, and cache it in a folder named after the package's kernel sources.
 
     numba notices a change in a function's own file only, and would keep callers whose callee changed.
     """
+    if numba.config.DISABLE_JIT:
+        return function
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_kernel_folder(function.__module__.partition(".")[0]))
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
     compile_now, save = dispatcher._compiler.compile, dispatcher._cache.save_overload
@@ -90,8 +87,12 @@ def _kernel_folder(package: str) -> Path:
     return folder
 
 
+def _load_plainly(flag: Any) -> int:
+    return flag[0]
+
+
 @intrinsic
-def _load(_: Any, flag: Any) -> Any:
+def _load_atomically(_: Any, flag: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array = context.make_array(signature.args[0])(context, builder, arguments[0])
         return builder.load_atomic(array.data, "monotonic", 8)
@@ -99,7 +100,10 @@ def _load(_: Any, flag: Any) -> Any:
     return numba.int64(flag), generate
 
 
+_load = _load_plainly if numba.config.DISABLE_JIT else _load_atomically
+
+
 @inline
 def stopped(flag: Any) -> bool:
     """Read a `Clock.flag`. The read is atomic, so the compiler cannot lift it out of a loop."""
-    return _load(flag) != 0  # type: ignore[call-arg]
+    return _load(flag) != 0

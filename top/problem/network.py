@@ -34,12 +34,13 @@ class Network:
         self.loose_limit = self.limit * (1 + ROUNDING)
         end = instance.start_row if instance.end_row is None else instance.end_row
         self.rows = np.array([instance.start_row, *instance.stops, end])
+        self.service: np.ndarray = self._of_stops(instance.service)
         from_start, to_end = self._shortest_paths()
         keep = from_start + to_end <= self.loose_limit
         keep[[0, -1]] = True
         self.unreachable: list[int] = self.rows[~keep].tolist()
         self.rows, self.from_start, self.to_end = self.rows[keep], from_start[keep], to_end[keep]
-        self.size = len(self.rows)
+        self.size, self.service = len(self.rows), self.service[keep]
         self.vehicles = max(1, min(instance.vehicles, self.size - 2))
         self.rewards: np.ndarray = self._of_stops(instance.rewards)
         self.required: np.ndarray = self._of_stops(instance.required)
@@ -49,19 +50,17 @@ class Network:
         values[[0, -1]] = 0
         return values
 
-    @property
-    def service(self) -> np.ndarray:
-        return self._of_stops(self.instance.service)
-
     def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Travel and service between arrays of nodes, which broadcast against each other."""
         instance, a, b = self.instance, self.rows[tails], self.rows[heads]
         if instance.matrix is not None:
             travel = instance.matrix[a, b]
         elif instance.geographic:
-            lat, lon = np.radians(instance.coordinates).T
-            chord = np.sin((lat[a] - lat[b]) / 2) ** 2
-            chord += np.cos(lat[a]) * np.cos(lat[b]) * np.sin((lon[a] - lon[b]) / 2) ** 2
+            lat_a, lon_a, lat_b, lon_b = (
+                np.radians(axis[rows]) for rows in (a, b) for axis in instance.coordinates.T
+            )
+            chord = np.sin((lat_a - lat_b) / 2) ** 2
+            chord += np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
             travel = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
         else:
             x, y = instance.coordinates.T

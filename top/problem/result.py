@@ -86,7 +86,8 @@ class Result:
     def from_dict(cls, data: dict[str, Any]) -> Result:
         """The inverse of `to_dict`. Keys that are not fields are ignored."""
         known = {item.name: data[item.name] for item in fields(cls) if item.name in data}
-        return cls(**known | {"history": [Progress(*point) for point in data.get("history", [])]})
+        known["history"] = [Progress(*point) for point in data.get("history", [])]
+        return cls(**known)
 
     def __str__(self) -> str:
         head = f"{self.instance}: {self.status}, reward {show(self.reward)}, bound {show(self.bound)}"

@@ -45,4 +45,9 @@ def map_of(instance: Instance) -> dict[str, Any]:
     points = points * [1, -stretch]
     points = points - (points.min(axis=0) + points.max(axis=0)) / 2
     points = np.rint(100 + 100 * points / (np.abs(points).max() or 1.0)).astype(int)
-    return {"ids": list(instance.ids), "points": points.tolist(), "start": instance.start_row, "end": instance.end_row}
+    return {
+        "ids": list(instance.ids),
+        "points": points.tolist(),
+        "start": instance.start_row,
+        "end": instance.end_row,
+    }

@@ -23,7 +23,12 @@ def page(title: str, records: Sequence[Record], totals: Sequence[Table], instanc
     environment.filters["printable"] = printable
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     results = [record.result for record in records]
-    used = {(name, version) for r in records for a in r.attempts for name, version in a.get("versions", {}).items()}
+    used = {
+        (name, version)
+        for r in records
+        for a in r.attempts
+        for name, version in a.get("versions", {}).items()
+    }
     return template.render(
         title=title,
         results=results,
@@ -43,7 +48,9 @@ def _picture(record: Record) -> dict[str, Any] | None:
         points = [f"{int(x)},{int(y)}" for x, y in record.map["points"]]
         place = dict(zip(map(str, record.map["ids"]), points, strict=True))
         depots = [points[row] for row in (record.map["start"], record.map["end"]) if row is not None]
-        lines = [[depots[0], *(place[str(stop)] for stop in route), *depots[1:]] for route in record.result.routes]
+        lines = [
+            [depots[0], *(place[str(stop)] for stop in route), *depots[1:]] for route in record.result.routes
+        ]
     except (AssertionError, LookupError, TypeError, ValueError):
         return None
     return {

@@ -47,13 +47,15 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
         ("skipped", [s for s in result.skipped if s not in unreachable], {"color": "#c4c4c4"}),
         ("out of reach", result.unreachable, {"facecolor": "none", "edgecolor": "#999999", "linestyle": ":"}),
     ):
-        if rows := [instance.row_of(stop) for stop in stops]:
+        if rows := instance.rows_of(stops):
             axes.scatter(*points[rows].T, s=sizes[rows], label=f"{label} (area: reward)", **look)
     end = [] if instance.end_row is None else [instance.end_row]
     for number, (route, length, colour) in enumerate(zip(result.routes, result.lengths, cycle(COLOURS)), 1):
-        rows = [instance.row_of(stop) for stop in route]
+        rows = instance.rows_of(route)
         path = points[[instance.start_row, *rows, *end]]
-        label = f"vehicle {number}: {length:.4g} {result.units}" if len(result.routes) <= _LEGEND_ROUTES else None
+        label = (
+            f"vehicle {number}: {length:.4g} {result.units}" if len(result.routes) <= _LEGEND_ROUTES else ""
+        )
         axes.plot(*path.T, color=colour, linewidth=1.6 if len(points) < 500 else 0.6, label=label)
         axes.scatter(*points[rows].T, s=sizes[rows], color=colour, zorder=3, linewidths=0)
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 16}
@@ -63,11 +65,16 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
         axes.scatter(*points[end].T, marker="X", s=90, color="black", zorder=4, label="end")
     if len(points) <= _NAMED_NODES:
         for stop, point in zip(instance.ids, points, strict=True):
-            axes.annotate(printable(stop)[:30], point, (0, 9), textcoords="offset points", ha="center", fontsize=8)
+            axes.annotate(
+                printable(stop)[:30], point, (0, 9), textcoords="offset points", ha="center", fontsize=8
+            )
     if instance.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="no coordinates: placed by travel time")
     else:
-        axes.set(xlabel="longitude" if instance.geographic else "x", ylabel="latitude" if instance.geographic else "y")
+        axes.set(
+            xlabel="longitude" if instance.geographic else "x",
+            ylabel="latitude" if instance.geographic else "y",
+        )
         axes.ticklabel_format(useOffset=False)
     axes.margins(0.08)
     axes.set_aspect(stretch, adjustable="datalim")

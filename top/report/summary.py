@@ -35,7 +35,9 @@ def verdict_of(result: Result) -> str:
 
 def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
     def cells(result: Result) -> dict[str, str]:
-        published = f"{show(result.published_optimum)} ({result.published_by})" if result.published_by else "-"
+        published = (
+            f"{show(result.published_optimum)} ({result.published_by})" if result.published_by else "-"
+        )
         return {
             "instance": result.instance,
             "status": result.status,
@@ -76,7 +78,13 @@ def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
     for family, group in groups.items():
         counts = Counter(result.verdict for result in group)
         figures = [len(group), sum(map(proved, group)), *(counts[verdict] for verdict in VERDICTS)]
-        rows.append([family, *map(str, figures), f"{boussier[family]} of {sizes[family]}" if family in sizes.keys() & boussier else "-"])
+        rows.append(
+            [
+                family,
+                *map(str, figures),
+                f"{boussier[family]} of {sizes[family]}" if family in sizes.keys() & boussier else "-",
+            ]
+        )
     headings = ["set", "instances", "proved", *VERDICTS, "Boussier 2007 proved"]
     return Table("Verdicts by set", headings, rows, set(headings[1:]))
 
@@ -92,7 +100,9 @@ def methods_table(results: Sequence[tuple[str, Result]]) -> Table | None:
         "instances in this run": {family: len(group) for family, group in groups.items()},
         "proved in this run": {family: sum(map(proved, group)) for family, group in groups.items()},
     }
-    lines = {name: counts | {"total": sum(counts.values())} for name, counts in ours.items()} | proved_counts()
+    lines = {
+        name: counts | {"total": sum(counts.values())} for name, counts in ours.items()
+    } | proved_counts()
     columns = [*sorted(sizes), "total"]
     rows = [[name, *(str(counts.get(column, "-")) for column in columns)] for name, counts in lines.items()]
     return Table("Proved, beside published methods", ["method", *columns], rows, set(columns))

@@ -7,7 +7,12 @@ import re
 from top.formats.text import printable
 from top.report.summary import Table
 
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
 _LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"}
 
@@ -15,7 +20,11 @@ _LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"}
 def markdown(table: Table) -> str:
     def line(cells: list[str]) -> str:
         escaped = (re.sub(r"([\\`*_\[\]|$~])", r"\\\1", printable(cell)) for cell in cells)
-        return "| " + " | ".join(c.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;") for c in escaped) + " |"
+        return (
+            "| "
+            + " | ".join(c.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;") for c in escaped)
+            + " |"
+        )
 
     rule = "|" + "|".join("---:" if heading in table.numeric else "---" for heading in table.headings) + "|"
     return "\n".join([f"## {table.title}", "", line(table.headings), rule, *map(line, table.rows), ""])
@@ -26,6 +35,10 @@ def latex(table: Table) -> str:
         return " & ".join(printable(cell).translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
 
     columns = "".join("r" if heading in table.numeric else "l" for heading in table.headings)
-    head = [r"% needs \usepackage{longtable}", rf"\begin{{longtable}}{{{columns}}}", rf"\caption{{{table.title}}} \\"]
+    head = [
+        r"% needs \usepackage{longtable}",
+        rf"\begin{{longtable}}{{{columns}}}",
+        rf"\caption{{{table.title}}} \\",
+    ]
     body = [r"\hline", line(table.headings), r"\hline", r"\endhead", *map(line, table.rows), r"\hline"]
     return "\n".join([*head, *body, r"\end{longtable}", ""])

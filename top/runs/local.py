@@ -54,7 +54,7 @@ def run_here(jobs: Sequence[Job], stop: threading.Event, on_reply: OnReply, prog
 
 
 class _Worker:
-    """A fresh interpreter, spoken to through pipes. Unlike multiprocessing, it never runs the user's script."""
+    """A fresh interpreter behind pipes. Unlike multiprocessing's, it never runs the user's script."""
 
     def __init__(self, inbox: queue.SimpleQueue[tuple[_Worker, str, Any]]) -> None:
         single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -72,7 +72,8 @@ class _Worker:
         assert self.process.stdout is not None
         with self.process.stdout as pipe, contextlib.suppress(EOFError, OSError, UnpicklingError):
             while True:
-                inbox.put((self, *load(pipe)))
+                kind, content = load(pipe)
+                inbox.put((self, kind, content))
         inbox.put((self, "dead", None))
 
     def send(self, message: Job | None) -> None:

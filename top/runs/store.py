@@ -73,7 +73,9 @@ class Store:
             self.folder.mkdir(parents=True, exist_ok=True)
             lock.acquire()
         except OSError as error:
-            raise StorageError(f"{self.folder}: cannot be written: {error.strerror or 'it stays locked'}") from None
+            raise StorageError(
+                f"{self.folder}: cannot be written: {error.strerror or 'it stays locked'}"
+            ) from None
         try:
             yield
         finally:
@@ -89,11 +91,18 @@ class Store:
             raise fault(path, None, "this is not a result of top; move it, or use another folder")
         result = record.result
         if record.checksum != instance.checksum:
-            raise fault(path, None, f"the instance {quoted(instance.name)} has changed since; use another folder")
+            raise fault(
+                path, None, f"the instance {quoted(instance.name)} has changed since; use another folder"
+            )
         if result.tolerance != instance.tolerance:
-            stored, given = ("the default" if t is None else f"{t:g}" for t in (result.tolerance, instance.tolerance))
+            stored, given = (
+                "the default" if t is None else f"{t:g}" for t in (result.tolerance, instance.tolerance)
+            )
             raise fault(path, None, f"the tolerance was {stored}, but is now {given}; use another folder")
-        if result.reward is not None and not (check := check_routes(instance, result.routes, result.reward)).valid:
+        if (
+            result.reward is not None
+            and not (check := check_routes(instance, result.routes, result.reward)).valid
+        ):
             raise fault(path, None, f"the record is damaged: {check.violations[0]}")
         return record
 
@@ -130,11 +139,24 @@ def read_record(path: Path) -> Record | None:
         raise fault(path, None, f"format {quoted(data['format'])} is not known to this version of top")
     try:
         result = Result.from_dict(data)
-        unjudged = replace(result, verified=False, claim=None, verdict=None, published_optimum=None, published_by=None)
-        record = Record(result, replace(unjudged, **data["unjudged"]), data["checksum"], data["attempts"], data["map"])
+        unjudged = replace(
+            result, verified=False, claim=None, verdict=None, published_optimum=None, published_by=None
+        )
+        record = Record(
+            result, replace(unjudged, **data["unjudged"]), data["checksum"], data["attempts"], data["map"]
+        )
         record.covers("", {})
-        figures = (result.reward, result.bound, result.claim, result.heuristic, result.seconds + 0, *result.lengths)
-        sound = result.status in STATUSES and all(type(figure) in (int, float, type(None)) for figure in figures)
+        figures = (
+            result.reward,
+            result.bound,
+            result.claim,
+            result.heuristic,
+            result.seconds + 0,
+            *result.lengths,
+        )
+        sound = result.status in STATUSES and all(
+            type(figure) in (int, float, type(None)) for figure in figures
+        )
         sound &= isinstance(result.instance, str) and all(isinstance(route, list) for route in result.routes)
         sound &= result.status != "optimal" or result.reward == result.bound
     except (KeyError, TypeError, AttributeError):

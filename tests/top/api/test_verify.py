@@ -9,7 +9,13 @@ from top.api import proving
 @pytest.mark.parametrize(("claim", "verdict"), [(80, "confirmed"), (85, "refuted"), (75, "improved")])
 def test_a_claim_is_judged(claim, verdict):
     result = top.verify(top.read("p5.2.d"), claim)
-    assert (result.reward, result.bound, result.root_bound, result.heuristic, result.verdict) == (80, 80, 80, 80, verdict)
+    assert (result.reward, result.bound, result.root_bound, result.heuristic, result.verdict) == (
+        80,
+        80,
+        80,
+        80,
+        verdict,
+    )
 
 
 def test_a_published_optimum_comes_with_its_author():
@@ -33,7 +39,10 @@ def test_the_tolerance_explains_chaos_rounded_values():
 
 def test_the_tolerance_on_the_real_files(data):
     results = [top.verify(top.read("p1.3.h", data_dir=data, tolerance=t)) for t in (None, 0.05)]
-    assert [(r.reward, r.verdict, r.contradictions) for r in results] == [(70, "confirmed", []), (75, "improved", [])]
+    assert [(r.reward, r.verdict, r.contradictions) for r in results] == [
+        (70, "confirmed", []),
+        (75, "improved", []),
+    ]
 
 
 def test_a_cross_check_notices_a_method_that_is_wrong(monkeypatch):

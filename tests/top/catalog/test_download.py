@@ -43,7 +43,12 @@ def test_a_download_is_cached_and_a_damaged_copy_replaced(server):
 
 
 @pytest.mark.parametrize(
-    ("body", "status", "cause"), [(CONTENT.replace(b"9", b"8"), 200, "wrong checksum"), (CONTENT[:9], 200, "cut off"), (CONTENT, 404, "404")]
+    ("body", "status", "cause"),
+    [
+        (CONTENT.replace(b"9", b"8"), 200, "wrong checksum"),
+        (CONTENT[:9], 200, "cut off"),
+        (CONTENT, 404, "404"),
+    ],
 )
 def test_a_bad_download_leaves_nothing(server, tmp_path, body, status, cause):
     server.body, server.status = body, status

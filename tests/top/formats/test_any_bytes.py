@@ -25,13 +25,31 @@ SAMPLES = [
     *(path.read_bytes() for path in sorted((ROOT / "data/examples").iterdir())),
     workbook(),
     b"n 3\nm 2\ntmax 7.5\n0 0 0\n1 2 10\n3 0 0\n",
-    b"DIMENSION : 2\nCOST_LIMIT : 5\nEDGE_WEIGHT_TYPE : GEO\nNODE_COORD_SECTION\n1 0 0\n2 1 1\nNODE_SCORE_SECTION\n1 0\n2 1\n",
+    b"DIMENSION : 2\nCOST_LIMIT : 5\nEDGE_WEIGHT_TYPE : GEO\n"
+    b"NODE_COORD_SECTION\n1 0 0\n2 1 1\nNODE_SCORE_SECTION\n1 0\n2 1\n",
     b"ROUTE_SCORE : 1\nNODE_SEQUENCE_SECTION\n1\n2\n-1\n",
     b",a,b\na,0,1\nb,2,0\n",
     b"instance,value\np1.2.a,10\n",
     b'{"format": 1, "routes": [[1]], "reward": 1, "lengths": [2]}',
 ]
-PIECES = [b"", b"\n", b",", b";", b'"', b"-", b"\0", b"\xff", b"null", b"[]", b"{}", b"true", b"1e999", b"9" * 400, b"nan", b"0"]
+PIECES = [
+    b"",
+    b"\n",
+    b",",
+    b";",
+    b'"',
+    b"-",
+    b"\0",
+    b"\xff",
+    b"null",
+    b"[]",
+    b"{}",
+    b"true",
+    b"1e999",
+    b"9" * 400,
+    b"nan",
+    b"0",
+]
 
 
 @st.composite
@@ -68,13 +86,18 @@ def test_any_bytes(write, reader, content):
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text(max_size=3),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["id", "x", "y", "reward"]), inner),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["id", "x", "y", "reward"]), inner)
+    ),
     max_leaves=8,
 )
 
 
 @settings(max_examples=400)
-@given(key=st.sampled_from(["vehicles", "budget", "start", "end", "stops", "matrix", "speed", "name", "open"]), value=JSON)
+@given(
+    key=st.sampled_from(["vehicles", "budget", "start", "end", "stops", "matrix", "speed", "name", "open"]),
+    value=JSON,
+)
 def test_any_json_value(write, key, value):
     problem = json.loads((ROOT / "data/examples/one-way.json").read_text()) | {key: value}
     try:

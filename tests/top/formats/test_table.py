@@ -49,7 +49,13 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_a_padded_id(tmp_path):
 
 def test_records_columns_frames_and_json_read_the_same(write):
     frame = pd.DataFrame(ROWS[1:], columns=ROWS[0])
-    for table in (frame, frame.set_index("id"), frame.to_dict("records"), frame.to_dict("list"), frame.to_records(index=False)):
+    for table in (
+        frame,
+        frame.set_index("id"),
+        frame.to_dict("records"),
+        frame.to_dict("list"),
+        frame.to_records(index=False),
+    ):
         assert_clean(top.from_table(table, **FLEET))
     assert_clean(top.read(write("a.json", json.dumps(FLEET | {"stops": frame.to_dict("records")}))))
 
@@ -67,7 +73,7 @@ def test_records_columns_frames_and_json_read_the_same(write):
         ("id,x,y,score,profit\na,0,0,0,0\n", "line 1: both 'score' and 'profit'"),
         ("id,x,reward\na,0,0\n", "line 1: .*none for y"),
         ("id,x,y,reward,required\na,0,0,0,maybe\n", "line 2: required must be yes or no"),
-        ("id,x,y,reward\nМосква,0,0,0\n".encode("cp1251"), "line 2: not UTF-8; give the code page"),
+        ("id,x,y,reward\nЩипцы,0,0,0\n".encode("cp1251"), "line 2: not UTF-8; give the code page"),
         pytest.param("id,x,y,reward\n" + "a,0,0,0\n" * 13_000, "more rows than the limit", id="long"),
         (b"PK\x03\x04 cut", "not a readable Excel workbook"),
     ],
@@ -77,7 +83,9 @@ def test_a_fault_names_file_line_and_cause(write, content, message):
         top.read(write("bad.csv", content), **FLEET)
 
 
-@pytest.mark.parametrize("heading", ["tw_start", "Time Window", "ready time", "due", "earliest", "Demand", "weight (kg)"])
+@pytest.mark.parametrize(
+    "heading", ["tw_start", "Time Window", "ready time", "due", "earliest", "Demand", "weight (kg)"]
+)
 def test_time_windows_and_demands_are_never_ignored(write, heading):
     with pytest.raises(top.InputError, match="not supported"):
         top.read(write("a.csv", f"id,x,y,reward,{heading}\na,0,0,0,1\n"), **FLEET)
@@ -87,7 +95,12 @@ def test_time_windows_and_demands_are_never_ignored(write, heading):
 
 @pytest.mark.parametrize(
     ("cells", "options", "reward"),
-    [("1,5;1.234", {}, 1234), ("1;1,234", {}, 1.234), ("1;1.234", {"decimal": "."}, 1.234), ("1;1 234,5", {}, 1234.5)],
+    [
+        ("1,5;1.234", {}, 1234),
+        ("1;1,234", {}, 1.234),
+        ("1;1.234", {"decimal": "."}, 1.234),
+        ("1;1 234,5", {}, 1234.5),
+    ],
 )
 def test_the_decimal_mark_comes_from_the_option_the_file_or_the_custom(write, cells, options, reward):
     assert top.read(write("a.csv", f"id;x;y;reward\na;0;{cells}\n"), **FLEET, **options).rewards[0] == reward

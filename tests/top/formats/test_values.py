@@ -18,7 +18,10 @@ def test_every_way_to_save_claims_reads_the_same(write, content):
     assert read_values(write("claims.csv", content)) == {"p1.2.b": 15, "mine": 2.5}
 
 
-@pytest.mark.parametrize(("rows", "cause"), [("a,1\na,2", "two different"), ("a,1\nb,x", "not a number"), ("a,1\nb,2,5", "3 cells")])
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [("a,1\na,2", "two different"), ("a,1\nb,x", "not a number"), ("a,1\nb,2,5", "3 cells")],
+)
 def test_faulty_claims(write, rows, cause):
     with pytest.raises(top.InputError, match=f"line 3: .*{cause}"):
         read_values(write("claims.csv", f"instance,value\n{rows}\n"))
@@ -27,5 +30,7 @@ def test_faulty_claims(write, rows, cause):
 def test_names_become_safe_and_distinct_file_names():
     stems = [file_stem(name) for name in ("../a", "..\\a", "a/b", "a_b", "con", "-rf", "", "x" * 500)]
     assert len(set(stems)) == len(stems)
-    assert all(stem[0] not in ".-" and "/" not in stem and "\\" not in stem and len(stem) < 70 for stem in stems)
+    assert all(
+        stem[0] not in ".-" and "/" not in stem and "\\" not in stem and len(stem) < 70 for stem in stems
+    )
     assert file_stem("p1.2.a") == "p1.2.a"

@@ -55,10 +55,20 @@ def test_an_instance_keeps_its_own_copy_of_the_arrays():
 
 def test_the_checksum_follows_the_content_and_not_the_name():
     assert make(name="other", ids=["0", "1"]).checksum == make().checksum
-    changes = [{}, {"budget": 11}, {"vehicles": 2}, {"open": True}, {"required": [0, 1]}, {"service": [0, 1]}, {"speed": 2}]
+    changes = [
+        {},
+        {"budget": 11},
+        {"vehicles": 2},
+        {"open": True},
+        {"required": [0, 1]},
+        {"service": [0, 1]},
+        {"speed": 2},
+    ]
     assert len({make(**change).checksum for change in changes}) == len(changes)
 
 
-@pytest.mark.parametrize(("rewards", "step"), [([10, 25], 5), ([0.1, 0.25], 0.05), ([0, 0], 1), ([1, math.pi], 0)])
+@pytest.mark.parametrize(
+    ("rewards", "step"), [([10, 25], 5), ([0.1, 0.25], 0.05), ([0, 0], 1), ([1, math.pi], 0)]
+)
 def test_the_rewards_common_divisor(rewards, step):
     assert Network(make(rewards=[0, *rewards], coordinates=[(0, 0), (1, 0), (0, 1)])).step == step

@@ -51,7 +51,9 @@ def test_a_missing_proof_is_made_on_resuming(tmp_path):
     assert top.check_proof(top.read("p5.2.d"), tmp_path / "b/p5.2.d.proof").status == "optimal"
 
 
-@pytest.mark.parametrize(("change", "cause"), [({"budget": 11}, "has changed"), ({"tolerance": 0.05}, "tolerance was")])
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"budget": 11}, "has changed"), ({"tolerance": 0.05}, "tolerance was")]
+)
 def test_another_problem_is_not_mixed_in(tmp_path, change, cause):
     run("exact", ["p5.2.d"], tmp_path)
     before = (tmp_path / "p5.2.d.json").read_bytes()
@@ -60,7 +62,10 @@ def test_another_problem_is_not_mixed_in(tmp_path, change, cause):
     assert (tmp_path / "p5.2.d.json").read_bytes() == before
 
 
-@pytest.mark.parametrize(("old", "new"), [('"reward": 80', '"reward": 85'), ('"format": 1', '"format": 9'), ('"lengths"', '"l"'), ("}", "")])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [('"reward": 80', '"reward": 85'), ('"format": 1', '"format": 9'), ('"lengths"', '"l"'), ("}", "")],
+)
 def test_a_damaged_record_is_reported_and_left_alone(tmp_path, old, new):
     run("exact", ["p5.2.d"], tmp_path)
     path = tmp_path / "p5.2.d.json"
@@ -87,7 +92,19 @@ def test_a_disk_that_fails_midway_harms_nothing(tmp_path, monkeypatch, number):
 
 
 def test_two_runs_on_one_folder_keep_both_their_results(tmp_path):
-    command = [sys.executable, "-m", "top", "solve", "p5.3.[p-z]", "--iterations", "3000", "--workers", "1", "--out", tmp_path]
+    command = [
+        sys.executable,
+        "-m",
+        "top",
+        "solve",
+        "p5.3.[p-z]",
+        "--iterations",
+        "3000",
+        "--workers",
+        "1",
+        "--out",
+        tmp_path,
+    ]
     runs = [subprocess.Popen([*command, "--seed", seed], stdout=subprocess.DEVNULL) for seed in "12"]
     assert [process.wait() for process in runs] == [0, 0]
     for name in top.find("p5.3.[p-z]"):

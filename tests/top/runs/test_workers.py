@@ -28,12 +28,17 @@ def unreliable(instance, marker, **_):
 def unreliable_jobs(names, folder):
     from tests.top.runs.test_workers import unreliable  # under the name that workers can import
 
-    return [Job(k, top.read(name), unreliable, {"marker": str(folder / "died")}, None) for k, name in enumerate(names)]
+    return [
+        Job(k, top.read(name), unreliable, {"marker": str(folder / "died")}, None)
+        for k, name in enumerate(names)
+    ]
 
 
 def test_a_dead_process_costs_a_retry_and_a_failing_instance_only_itself(tmp_path):
     replies = []
-    local.run_in_processes(unreliable_jobs(NAMES, tmp_path), 2, threading.Event(), replies.append, lambda *_: None)
+    local.run_in_processes(
+        unreliable_jobs(NAMES, tmp_path), 2, threading.Event(), replies.append, lambda *_: None
+    )
     retried, hopeless, raising, fine = sorted(replies, key=lambda reply: reply.job)
     assert retried.result.routes and fine.result.routes
     assert "died 3 times" in str(hopeless.error)
@@ -49,8 +54,13 @@ def scheduler(tmp_path):
         port = probe.getsockname()[1]
     address, home = f"tcp://127.0.0.1:{port}", tmp_path / "cluster"
     home.mkdir()
-    dask, quiet = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    commands = [[*dask, "scheduler", "--port", str(port), *quiet]] + [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]] * 2
+    dask, quiet = (
+        [sys.executable, "-m", "dask"],
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    commands = [[*dask, "scheduler", "--port", str(port), *quiet]] + [
+        [*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]
+    ] * 2
     processes = [subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL) for command in commands]
     try:
         with distributed.Client(address, timeout=60) as client:
@@ -65,14 +75,24 @@ def scheduler(tmp_path):
 def test_a_cluster_agrees_with_local_runs_and_survives_a_dead_worker(scheduler, tmp_path):
     instances = [top.read(name) for name in NAMES]
     places = ({"workers": 1}, {"workers": 2}, {"workers": 2, "scheduler": scheduler})
-    here, processes, there = ([o.result.routes for o in top.run_batch("solve", instances, iterations=20_000, seed=4, **place)] for place in places)
+    here, processes, there = (
+        [o.result.routes for o in top.run_batch("solve", instances, iterations=20_000, seed=4, **place)]
+        for place in places
+    )
     assert here == processes == there
 
-    (outcome,) = top.run_batch("verify", [top.read("p5.2.d")], scheduler=scheduler, proof=tmp_path, out=tmp_path)
-    assert (outcome.result.verdict, top.check_proof(outcome.instance, tmp_path / "p5.2.d.proof").status) == ("confirmed", "optimal")
+    (outcome,) = top.run_batch(
+        "verify", [top.read("p5.2.d")], scheduler=scheduler, proof=tmp_path, out=tmp_path
+    )
+    assert (outcome.result.verdict, top.check_proof(outcome.instance, tmp_path / "p5.2.d.proof").status) == (
+        "confirmed",
+        "optimal",
+    )
 
     replies = []
-    cluster.run_on_cluster(unreliable_jobs(["p5.3.t", "p6.2.j"], tmp_path), scheduler, threading.Event(), replies.append)
+    cluster.run_on_cluster(
+        unreliable_jobs(["p5.3.t", "p6.2.j"], tmp_path), scheduler, threading.Event(), replies.append
+    )
     retried, raising = sorted(replies, key=lambda reply: reply.job)
     assert (tmp_path / "died p5.3.t").exists() and retried.result.routes
     assert "no luck" in str(raising.error)
