@@ -22,7 +22,7 @@ from top.problem.errors import InputError
 
 _STATUS = highspy.HighsModelStatus
 #: How long to wait for HiGHS after the clock has run out. It does not listen in every phase.
-_GRACE_SECONDS = 0.4
+_GRACE_SECONDS = 0.3
 
 
 class Bridge:
@@ -33,7 +33,10 @@ class Bridge:
         self.variables = list(model.component_data_objects(Var))
         self._column = {id(variable): k for k, variable in enumerate(self.variables)}
         self.highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=0.0)
-        bounds = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
+        bounds = []
+        for variable in self.variables:
+            clock.check()
+            bounds.append((variable.value, variable.value) if variable.fixed else variable.bounds)
         lower = np.array([-math.inf if low is None else low for low, _ in bounds], dtype=float)
         upper = np.array([math.inf if high is None else high for _, high in bounds], dtype=float)
         self.highs.addVars(len(bounds), lower, upper)

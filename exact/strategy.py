@@ -11,13 +11,15 @@ from exact.board import Board
 from exact.knapsack import knapsack_duals
 from exact.routes.settings import Settings
 from top.problem.clock import Clock
-from top.problem.limits import MAX_EXACT_STOPS
+from top.problem.limits import MAX_ARCS, MAX_EXACT_STOPS
 
 METHODS = ("auto", "mip", "routes")
 #: `auto` turns to the arc model if pricing has given no bound by this share of the time or these seconds.
 PRICING_SHARE, PRICING_SECONDS = 0.5, 120.0
 #: With a core to spare, the arc model joins in if pricing has given no bound after this many seconds.
 SPARE_CORE_DELAY = 3.0
+#: Either way the arc model needs about a second for this many arcs to give a bound at all.
+ARCS_A_SECOND = 1000
 
 
 def prove(
@@ -61,6 +63,8 @@ def _combine(board: Board, clock: Clock, settings: Settings, workers: int, pause
 
     def stand_by(routes_clock: Clock, mip_clock: Clock) -> None:
         if finished.wait(min(patience, SPARE_CORE_DELAY if workers > 1 else math.inf)) or tree.root.priced:
+            return
+        if board.network.arcs.sum() > min(ARCS_A_SECOND * clock.remaining, MAX_ARCS):
             return
         if workers > 1:  # the tree has one node, so it keeps one core busy
             _arc_model(board, mip_clock)

@@ -22,8 +22,9 @@ def build_model(network: Network, check: Callable[[], None] = lambda: None) -> A
     """Nodes are rows of the instance, with "start" and "end". `check` may raise to abandon the work."""
     name = node_names(network)
     scale = network.limit or 1.0
-    pairs = np.argwhere(network.arcs).tolist()
-    time = {(name[i], name[j]): float(network.matrix[i, j] / scale) for i, j in pairs}
+    pairs, shares = np.argwhere(network.arcs).tolist(), (network.matrix[network.arcs] / scale).tolist()
+    time = {(name[i], name[j]): share for (i, j), share in zip(pairs, shares, strict=True)}
+    check()
     earliest = dict(zip(name, (network.from_start / scale).tolist(), strict=True))
     latest = dict(zip(name, (1 + SLACK - network.to_end / scale).tolist(), strict=True))
     reward = dict(zip(name, network.rewards.tolist(), strict=True))
@@ -41,9 +42,9 @@ def build_model(network: Network, check: Callable[[], None] = lambda: None) -> A
     model.arcs = pyo.Set(initialize=list(time), dimen=2)
     model.visit = visit = pyo.Var(model.stops, domain=pyo.Binary, initialize=0)
     check()
-    model.drive = drive = pyo.Var(model.arcs, domain=pyo.Binary, initialize=0)
-    check()
-    model.arrival = arrival = pyo.Var(model.arcs, bounds=(0, 1 + SLACK), initialize=0)
+    # Not dense: the constraints create these one by one, between looks at the clock.
+    model.drive = drive = pyo.Var(model.arcs, domain=pyo.Binary, initialize=0, dense=False)
+    model.arrival = arrival = pyo.Var(model.arcs, bounds=(0, 1 + SLACK), initialize=0, dense=False)
     model.order = order = pyo.Var(ordered, bounds=(0, len(ordered)), initialize=0)
     model.used = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, network.vehicles), initialize=0)
     collected = (
@@ -51,31 +52,29 @@ def build_model(network: Network, check: Callable[[], None] = lambda: None) -> A
     )
     model.reward = pyo.Objective(expr=collected, sense=pyo.maximize)
 
-    def constraint(index: Any, rule: Callable[..., Any]) -> Any:
-        def checked(_: Any, *key: Any) -> Any:
+    def constraint(name: str, index: Any, rule: Callable[..., Any]) -> None:
+        """Filled here rather than by a Pyomo rule, which would log an abandoned build as an error."""
+        model.add_component(name, rows := pyo.Constraint(index))
+        for key in index:
             check()
-            return rule(*key)
-
-        return pyo.Constraint(index, rule=checked)
+            rows[key] = rule(*key) if isinstance(key, tuple) else rule(key)
 
     def timing(i: int) -> Any:
         departure = sum((arrival[a] - time[a] * drive[a] for a in out_of[i]), 0 * visit[i])
         return departure == sum(arrival[a] for a in into[i])
 
     model.fleet = pyo.Constraint(expr=sum(drive[a] for a in out_of["start"]) == model.used)
-    model.enter = constraint(model.stops, lambda i: sum(drive[a] for a in into[i]) == visit[i])
-    model.leave = constraint(model.stops, lambda i: sum(drive[a] for a in out_of[i]) == visit[i])
-    model.required = constraint([name[i] for i in np.flatnonzero(network.required)], lambda i: visit[i] == 1)
+    constraint("enter", model.stops, lambda i: sum(drive[a] for a in into[i]) == visit[i])
+    constraint("leave", model.stops, lambda i: sum(drive[a] for a in out_of[i]) == visit[i])
+    constraint("required", [name[i] for i in np.flatnonzero(network.required)], lambda i: visit[i] == 1)
     if network.instance.required[network.unreachable].any():
         model.required_out_of_reach = pyo.Constraint(expr=model.used >= network.vehicles + 1)
-    model.timing = constraint(model.stops, timing)
-    model.not_too_early = constraint(
-        model.arcs, lambda *a: arrival[a] >= (earliest[a[0]] + time[a]) * drive[a]
-    )
-    model.not_too_late = constraint(model.arcs, lambda *a: arrival[a] <= latest[a[1]] * drive[a])
+    constraint("timing", model.stops, timing)
+    constraint("not_too_early", model.arcs, lambda *a: arrival[a] >= (earliest[a[0]] + time[a]) * drive[a])
+    constraint("not_too_late", model.arcs, lambda *a: arrival[a] <= latest[a[1]] * drive[a])
     model.total_time = pyo.Constraint(expr=sum(time[a] * drive[a] for a in time) <= (1 + SLACK) * model.used)
-    model.no_free_cycle = constraint(
-        short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j])
+    constraint(
+        "no_free_cycle", short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j])
     )
     model.cuts = pyo.ConstraintList()
     return model

@@ -7,16 +7,18 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from pyomo.common.gc_manager import PauseGC
+
 from exact.board import Board
 from exact.bridge import Bridge, objective_unit
 from exact.mip.cuts import conflict_graph, entry_cut, separate
 from exact.mip.model import build_model, node_names, read_routes, write_routes
 from top.problem.clock import Clock, OutOfTime
+from top.problem.errors import ContradictionError
+from top.problem.limits import MAX_ARCS
 from top.problem.network import Route
 
 METHOD = "mip"
-#: More arcs than this would not fit in the default memory limit.
-MAX_ARCS = 200_000
 CUT_ROUNDS = 30
 CUT_TIME_SHARE = 0.3
 
@@ -28,7 +30,9 @@ def solve_mip(board: Board, clock: Clock, model: Any = None, start: Sequence[Rou
         board.note(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs.")
         return
     with contextlib.suppress(OutOfTime):
-        _Run(board, clock, build_model(network, clock.check) if model is None else model).solve(start)
+        with PauseGC():  # a collection over a large model takes seconds
+            run = _Run(board, clock, build_model(network, clock.check) if model is None else model)
+        run.solve(start)
 
 
 class _Run:
@@ -69,7 +73,13 @@ class _Run:
 
     def _take_bound(self, bound: float) -> None:
         margin = 1e-5 * self.bridge.unit  # HiGHS's tolerances are 1e-6 and less
-        self.board.tighten(bound - self.network.instance.base_reward + margin, METHOD)
+        bound += margin - self.network.instance.base_reward
+        if bound < self.board.reward - 1e-6 * self.board.total:  # the model holds the board's routes too
+            raise ContradictionError(
+                f"{self.network.instance.name}: valid routes collect {self.board.reward:g}, "
+                f"above HiGHS's bound {bound:g}"
+            )
+        self.board.tighten(bound, METHOD)
 
     def _take_solution(self) -> None:
         """Offer the routes, and prepare cuts against whatever HiGHS's tolerances let through."""

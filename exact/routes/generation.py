@@ -17,7 +17,7 @@ BEAMS = (1, 3, EXACT)
 #: The weight of the best duals so far. Exact passes are dear, so they stay nearer to the LP's.
 SMOOTHING, EXACT_SMOOTHING = 0.8, 0.5
 #: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
-CONVERGED = 0.03
+CONVERGED = 0.05
 MAX_COLUMNS = 600
 
 

@@ -129,8 +129,11 @@ def _dominated(side: Side, j: int, new: Any) -> bool:
 
 
 @kernel
-def _gather(side: Side, j: int, horizon: int, bounds: Table, threshold: float) -> int:
-    """Collect the promising labels that reach j by `horizon`. Return how many, or -1 if too many."""
+def _gather(side: Side, j: int, horizon: int, cap: int, bounds: Table, threshold: float) -> int:
+    """Collect the promising labels that reach j by `horizon`. Return how many, or -1 if too many.
+
+    A label beyond `cap`, the last horizon, is passed over: a shorter one may be waiting behind it.
+    """
     place, count = side.place[j], 0
     for a in range(place.first_arc, place.last_arc):
         arc = side.arc[np.uint64(a)]
@@ -142,10 +145,12 @@ def _gather(side: Side, j: int, horizon: int, bounds: Table, threshold: float) -
         while k < known:
             old = labels[np.uint64(k)]
             length, profit = old.length + arc.length, old.profit + arc.bonus
-            if length > horizon:
+            if horizon < length <= cap:
                 arc.due = length
                 break
             k += 1
+            if length > cap:
+                continue
             if profit + place.profit <= place.floor and length >= place.floor_length:
                 continue
             if (
@@ -234,7 +239,7 @@ def grow_labels(
         settled = False
         for j in range(1, size - 1):
             place = side.place[j]
-            count = _gather(side, j, min(sweep * step, reach, side.limit - place.rest), bounds, threshold)
+            count = _gather(side, j, sweep * step, min(reach, side.limit - place.rest), bounds, threshold)
             if count < 0 or place.labels + count >= side.label.shape[1]:
                 return FULL
             _sort_arrivals(side, count)

@@ -153,7 +153,7 @@ class Processor:
         width, settings = gap + 1e-4 * self.board.total, self.settings
         capacity = min(settings.enumeration, round(ENUMERATION_RATE * (1 + self.pricer.clock.elapsed)))
         enumerating = capacity and (
-            width < 0.6 * node.failed_enumeration[0] or capacity > 3 * node.failed_enumeration[1]
+            width < 0.6 * node.failed_enumeration[0] or capacity > 4 * node.failed_enumeration[1]
         )
         if not settings.elimination or not (enumerating or width < 0.75 * node.reduced_at):
             return False
@@ -174,11 +174,11 @@ class Processor:
         return True
 
     def _switch_to_pool(self) -> None:
-        """A pooled path stands for every order of its stops, so forced edges are dropped, which relaxes."""
+        """A pooled path stands for every order of its stops, so what is known of arcs and edges is dropped."""
         node, size = self.node, self.network.size
         assert node.pool is not None
         best = np.argsort(-columns.profits(node.pool, self.network.rewards, node.duals))[:300]
-        node.columns, node.edges = node.pool[best], ()
+        node.columns, node.edges, node.arcs = node.pool[best], (), self.network.arcs
         node.cuts = tuple({cut._replace(memory=frozenset(range(size))) for cut in node.duals.cuts})
         node.duals, node.priced = Duals(node.duals.stops), False
         self.master = Master(self.network, node)

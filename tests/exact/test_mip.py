@@ -67,3 +67,8 @@ def test_a_written_model_has_the_same_optimum(tmp_path, ending):
     highs.readModel(str(path))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(50)
+
+
+def test_a_build_that_runs_out_of_time_is_silent(cli):
+    done = cli("exact", "p5.2.v", "--method", "mip", "--no-warm-start", "--time-limit", 0.05, "--json")
+    assert (done.results[0]["status"], done.stderr) == ("feasible", "")

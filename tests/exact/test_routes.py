@@ -73,8 +73,9 @@ def reduced_profit(route, rewards, duals):
     return profit
 
 
+@pytest.mark.parametrize("coarse", [False, True])
 @pytest.mark.parametrize("relaxed_bounds", [False, True])
-def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds):
+def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, coarse):
     tried = 0
     for seed in range(100):
         network, rng = Network(random_instance(seed, 6)), np.random.default_rng(seed)
@@ -89,6 +90,8 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds):
         profits = {route: reduced_profit(route, network.rewards, duals) for route in all_routes(network)}
         node = Node(0.0, duals, network.arcs, nearest_memory(network, 99), np.zeros(0), frozenset())
         pricer = Pricer(network, node.memory, 1e8, Clock())
+        if coarse:  # labels then settle far out of order, which must change nothing
+            pricer.forward.step = pricer.backward.step = pricer.forward.limit // 2 + 1
         pricer._heavy = relaxed_bounds
         best = pricer.price(node, duals, 0.0, EXACT)[1]
         assert best == pytest.approx(max([0.0, *profits.values()])), seed

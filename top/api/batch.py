@@ -143,7 +143,7 @@ class _Batch:
 
     def _job(self, number: int, instance: Instance) -> Job | None:
         start = None if self.start is None else as_solution(self.start, instance.name).routes
-        given = self.options | {"start": start, "proof": self.proofs is not None}
+        given: dict[str, Any] = self.options | {"start": start, "proof": self.proofs is not None}
         settings = {k: dataclasses.asdict(v) if k == "alns" and v else v for k, v in given.items()}
         settings = {key: value for key, value in settings.items() if value is not None and value is not False}
         self._settings[number] = settings = plain(settings)

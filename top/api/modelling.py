@@ -9,12 +9,12 @@ from typing import Any
 
 from exact.board import Board
 from exact.mip import model as arc_model
-from exact.mip.solver import MAX_ARCS, solve_mip
+from exact.mip.solver import solve_mip
 from top.api.session import OnProgress, Session
 from top.formats.files import write_atomically
 from top.problem.errors import InputError
 from top.problem.instance import Instance
-from top.problem.limits import MAX_EXACT_STOPS
+from top.problem.limits import MAX_ARCS, MAX_EXACT_STOPS
 from top.problem.network import Network
 from top.problem.result import Result
 

@@ -44,6 +44,8 @@ def parse_table(content: bytes | str, path: Path, decimal: str | None) -> Draft:
     for row in body:
         if len(row.cells) > width:
             raise fault(path, row.line, f"{len(row.cells)} cells, but the header has {width}")
+    if body and columns.simplified(next(cell for cell in body[-1].cells if cell != "")) in ("total", "sum"):
+        raise fault(path, body[-1].line, "this looks like a row of totals, not a stop; remove or rename it")
     rows = [row.cells + [""] * (width - len(row.cells)) for row in body]
     places = [f"line {row.line}" for row in (header, *body)]
     return _draft(path, header.cells, rows, places, sheet.decimal, decimal)

@@ -60,6 +60,8 @@ def _guess(data: bytes, path: Path) -> str:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
+        if re.search(rb"\xc3[\x80-\xbf]", data):
+            raise fault(path, line, "this line is not UTF-8, although others are; save it anew") from None
         if re.search(rb"[\x80-\xff]{4}", data):  # whole words of such bytes are not a Western language
             raise fault(path, line, "not UTF-8; give the code page, such as --encoding cp1251") from None
         if b"\0" not in data:
@@ -89,7 +91,7 @@ def parse_json(text: str, path: Path, first_line: int = 1, depth: int = MAX_JSON
     try:
         value = json.loads(text, parse_constant=refuse, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
+        cut = error.msg.startswith("Unterminated") or not re.search(r"[,\]}]", text[error.pos :])
         cause = "the JSON ends early: is the file cut off?" if cut else f"not valid JSON: {error.msg}"
         raise fault(path, first_line + error.lineno - 1, cause) from None
     except RecursionError:

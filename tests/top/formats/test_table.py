@@ -65,6 +65,8 @@ def test_records_columns_frames_and_json_read_the_same(write):
     [
         ("id,lat,lng,prize\na,0,0,0\nb,120,0,1\n", "line 3: latitude 120"),
         (CLEAN + "007,1,1,1\n", "line 5: duplicate id '007'"),
+        (CLEAN + "Total,-1.5,3.25,12.5\n", "line 5: this looks like a row of totals"),
+        (CLEAN.encode() + b"\xe9,1,1,1\n", "line 5: this line is not UTF-8"),
         (CLEAN + "d,1,1,\n", "line 5: the reward is missing"),
         (CLEAN + "d,1,one,1\n", "line 5: y 'one' is not a number"),
         (CLEAN + "d,1,5,1,2\n", "line 5: 5 cells, but the header has 4"),
