@@ -28,6 +28,11 @@ class Record:
         self._lock = Lock()
         self.done = network.feasible([]) and self._target <= 0  # the target is met, or nothing is left
 
+    def announce(self, routes: list[Route]) -> None:
+        """Show routes from a run under way. They are not kept, since timing must not decide a result."""
+        if self.on_best and self.network.feasible(routes):
+            self.on_best(routes)
+
     def offer(self, routes: Sequence[Route]) -> None:
         routes = [route for route in routes if self.network.fits(route)]
         value = math.fsum(self.graph.value[[stop for route in routes for stop in route]])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +23,8 @@ BATCH = 50  # columns from one pass
 NEAR_ARCS = 30
 #: Once cuts and larger neighbourhoods multiply the labels by this, a relaxed pass for bounds pays.
 HEAVY = 2.5
+#: Above this many labels, the two directions run side by side if a core is idle.
+THREADED_LABELS = 20_000
 
 
 class Pricer:
@@ -29,6 +33,7 @@ class Pricer:
         self._loose = first_memory
         self.forward = Labeller(network, False, memory_bytes / 2, clock)
         self.backward = Labeller(network, True, memory_bytes / 2, clock)
+        self.spare_core: Callable[[], bool] = lambda: False
         self.effort = 0  # labels in the last exact pass
         self._reversible = np.array_equal(self.forward.lengths, self.backward.lengths)
         self._half = (self.forward.limit + 1) // 2
@@ -67,11 +72,8 @@ class Pricer:
             backward.run(arcs, node.memory, duals, 0)
             self.effort = forward.count
         else:
-            forward.run(arcs, node.memory, duals, half, beam)
-            if self._mirrored(arcs):
-                backward = forward
-            else:
-                backward.run(arcs, node.memory, duals, half, beam)
+            backward = forward if self._mirrored(arcs) else backward
+            self._label_halves(list(dict.fromkeys([forward, backward])), arcs, node.memory, duals, beam)
             if beam == EXACT:
                 self.effort = forward.count + backward.count
                 if not duals.cuts and node.memory is self._loose:
@@ -83,6 +85,19 @@ class Pricer:
         paths = self._spell(backward, joins, found)
         distinct = np.sort(np.unique(self._keys[paths].sum(axis=1), return_index=True)[1])
         return paths[distinct[:BATCH]], joins["profit"].max(initial=threshold)
+
+    def _label_halves(
+        self, sides: list[Labeller], arcs: np.ndarray, memory: np.ndarray, duals: Duals, beam: int
+    ) -> None:
+        def label(side: Labeller) -> None:
+            side.run(arcs, memory, duals, self._half, beam)
+
+        if self.effort > THREADED_LABELS and self.spare_core():
+            with ThreadPoolExecutor(2) as threads:
+                list(threads.map(label, sides))
+        else:
+            for side in sides:
+                label(side)
 
     def _near_arcs(self, node: Node) -> np.ndarray:
         if node.arcs is not self._dense:

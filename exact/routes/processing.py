@@ -174,7 +174,7 @@ class Processor:
         return True
 
     def _switch_to_pool(self) -> None:
-        """A pooled path stands for every order of its stops, so what is known of arcs and edges is dropped."""
+        """A pooled path stands for every order of its stops, so arcs and edges are set free again."""
         node, size = self.node, self.network.size
         assert node.pool is not None
         best = np.argsort(-columns.profits(node.pool, self.network.rewards, node.duals))[:300]

@@ -51,15 +51,16 @@ class Tree:
     def search(self, clock: Clock, workers: int, on_branch: Callable[[], None] = lambda: None) -> None:
         """Work until the tree is closed, the clock runs out or no node can be taken further."""
         local = threading.local()
+        running: dict[Future[tuple[Node, ...]], Node] = {}
 
         def process(node: Node) -> tuple[Node, ...]:
             if not hasattr(local, "pricer"):
                 local.pricer = Pricer(
                     self.board.network, self._first_memory, self.settings.memory_bytes / workers, clock
                 )
+                local.pricer.spare_core = lambda: len(running) < workers
             return self._process(node, local.pricer)
 
-        running: dict[Future[tuple[Node, ...]], Node] = {}
         with ThreadPoolExecutor(workers) as threads:
             try:
                 while True:

@@ -25,6 +25,7 @@ SPREAD = 2.0  # each run takes its own price, within this factor
 SCATTER = 0.55
 _CHUNK, _LEAST_CHUNKS = 1000, 15
 _REPORT_SECONDS = 0.3
+ITERATIONS_A_SECOND = 500_000  # a generous guess, used only to plan for a time limit
 
 
 class Scale(NamedTuple):
@@ -61,7 +62,7 @@ def _best(g: Graph, dials: np.ndarray, successors: np.ndarray) -> Solution:
 
 
 def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -> Harvest:
-    """If `timed`, it cools faster rather than be cut off hot."""
+    """If `timed`, or plainly too long for the clock, it cools faster rather than be cut off hot."""
     g = record.graph
     plan, state = new_plan(g), new_state(g, run.rng)
     dials = state.dials[0]
@@ -77,13 +78,14 @@ def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -
     )
     done, chunk = 0, min(_CHUNK, run.iterations // _LEAST_CHUNKS + 1)
     started = reported = clock.elapsed
-    seconds = clock.remaining if timed else math.inf
+    hurried = timed or run.iterations > ITERATIONS_A_SECOND * clock.remaining
+    seconds = clock.remaining if hurried else math.inf
     while done < run.iterations and seconds and not clock.expired and not record.done:
         progress = max(done / run.iterations, (clock.elapsed - started) / seconds)
         dials["temperature"] = scale.reward * run.heat * (COLD / run.heat) ** progress
         anneal(g, plan, state, count := min(chunk, run.iterations - done))
         done += count
-        if timed and clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
-            record.offer(to_routes(g, state.best))
+        if clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
+            record.announce(to_routes(g, state.best))
             reported = clock.elapsed
     return Harvest(_best(g, dials, state.best), done, routes_in(state.archive))

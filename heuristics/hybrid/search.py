@@ -10,7 +10,7 @@ import numpy as np
 
 from heuristics.hybrid.pool import Pool, Solution
 from heuristics.hybrid.recombine import Recombiner
-from heuristics.hybrid.run import Harvest, Run, Scale, first_routes, perform
+from heuristics.hybrid.run import ITERATIONS_A_SECOND, Harvest, Run, Scale, first_routes, perform
 from heuristics.randomness import generator
 from heuristics.record import Record
 from top.problem.clock import Clock
@@ -29,7 +29,6 @@ RECOMBINE, NEAR_BEST = 25, 0.03
 PATIENCE = 30
 #: ...or after this many iterations.
 MOST_ITERATIONS = 4_000_000
-_ITERATIONS_A_SECOND = 500_000  # a generous guess, used only to plan a timed search
 
 
 class Search:
@@ -62,7 +61,7 @@ class Search:
         """
         timed = iterations == math.inf
         left = MOST_ITERATIONS if iterations is None else iterations
-        length = self._run_length(clock.remaining * _ITERATIONS_A_SECOND if timed else left / workers)
+        length = self._run_length(clock.remaining * ITERATIONS_A_SECOND if timed else left / workers)
         running: deque[Future[Harvest]] = deque()
         with ThreadPoolExecutor(workers) as threads, clock.child() as own:
             try:

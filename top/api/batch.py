@@ -13,7 +13,7 @@ from typing import Any
 
 from top.api.session import choice, core_count, seconds_or_none
 from top.api.verifying import OWN_BOUNDS, Values, combine, judge, load_values, solve_to_verify
-from top.formats.files import proof_path, write_atomically
+from top.formats.files import check_writable, proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES, as_solution
 from top.formats.text import read_bytes
 from top.problem.errors import StorageError, TopError
@@ -137,8 +137,7 @@ class _Batch:
                 self._finish(Outcome(number, instance, error=error))
         for folder in (self.store and self.store.folder, self.proofs):
             if folder and jobs:  # find out now, not after the first long solve
-                write_atomically(probe := folder / f".probe-{os.getpid()}", "\n")
-                probe.unlink()
+                check_writable(folder)
         return jobs
 
     def _job(self, number: int, instance: Instance) -> Job | None:
@@ -210,7 +209,7 @@ class _Batch:
         """`verify` judges by its claims. Other commands keep a stored verdict up to date."""
         if self.command == "verify":
             return judge(instance, result, *self.values)
-        if record and (old := record.result).verified:
+        if record and (old := record.result).judged:
             return judge(
                 instance, result, old.claim, old.published_optimum if old.published_by == OWN_BOUNDS else None
             )

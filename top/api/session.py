@@ -47,6 +47,8 @@ class Session:
         workers: int | None,
         progress: OnProgress | None,
     ) -> None:
+        if not isinstance(instance, Instance):
+            raise InputError(f"expected an Instance, such as top.read returns, not {quoted(instance)}")
         self.time_limit, self.seed = seconds_or_none(time_limit), whole(seed, "the seed", 0)
         self.workers = core_count(workers)
         started = time.perf_counter()

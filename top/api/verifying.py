@@ -176,7 +176,7 @@ def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Resul
         )
     return replace(
         result,
-        verified=True,
+        judged=True,
         claim=claim,
         verdict=None if claim is None else verdict(claim, found(result), ceiling(result)),
         published_optimum=upper,

@@ -68,7 +68,8 @@ def locate(name: str, data_dir: Folder = None) -> Path | None:
     """The file for one result of `expand`, or None if the instance is generated."""
     if os.path.exists(name) and not os.path.isdir(name):
         return Path(name)
-    if path := local_files(data_dir).get(name):
+    path = local_files(data_dir).get(name)
+    if path and (path.suffix == ".txt" or name not in benchmarks()):  # a stored result is no instance
         return path
     benchmark = benchmarks()[name]
     return None if benchmark.set in generated.SETS else cached_file(benchmark)

@@ -6,6 +6,7 @@ import contextlib
 import hashlib
 import os
 import re
+import tempfile
 import uuid
 from pathlib import Path
 
@@ -31,6 +32,16 @@ def write_atomically(path: Path, content: bytes | str, scratch: str | None = Non
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(b"\n")
+            os.fsync(probe.fileno())
+    except OSError as error:
+        raise StorageError(f"{folder}: cannot be written: {error.strerror}") from None
 
 
 def file_stem(name: str) -> str:

@@ -48,7 +48,10 @@ def parse_table(content: bytes | str, path: Path, decimal: str | None) -> Draft:
         raise fault(path, body[-1].line, "this looks like a row of totals, not a stop; remove or rename it")
     rows = [row.cells + [""] * (width - len(row.cells)) for row in body]
     places = [f"line {row.line}" for row in (header, *body)]
-    return _draft(path, header.cells, rows, places, sheet.decimal, decimal)
+    draft = _draft(path, header.cells, rows, places, sheet.decimal, decimal)
+    if draft.fields["ids"]:  # a workbook's ids are text, as they are in CSV
+        draft.fields["ids"] = list(map(str, draft.fields["ids"]))
+    return draft
 
 
 def parse_records(table: Any, source: object, *, sparse: bool = False) -> Draft:

@@ -62,7 +62,7 @@ class Result:
     heuristic: float | None = None
     root_bound: float | None = None
     proof: str | None = None
-    verified: bool = False
+    judged: bool = False
     claim: float | None = None
     verdict: str | None = None
     published_optimum: float | None = None
@@ -78,8 +78,9 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        always = _ALWAYS + (_OF_VERIFY if self.verified else ())
+        always = _ALWAYS + (_OF_VERIFY if self.judged else ())
         shown = {name: value for name, value in asdict(self).items() if value is not None or name in always}
+        del shown["judged"]  # the keys of a verdict say as much
         return {"format": FORMAT} | plain(shown)
 
     @classmethod
@@ -87,6 +88,7 @@ class Result:
         """The inverse of `to_dict`. Keys that are not fields are ignored."""
         known = {item.name: data[item.name] for item in fields(cls) if item.name in data}
         known["history"] = [Progress(*point) for point in data.get("history", [])]
+        known["judged"] = "verdict" in data
         return cls(**known)
 
     def __str__(self) -> str:

@@ -140,7 +140,7 @@ def read_record(path: Path) -> Record | None:
     try:
         result = Result.from_dict(data)
         unjudged = replace(
-            result, verified=False, claim=None, verdict=None, published_optimum=None, published_by=None
+            result, judged=False, claim=None, verdict=None, published_optimum=None, published_by=None
         )
         record = Record(
             result, replace(unjudged, **data["unjudged"]), data["checksum"], data["attempts"], data["map"]
