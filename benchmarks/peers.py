@@ -27,7 +27,7 @@ def _prizes(instance: top.Instance, weight: float) -> list[int]:
     return [round(reward * scale) for reward in instance.rewards]
 
 
-def pyvrp_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 10) -> list[list[int]]:
+def pyvrp_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 5) -> list[list[int]]:
     """Optional clients with prizes, and a longest distance for each vehicle."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
@@ -47,7 +47,7 @@ def pyvrp_routes(instance: top.Instance, seconds: float, seed: int, weight: floa
     return [[stops[visit.idx] for visit in route if visit.is_client()] for route in best.routes()]
 
 
-def ortools_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 100) -> list[list[int]]:
+def ortools_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 10) -> list[list[int]]:
     """Optional nodes with penalties, a distance dimension and guided local search. It takes no seed."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
