@@ -48,7 +48,7 @@ class Board:
         return self.bound <= self.reward
 
     def offer(self, routes: Sequence[Route]) -> bool:
-        """Keep the routes if they are feasible and better. Return whether they are feasible."""
+        """Keep feasible routes that are better, or as good and shorter. Return whether they are feasible."""
         if not self.network.feasible(routes):
             return False
         reward = self.network.reward(routes)
@@ -62,6 +62,8 @@ class Board:
                 self.routes, self.reward = [route for route in routes if route], reward
                 self.bound = reward if self.bound < self.needed else max(self.bound, reward)
                 self._changed()
+            elif reward == self.reward and self.network.shorter(routes, self.routes or []):
+                self.routes = [route for route in routes if route]
         return True
 
     def rounded(self, bound: float) -> float:

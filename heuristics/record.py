@@ -11,7 +11,10 @@ from top.problem.network import Network, Route
 
 
 class Record:
-    """Takes only routes that fit when summed afresh. They may still lack a required stop."""
+    """Takes only routes that fit when summed afresh. They may still lack a required stop.
+
+    Of routes with equal reward, it keeps the shorter.
+    """
 
     def __init__(
         self,
@@ -37,7 +40,7 @@ class Record:
         routes = [route for route in routes if self.network.fits(route)]
         value = math.fsum(self.graph.value[[stop for route in routes for stop in route]])
         with self._lock:
-            if value > self.value:
+            if value > self.value or (value == self.value and self.network.shorter(routes, self.routes)):
                 self.routes, self.value = routes, value
                 if self.network.feasible(routes):
                     self.done = self.network.reward(routes) >= self._target * (1 - 1e-14)

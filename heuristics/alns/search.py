@@ -32,12 +32,15 @@ def alns(
     """Improve `record` until the iterations or the clock run out, or it meets its target."""
     rng = np.random.default_rng(seed)
     plan, workspace = new_plan(g), new_workspace(g, settings, generator(seed), clock.flag)
+    shortest = np.inf
 
     def step(solution: np.ndarray, initial: bool) -> Member:
+        nonlocal shortest
         solution = solution.copy()
         value, length = iterate(g, plan, workspace, solution, initial)
-        if value > record.value:
+        if value > record.value or (value == record.value and length < shortest):
             record.offer(to_routes(g, solution))
+            shortest = length
         return Member(value, length, solution)
 
     pool = [step(to_successors(g, record.routes), True)]

@@ -16,6 +16,7 @@ from heuristics.record import Record
 from top.problem.clock import Clock
 
 HOT, WARM = 2.0, 0.5  # the first temperature of a fresh run and of a child's, in mean rewards
+TIDY = 0.1
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
 RUN_LENGTH = 50  # iterations for each node
@@ -79,9 +80,23 @@ class Search:
                     elif running and (timed or not self.record.done):
                         self._take(running.popleft().result(), own)
                     else:
-                        return
+                        break
             finally:
                 own.stop()
+        if self.record.done and self.record.routes and iterations != 0:
+            self._tidy(clock)
+
+    def _tidy(self, clock: Clock) -> None:
+        """The first routes to collect enough may be roundabout, so one cool run shortens them."""
+        run = Run(
+            self.record.routes,
+            TIDY,
+            min(RUN_LENGTH * self.graph.size, 100_000),
+            generator(self.seed),
+            math.inf,
+        )
+        unfinished = Record(self.record.network, self.graph)
+        self.record.offer(perform(run, unfinished, self.scale, clock, False).best.routes)
 
     def _run_length(self, budget: float) -> float:
         short = RUN_LENGTH * self.graph.size
@@ -111,7 +126,7 @@ class Search:
     def _consider(self, solution: Solution) -> None:
         if solution.value > self._best * (1 + 1e-9):
             self._best, self.improved_at = solution.value, self.finished
-        if solution.value > self.record.value:
+        if solution.value >= self.record.value * (1 - 1e-12):
             self.record.offer(solution.routes)
         if not self.pool.members or solution.value > self.pool.members[0].value * (1 + 1e-9):
             self._pool_improved_at = self.finished

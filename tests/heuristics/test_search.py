@@ -104,3 +104,10 @@ def test_recombination_finds_the_best_disjoint_routes():
     recombiner.add(map(bytes, [(1, 2), (1, 3), (2, 4), (3,), (2, 1)]))
     assert sorted(recombiner.best(14)) == [(1, 3), (2, 4)]
     assert recombiner.best(18) == []
+
+
+@pytest.mark.parametrize("solver", [top.solve, top.exact])
+def test_routes_that_collect_everything_are_not_roundabout(solver):
+    angles = np.random.default_rng(0).permutation(12) * np.pi / 6
+    instance = top.Instance(range(12), 1, 99, coordinates=np.column_stack([np.cos(angles), np.sin(angles)]))
+    assert solver(instance).lengths == [pytest.approx(24 * np.sin(np.pi / 12))]

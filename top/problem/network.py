@@ -125,6 +125,10 @@ class Network:
         path = np.array([0, *route, self.size - 1])
         return math.fsum(self.legs(path[:-1], path[1:]))
 
+    def shorter(self, routes: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> bool:
+        ours, theirs = (sum(self.length(route) for route in group if route) for group in (routes, others))
+        return ours < theirs * (1 - 1e-9)
+
     def fits(self, route: Sequence[int]) -> bool:
         return len(set(route)) == len(route) and (not route or self.length(route) <= self.limit)
 

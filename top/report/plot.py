@@ -92,4 +92,5 @@ def _progress(axes: Any, result: Result) -> None:
     axes.set(xlabel="seconds", ylabel="reward")
     axes.set_xlim(left=0)
     axes.grid(alpha=0.3)
-    axes.legend(frameon=False, loc="lower right")
+    axes.locator_params(axis="x", nbins=5)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.09), ncols=2, frameon=False)
