@@ -100,7 +100,7 @@ class Search:
 
     def _run_length(self, budget: float) -> float:
         short = RUN_LENGTH * self.graph.size
-        return math.ceil(budget) + 1 if self.graph.size > LARGE and budget < 50 * short else short
+        return math.ceil(budget) + 1 if self.graph.size > LARGE and budget < 500 * short else short
 
     def _next_run(self, iterations: int) -> Run:
         self.started += 1
