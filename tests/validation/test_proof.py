@@ -159,7 +159,7 @@ def test_stored_proofs_of_generated_instances_replay():
 
 
 def test_stored_proofs_of_the_real_files_replay(data):
-    replay_stored(top.find("p1.2.*") + top.find("p[347].?.[dg]"), data_dir=data)
+    replay_stored(top.find("p1.2.*") + top.find("p[347].?.[cd]"), data_dir=data)
 
 
 def test_the_audit_marks_exactly_the_stored_proofs():

@@ -43,7 +43,7 @@ def test_globs_cover_names_and_files(write, tmp_path, monkeypatch):
     assert len(top.find("p1.2.*")) == 18
     assert top.find("*.csv") == ["mine.csv"]
     with pytest.raises(top.InputError, match=r"did you mean p1\.2\."):
-        top.find("p1.2.z")
+        top.find("P1.2.a")
 
 
 def recheck(benchmark, **options):
