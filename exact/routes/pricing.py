@@ -72,8 +72,9 @@ class Pricer:
             backward.run(arcs, node.memory, duals, 0)
             self.effort = forward.count
         else:
-            backward = forward if self._mirrored(arcs) else backward
-            self._label_halves(list(dict.fromkeys([forward, backward])), arcs, node.memory, duals, beam)
+            sides = [forward] if self._mirrored(arcs) else [forward, backward]
+            self._label_halves(sides, arcs, node.memory, duals, beam)
+            backward = sides[-1]
             if beam == EXACT:
                 self.effort = forward.count + backward.count
                 if not duals.cuts and node.memory is self._loose:

@@ -61,12 +61,9 @@ class Processor:
             if node.pool is not None and not was_enumerated:
                 stalls = 0
                 continue
+            patience = 6 if self.pricer.effort < CHEAP_PRICING else 2
             easy = node.pool is not None or self.pricer.effort < HARD_PRICING
-            if (
-                stalls < (6 if self.pricer.effort < CHEAP_PRICING else 2)
-                and easy
-                and self._tighten(paths, shares)
-            ):
+            if stalls < patience and easy and self._tighten(paths, shares):
                 continue
             if changed:
                 self._solve_lp()

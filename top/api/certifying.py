@@ -35,9 +35,8 @@ def certify(board: Board, settings: Settings, session: Session) -> Certified:
     from exact.routes.tree import Tree
 
     network, instance = copy.copy(board.network), session.instance
-    network.step = common_divisor(
-        instance.rewards[instance.stops]
-    )  # the checker counts unreachable stops too
+    # The checker's divisor counts unreachable stops too.
+    network.step = common_divisor(instance.rewards[instance.stops])
     own = Board(network)
     own.offer(board.routes or [])
     tree = Tree(own, dataclasses.replace(settings, certify=True, elimination=False))

@@ -30,9 +30,12 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
     network = Network(instance.replace(rewards=required, required=required))
     board = Board(network)
     prove(board, clock, "auto", Settings())
-    return None if board.routes is None else session.network.from_ids(
-        network.to_ids(board.routes)
-    ), board.closed
+    routes = None if board.routes is None else session.network.from_ids(network.to_ids(board.routes))
+    return routes, board.closed
+
+
+def _required_rows(session: Session) -> list[int]:
+    return session.network.rows[session.network.required].tolist()
 
 
 def _spare_clock(session: Session) -> Clock:
@@ -45,9 +48,7 @@ def settle_required(session: Session) -> tuple[list[Route] | None, float | None,
     """Routes, a bound and notes, for a heuristic that could not serve all required stops."""
     if not session.unreachable_required():
         with _spare_clock(session) as clock:
-            routes, proved = _required_only(
-                session, session.network.rows[session.network.required].tolist(), clock
-            )
+            routes, proved = _required_only(session, _required_rows(session), clock)
         if routes is not None:
             return routes, None, []
         if not proved:
@@ -63,7 +64,7 @@ def blame(session: Session) -> str:
     """For an instance that is proved infeasible: name required stops that cannot all be served."""
     if rows := session.unreachable_required():
         return f"No vehicle can reach the required stop(s) {session.names(rows)} within the budget."
-    rows = session.network.rows[session.network.required].tolist()
+    rows = _required_rows(session)
     with _spare_clock(session) as clock:
         for row in list(rows):
             others = [other for other in rows if other != row]

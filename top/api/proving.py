@@ -110,6 +110,5 @@ class _Job:
         root = board.root_bound
         if root is None and board.closed and self.method != "mip" and board.method != "mip":
             root = board.bound  # a simpler bound closed it, and the route LP is at least as tight
-        return dataclasses.replace(
-            result, heuristic=session.public(found), root_bound=session.public(root)
-        ), certified
+        result = dataclasses.replace(result, heuristic=session.public(found), root_bound=session.public(root))
+        return result, certified

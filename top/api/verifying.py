@@ -138,13 +138,9 @@ def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Resul
 
     def value(values: Any) -> float | None:
         if isinstance(values, str):
-            return (
-                None
-                if not benchmark
-                else benchmark.best_known
-                if values == "best-known"
-                else benchmark.kim2013
-            )
+            if not benchmark:
+                return None
+            return benchmark.best_known if values == "best-known" else benchmark.kim2013
         if isinstance(values, dict):
             return values.get(
                 instance_key(instance.name), values.get(benchmark.name.casefold()) if benchmark else None
