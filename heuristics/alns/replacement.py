@@ -40,6 +40,44 @@ def _rank_places(g: Graph, p: Plan, w: Workspace, r: int, count: int) -> None:
             a = after(p, a)
 
 
+@inline
+def _insert_in_turn(g: Graph, p: Plan, w: Workspace, r: int, count: int, gaps: int) -> None:
+    """Insert each unrouted stop that fits into route r, at its cheapest place.
+
+    `w.new_legs[:gaps]` are where stops were deleted. A stop that is too dear for the route's old legs, as
+    most are, needs to try only the new ones.
+    """
+    new_legs = gaps
+    for k in range(count):
+        stop, room = w.unrouted[k], g.limit - length(p, r)
+        fits = w.cost[stop, 0] <= room
+        for i in range(new_legs):
+            fits |= insertion_cost(g, p, stop, w.new_legs[i]) <= room
+        if fits:
+            place, extra = cheapest_place(g, p, stop, r)
+            if extra <= room:
+                insert(g, p, stop, place)
+                w.new_legs[new_legs], w.new_legs[new_legs + 1] = place, stop
+                new_legs += 2
+
+
+@inline
+def _delete_at_random(g: Graph, p: Plan, w: Workspace, stops: int) -> int:
+    """Delete a few of `w.stops[:stops]`. List the gaps that this leaves, and return their number."""
+    gaps = 0
+    for k in range(1 + below(w.rng, min(w.max_deleted, stops))):
+        other = k + below(w.rng, stops - k)
+        w.stops[k], w.stops[other] = w.stops[other], w.stops[k]
+        stop = w.stops[k]
+        w.new_legs[gaps] = before(p, stop)
+        gaps += 1
+        for i in range(gaps):
+            if w.new_legs[i] == stop:
+                w.new_legs[i] = before(p, stop)
+        remove(g, p, stop)
+    return gaps
+
+
 @kernel
 def replace_at_random(g: Graph, p: Plan, w: Workspace) -> None:
     """Algorithm 5-1: delete a few random stops, and insert unrouted ones in random order."""
@@ -49,21 +87,16 @@ def replace_at_random(g: Graph, p: Plan, w: Workspace) -> None:
         available, stops, stop = 0.0, 0, first(g, p, r)
         for k in range(count):
             available += g.value[w.unrouted[k]]
+            w.cost[w.unrouted[k], 0] = cheapest_place(g, p, w.unrouted[k], r)[1]
         while stop < g.size:
             w.stops[stops], stops, stop = stop, stops + 1, after(p, stop)
         for _ in range(w.replacement_tries if stops else 0):
             if stopped(w.flag):
                 return
-            for k in range(1 + below(w.rng, min(w.max_deleted, stops))):
-                other = k + below(w.rng, stops - k)
-                w.stops[k], w.stops[other] = w.stops[other], w.stops[k]
-                remove(g, p, w.stops[k])
+            gaps = _delete_at_random(g, p, w, stops)
             if available > total.old_value - total.value:
                 shuffle(w.rng, w.unrouted, count)
-                for k in range(count):
-                    place, extra = cheapest_place(g, p, w.unrouted[k], r)
-                    if length(p, r) + extra <= g.limit:
-                        insert(g, p, w.unrouted[k], place)
+                _insert_in_turn(g, p, w, r, count, gaps)
                 if total.value > total.old_value * (1 + NOISE) and length(p, r) <= g.limit:
                     break
             undo(p)

@@ -22,6 +22,7 @@ class Workspace(NamedTuple):
     rng: np.ndarray
     unrouted: np.ndarray
     stops: np.ndarray
+    new_legs: np.ndarray  # the nodes whose next leg a random replacement has changed
     place: np.ndarray  # for each unrouted stop: its three best places, and a fourth of the moment
     cost: np.ndarray  # the extra length at those places
 
@@ -37,6 +38,7 @@ def new_workspace(g: Graph, settings: AlnsSettings, rng: np.ndarray, flag: np.nd
         rng=rng,
         unrouted=np.zeros(g.size, np.int64),
         stops=np.zeros(g.size, np.int64),
+        new_legs=np.zeros(2 * g.size, np.int64),
         place=np.zeros((g.size, 4), np.int64),
         cost=np.zeros((g.size, 4)),
     )
