@@ -60,12 +60,12 @@ def build_graph(network: Network) -> Graph:
     else:
         # Finite legs keep differences of lengths meaningful, and an unused vehicle always fits.
         matrix = network.build_matrix()
-        np.minimum(matrix, 2 * network.limit or 1.0, out=matrix)
-        matrix[0, -1] = min(matrix[0, -1], network.limit)
+        np.minimum(matrix, 2 * network.loose_limit or 1.0, out=matrix)
+        matrix[0, -1] = min(matrix[0, -1], network.safe_limit)
     graph = Graph(
         size=size,
         vehicles=network.vehicles,
-        limit=network.limit,
+        limit=network.loose_limit,
         symmetric=network.symmetric,
         metric=network.metric,
         computed=computed,

@@ -115,6 +115,11 @@ def check_routes(
     return Check(violations, collected, true_lengths, arrivals)
 
 
+def route_fits(instance: Instance, rows: list[int]) -> bool:
+    """Whether a route through these rows is within the budget. Solvers ask this about close calls."""
+    return _drive(instance, rows)[0] <= instance.limit
+
+
 def _drive(instance: Instance, rows: list[int]) -> tuple[float, list[float]]:
     """A route's length and its arrival times. A vehicle with no stops stays home."""
     if not rows:

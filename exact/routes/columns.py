@@ -9,7 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from exact.routes.node import Cut, Duals, Edge
 from top.problem.jit import entry
-from top.problem.network import Route
+from top.problem.network import Network, Route
 
 
 def from_routes(routes: Sequence[Route], size: int) -> np.ndarray:
@@ -72,6 +72,14 @@ def allowed(paths: np.ndarray, arcs: np.ndarray, memory: np.ndarray) -> np.ndarr
     result = np.ones(len(paths), np.bool_)
     _mark_allowed(paths, arcs, memory, result)
     return result
+
+
+def all_fit(paths: np.ndarray, network: Network) -> bool:
+    """Whether no path is over budget. Labelling lets through those that are over by a rounding error."""
+    lengths = np.zeros(len(paths))
+    for k in range(paths.shape[1] - 1):
+        lengths += network.matrix[paths[:, k], paths[:, k + 1]]
+    return all(map(network.fits, to_routes(paths[lengths >= network.safe_limit])))
 
 
 @entry

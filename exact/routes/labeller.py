@@ -40,8 +40,9 @@ class Labeller:
         matrix = self.turn(np.where(network.arcs, network.matrix, 0.0))
         self.lengths = np.floor(np.ldexp(matrix, exponent)).astype(np.int64)
         rest = np.minimum(network.from_start if backward else network.to_end, network.limit)
+        rest -= network.loose_limit - network.limit  # rounding can make a detour the shorter way
         # Rounding each leg down takes less than 1 off it.
-        self.rest = np.maximum(0, np.ldexp(rest * (1 - 1e-12), exponent).astype(np.int64) - size)
+        self.rest = np.maximum(0, np.ldexp(rest, exponent).astype(np.int64) - size)
         usable = np.where(self.turn(network.arcs), self.lengths, self.limit)
         self.step = max(1, self.limit // 400, int(np.quantile(usable.min(axis=0), 0.2) / 3))
         self.most = max(4, int(memory_bytes / (2 * size * LABEL.itemsize)))

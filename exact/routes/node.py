@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+
+from top.problem.network import Route
 
 #: A label keeps its cut states, and the stops it remembers, in one 64-bit word each.
 MAX_CUTS = 62
@@ -88,3 +91,19 @@ class Node:
             else:
                 child.arcs[split] = child.arcs[split[::-1]] = False
         return child
+
+    def without(self, route: Route) -> tuple[Node, ...]:
+        """Subproblems that hold every solution but those with this route.
+
+        The k-th drives the route's first k arcs and not the next one.
+        """
+        children, followed, end = [], self.arcs.copy(), len(self.arcs) - 1
+        for k, (tail, head) in enumerate(pairwise((0, *route, end))):
+            arcs = followed.copy()
+            arcs[tail, head] = False
+            children.append(replace(self, depth=self.depth + 1, arcs=arcs, forced=self.forced | {*route[:k]}))
+            if tail:
+                followed[tail, :] = False
+            followed[:, head] = False
+            followed[tail, head] = True
+        return tuple(children)

@@ -159,7 +159,11 @@ class Pricer:
         node.arcs = arcs | backward.turn(arcs) if self._mirrored(node.arcs) else arcs
 
     def enumerate(self, threshold: float, capacity: int) -> np.ndarray | None:
-        """Right after `eliminate`: every route above `threshold`, or None if they are too many."""
+        """Right after `eliminate`: every route above `threshold`, or None if they are too many.
+
+        It is also None if a path does not fit after all, since another order of its stops might.
+        """
         capacity = min(capacity, int(self.memory_bytes / (200 + self.network.size)) + 2)
         forward, backward = self.forward.side, self.backward.side
-        return enumerate_routes(forward, backward, self.backward.table(), threshold, capacity, self.clock)
+        pool = enumerate_routes(forward, backward, self.backward.table(), threshold, capacity, self.clock)
+        return pool if pool is not None and columns.all_fit(pool, self.network) else None

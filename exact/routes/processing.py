@@ -75,7 +75,18 @@ class Processor:
                 self.used.add("visit branching" if isinstance(split, int) else "edge branching")
                 return node.child(split, False), node.child(split, True)
             if not self._forbid_cycles(self.master.support()[0], self.network.size, MAX_MEMORY):
-                return ()
+                return self._exclude_overlong_route()
+
+    def _exclude_overlong_route(self) -> tuple[Node, ...]:
+        """The LP's solution is whole. Branch a route of it away that is over budget by a rounding error."""
+        if self.settings.certify:  # a proof has no such branch
+            return ()
+        for route in columns.to_routes(self.master.support()[0]):
+            if len(set(route)) == len(route) and not self.network.fits(route):
+                self.node.columns, self.node.cuts = self.master.paths, tuple(self.master.cuts)
+                self.used.add("route exclusion")
+                return self.node.without(route)
+        return ()
 
     def _solve_lp(self) -> None:
         while True:

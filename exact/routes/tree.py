@@ -139,6 +139,6 @@ def _without_twin_cycles(network: Network) -> np.ndarray:
     """Keep the arcs between interchangeable stops at one address in one direction: their order is free."""
     arcs, matrix = network.arcs.copy(), network.matrix
     for a, b in np.argwhere(np.tril((matrix == 0) & (matrix.T == 0) & arcs, -1)):
-        if np.array_equal(matrix[a], matrix[b]) and np.array_equal(matrix[:, a], matrix[:, b]):
+        if network.interchangeable(a, b):
             arcs[a, b] = False
     return arcs

@@ -61,9 +61,8 @@ def _best(g: Graph, dials: np.ndarray, successors: np.ndarray) -> Solution:
     return Solution(float(dials["best_value"]), float(dials["best_length"]), to_routes(g, successors))
 
 
-def perform(run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -> Harvest:
+def perform(g: Graph, run: Run, record: Record, scale: Scale, clock: Clock, timed: bool) -> Harvest:
     """If `timed`, or plainly too long for the clock, it cools faster rather than be cut off hot."""
-    g = record.graph
     plan, state = new_plan(g), new_state(g, run.rng)
     dials = state.dials[0]
     dials["archive_from"] = run.archive_from

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -76,7 +77,8 @@ class Search:
                     if going and len(running) < 2 * workers - 1:
                         run = self._next_run(int(min(length, left)))
                         left -= run.iterations
-                        running.append(threads.submit(perform, run, self.record, self.scale, own, timed))
+                        work = partial(perform, self.record.graph, run, self.record, self.scale, own, timed)
+                        running.append(threads.submit(work))
                     elif running and (timed or not self.record.done):
                         self._take(running.popleft().result(), own)
                     else:
@@ -96,7 +98,7 @@ class Search:
             math.inf,
         )
         unfinished = Record(self.record.network, self.graph)
-        self.record.offer(perform(run, unfinished, self.scale, clock, False).best.routes)
+        self.record.offer(perform(self.record.graph, run, unfinished, self.scale, clock, False).best.routes)
 
     def _run_length(self, budget: float) -> float:
         short = RUN_LENGTH * self.graph.size

@@ -8,6 +8,7 @@ import numpy as np
 
 from heuristics.graph import Graph
 from heuristics.hybrid.archive import Archive, new_archive
+from heuristics.plan import to_successors
 from top.problem.jit import inline
 
 _DIALS = np.dtype(
@@ -46,7 +47,7 @@ def new_state(g: Graph, rng: np.ndarray) -> State:
         queue=np.zeros(g.size, np.int64),
         keys=np.zeros(g.size),
         queued=np.full(g.size, -1),
-        best=np.zeros(g.size + 2 * g.vehicles, np.int64),
+        best=to_successors(g, []),
         stale=np.ones(g.vehicles, np.bool_),
         archive=new_archive(g),
     )

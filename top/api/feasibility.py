@@ -10,7 +10,10 @@ import numpy as np
 from top.api.kernels import load_kernels
 from top.api.session import Session
 from top.problem.clock import Clock
+from top.problem.instance import Instance
+from top.problem.limits import MAX_MAGNITUDE
 from top.problem.network import Network, Route
+from validation.routes import route_fits
 
 #: The most time to spend on these questions where the solve has no time limit, or has used it up.
 SECONDS, OVERTIME = 10.0, 0.5
@@ -18,19 +21,27 @@ SECONDS, OVERTIME = 10.0, 0.5
 
 def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple[list[Route] | None, bool]:
     """Routes that visit `rows`, or None and whether that is proved impossible."""
+    network = session.network
+    required = np.isin(np.arange(len(session.instance.ids)), rows)
+    instance = session.instance.replace(rewards=required, required=required)
+    if network.metric:
+        # Other stops shorten a route by rounding at most. So allow for that, and put them out of reach.
+        tolerance = (network.loose_limit - instance.budget) + 1e-9 * network.loose_limit
+        service = np.where(required, instance.service, min(MAX_MAGNITUDE, 2 * network.loose_limit + 1))
+        routes, proved = _serve(instance.replace(service=service, tolerance=tolerance), network, clock)
+        if routes is None or all(map(network.fits, routes)):
+            return routes, proved
+    return _serve(instance, network, clock)
+
+
+def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Route] | None, bool]:
     from exact.board import Board
     from exact.routes.settings import Settings
     from exact.strategy import prove
 
-    instance = session.instance
-    required = np.isin(np.arange(len(instance.ids)), rows)
-    if session.network.metric:  # other stops cannot help, so they are put out of reach
-        service = np.where(required, instance.service, min(1e15, 2 * instance.limit + 1))
-        instance = instance.replace(service=service)
-    network = Network(instance.replace(rewards=required, required=required))
-    board = Board(network)
+    board = Board(network := Network(instance, route_fits))
     prove(board, clock, "auto", Settings())
-    routes = None if board.routes is None else session.network.from_ids(network.to_ids(board.routes))
+    routes = None if board.routes is None else original.from_ids(network.to_ids(board.routes))
     return routes, board.closed
 
 

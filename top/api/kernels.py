@@ -30,10 +30,10 @@ def load_kernels(part: str) -> None:
 
         record = Record(network, build_graph(network))
         if part == "alns":
-            from heuristics.alns.search import alns
+            from heuristics.alns.search import Alns
             from heuristics.alns.settings import AlnsSettings
 
-            alns(record.graph, record, AlnsSettings(), 1, 0, clock)
+            Alns(record, 0, AlnsSettings()).run(clock, 1)
         else:
             from heuristics.hybrid.search import Search
 

@@ -15,7 +15,7 @@ from top.problem.errors import ContradictionError, InputError, quoted
 from top.problem.instance import Instance, amount, whole
 from top.problem.network import Network, Route
 from top.problem.result import Progress, Result
-from validation.routes import check_routes, travel
+from validation.routes import check_routes, route_fits, travel
 
 OnProgress = Callable[[Progress], object]
 MAX_WORKERS = 1024
@@ -52,7 +52,7 @@ class Session:
         self.time_limit, self.seed = seconds_or_none(time_limit), whole(seed, "the seed", 0)
         self.workers = core_count(workers)
         started = time.perf_counter()
-        self.instance, self.network = instance, Network(instance)
+        self.instance, self.network = instance, Network(instance, route_fits)
         self._setup_seconds = time.perf_counter() - started
         self.history: list[Progress] = []
         self._progress, self._lock = progress, Lock()

@@ -136,10 +136,10 @@ class _Plan:
             else math.inf
         )
         if self.algorithm == "alns":
-            from heuristics.alns.search import alns
+            from heuristics.alns.search import Alns
 
             count = alns_settings.ITERATIONS if iterations is None else iterations
-            alns(self.graph, record, self.settings, count, session.seed + number, clock)
+            Alns(record, session.seed + number, self.settings).run(clock, count)
         else:
             from heuristics.hybrid.search import Search
 

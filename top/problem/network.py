@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -12,6 +12,8 @@ import numpy as np
 from top.problem.instance import EARTH_RADIUS_KM, Id, Instance
 
 Route = tuple[int, ...]
+#: Says whether a route through these rows of the instance is within the budget.
+Referee = Callable[[Instance, list[int]], bool]
 
 #: Sums of the same legs in another order differ by less than this share of the limit.
 ROUNDING = 1e-12
@@ -25,13 +27,18 @@ class Network:
     """Node 0 is the start, node ``size - 1`` the end, and the nodes between them are stops.
 
     A leg includes the service at its head. For open routes the end is at distance 0 from everywhere.
+
+    The `referee` is the validator. It adds legs up in its own way, so it decides on every route that is
+    within rounding of the limit. Without one, the sums made here decide.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.limit = instance.limit
+    def __init__(self, instance: Instance, referee: Referee | None = None) -> None:
+        self.instance, self.limit, self._referee = instance, instance.limit, referee
+        doubt = _length_rounding(instance)
         #: What a bound must allow, so that no rounding hides a route that fits.
-        self.loose_limit = self.limit * (1 + ROUNDING)
+        self.loose_limit = self.limit + doubt
+        #: A route no longer than this fits, however its legs are added up.
+        self.safe_limit = max(0.0, self.limit - doubt)
         end = instance.start_row if instance.end_row is None else instance.end_row
         self.rows = np.array([instance.start_row, *instance.stops, end])
         self.service: np.ndarray = self._of_stops(instance.service)
@@ -130,7 +137,22 @@ class Network:
         return ours < theirs * (1 - 1e-9)
 
     def fits(self, route: Sequence[int]) -> bool:
-        return len(set(route)) == len(route) and (not route or self.length(route) <= self.limit)
+        if not route:
+            return True
+        if len(set(route)) < len(route):
+            return False
+        length = self.length(route)
+        if self._referee and self.safe_limit <= length <= self.loose_limit:
+            return self._referee(self.instance, self.rows[list(route)].tolist())
+        return length <= self.limit
+
+    def interchangeable(self, a: int, b: int) -> bool:
+        """Whether two stops have the very same travel to and from every node."""
+        matrix, points = self.instance.matrix, self.instance.coordinates
+        a, b = self.rows[[a, b]]
+        if matrix is None:
+            return np.array_equal(points[a], points[b])
+        return np.array_equal(matrix[a], matrix[b]) and np.array_equal(matrix[:, a], matrix[:, b])
 
     def reward(self, routes: Iterable[Sequence[int]]) -> float:
         return math.fsum(self.rewards[stop] for route in routes for stop in route)
@@ -152,6 +174,16 @@ class Network:
         """Translate routes that have passed the validator."""
         node_of = {row: node for node, row in enumerate(self.rows.tolist())}
         return [tuple(node_of[self.instance.row_of(stop)] for stop in route) for route in routes if route]
+
+
+def _length_rounding(instance: Instance) -> float:
+    """The most by which two ways of computing a route's length differ, near the limit."""
+    doubt = ROUNDING * instance.limit
+    if instance.geographic and instance.matrix is None:
+        # An angle's last digit is worth nanometres, and decimetres between opposite ends of the earth.
+        speed = instance.speed or 1.0
+        doubt += (1e-2 if instance.limit * speed > 3 * EARTH_RADIUS_KM else 1e-9) / speed
+    return doubt
 
 
 def common_divisor(rewards: np.ndarray) -> float:
