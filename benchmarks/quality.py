@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("instances", help="hard, easy, chao, dang or a glob")
     parser.add_argument("--algorithm", default="hybrid")
     parser.add_argument("--seconds", type=float)
+    parser.add_argument("--iterations", type=int)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--target", action="store_true", help="end a run at the best-known value")
     parser.add_argument("--out", help="a run folder that keeps the routes")
@@ -31,6 +32,7 @@ def main() -> None:
     for benchmark in select(arguments.instances):
         instance = top.read(benchmark.name)
         options = {"algorithm": arguments.algorithm, "time_limit": arguments.seconds, "workers": 1}
+        options["iterations"] = arguments.iterations
         options["target"] = benchmark.best_known if arguments.target else None
         for seed in range(arguments.seeds):
             (outcome,) = top.run_batch("solve", [instance], seed=seed, out=arguments.out, **options)

@@ -45,6 +45,8 @@ class Alns:
 
     def _step(self, workspace: Workspace, solution: np.ndarray, initial: bool) -> Member:
         record, solution = self.record, solution.copy()
+        # Shifting works through the routes in turn, so a fixed order would always empty the same one first.
+        self.rng.shuffle(solution[record.graph.size :: 2])
         value, length = iterate(record.graph, self.plan, workspace, solution, initial)
         if value > record.value or (value == record.value and length < self._shortest):
             record.offer(to_routes(record.graph, solution))
