@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+import logging
 from functools import cache
 
 from top.problem.clock import Clock
 from top.problem.instance import Instance
 from top.problem.network import Network
 
+#: More than any part has entry points.
+_TRIES = 50
+log = logging.getLogger("top")
+
 
 @cache
 def load_kernels(part: str) -> None:
-    """`part` is an algorithm, a method or "proof". Imports are late, so a solve pays only for its own."""
+    """`part` is an algorithm, "routes" or "proof"."""
+    for attempt in range(_TRIES):
+        try:
+            return _run_toy(part)
+        except OSError as error:  # numba keeps a kernel that it could not save, so each try gets further
+            if not attempt:
+                log.warning("The compiled code could not be cached: %s", error.strerror)
+    return _run_toy(part)
+
+
+def _run_toy(part: str) -> None:
+    """Imports are late, so that a solve pays only for its own."""
     points = [(0, 0), (1, 0), (0, 1), (-1, -1)]
     network, clock = Network(Instance([0, 1, 2, 3], 1, 3.5, coordinates=points)), Clock()
     if part == "routes":
         from exact.routes.warm_up import warm_up
 
         warm_up(network, clock)
-    elif part == "mip":
-        import exact.mip.solver  # noqa: F401
     elif part == "proof":
         from validation.proof import warm_up as warm_up_checker
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import intrinsic
 
 from top.problem.folders import cache_folder
@@ -24,6 +25,7 @@ log = logging.getLogger("top")
 
 # Kernels allocate nothing, so reference counting is off: it would cost more than most moves do.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_entries: set[Any] = set()
 
 
 def kernel(function: F) -> F:
@@ -49,20 +51,20 @@ def entry(function: F) -> F:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
-    compile_now, save = dispatcher._compiler.compile, dispatcher._cache.save_overload
-
-    def compile_aloud(*signature: Any) -> Any:
-        _announce()
-        return compile_now(*signature)
-
-    def save_if_possible(*overload: Any) -> None:
-        try:
-            save(*overload)
-        except OSError as error:
-            log.warning("The compiled code could not be cached: %s", error.strerror)
-
-    dispatcher._compiler.compile, dispatcher._cache.save_overload = compile_aloud, save_if_possible
+    _entries.add(dispatcher)
     return cast(F, dispatcher)
+
+
+class _Announcer(event.Listener):
+    def on_start(self, compilation: event.Event) -> None:
+        if compilation.data["dispatcher"] in _entries:
+            _announce()
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 @cache
