@@ -5,47 +5,53 @@ from __future__ import annotations
 import contextlib
 import logging
 import math
-import os
 import queue
-import subprocess
-import sys
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from pickle import UnpicklingError, dump, load
 from typing import Any
 
+from top.problem.child import ENDED, Child
+from top.problem.result import Progress
 from top.runs.jobs import GRACE_SECONDS, Job, OnJobProgress, OnReply, failed, run_job
 
 TRIES = 3
+SHORT_GRACE_SECONDS = 1.0
 log = logging.getLogger("top")
 
 
 class _Grace:
     """Tells when the jobs have had their time to answer a stop."""
 
-    def __init__(self, stop: threading.Event) -> None:
-        self.stop, self.until = stop, math.inf
+    def __init__(self, stop: threading.Event, progress: OnJobProgress) -> None:
+        self.stop, self._progress = stop, progress
+        self._stopped_at = math.inf
+        self._begun: set[int] = set()
 
-    @property
-    def over(self) -> bool:
+    def progress(self, job: int, point: Progress) -> None:
+        self._begun.add(job)
+        self._progress(job, point)
+
+    def over(self, running: Iterable[Job | None]) -> bool:
+        """A job that has shown nothing may be compiling, and then cannot answer. Nor has it much to lose."""
         if self.stop.is_set():
-            self.until = min(self.until, time.monotonic() + GRACE_SECONDS)
-        return time.monotonic() > self.until
+            self._stopped_at = min(self._stopped_at, time.monotonic())
+        begun = any(job and job.number in self._begun for job in running)
+        return time.monotonic() > self._stopped_at + (GRACE_SECONDS if begun else SHORT_GRACE_SECONDS)
 
 
 def run_here(jobs: Sequence[Job], stop: threading.Event, on_reply: OnReply, progress: OnJobProgress) -> None:
     replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    grace = _Grace(stop)
+    grace = _Grace(stop, progress)
 
     def work(job: Job) -> None:
-        replies.put(run_job(job, stop, partial(progress, job.number)))
+        replies.put(run_job(job, stop, partial(grace.progress, job.number)))
 
     for job in jobs:
         threading.Thread(target=work, args=(job,), daemon=True).start()
-        while not grace.over:  # a job that is still compiling cannot answer
+        while not grace.over([job]):
             with contextlib.suppress(queue.Empty):
                 on_reply(replies.get(timeout=0.1))
                 break
@@ -53,42 +59,12 @@ def run_here(jobs: Sequence[Job], stop: threading.Event, on_reply: OnReply, prog
             return
 
 
-class _Worker:
-    """A fresh interpreter behind pipes. Unlike multiprocessing's, it never runs the user's script."""
+class _Worker(Child):
+    """Send it a job or, to stop it, None."""
 
     def __init__(self, inbox: queue.SimpleQueue[tuple[_Worker, str, Any]]) -> None:
-        single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "top.runs.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | single | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C reaches it through us only
-        )
         self.job: Job | None = None
-        threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
-
-    def _listen(self, inbox: queue.SimpleQueue[tuple[_Worker, str, Any]]) -> None:
-        assert self.process.stdout is not None
-        with self.process.stdout as pipe, contextlib.suppress(EOFError, OSError, UnpicklingError):
-            while True:
-                kind, content = load(pipe)
-                inbox.put((self, kind, content))
-        inbox.put((self, "dead", None))
-
-    def send(self, message: Job | None) -> None:
-        """Hand it a job or, with None, ask it to stop."""
-        assert self.process.stdin is not None
-        with contextlib.suppress(OSError):  # if it has died, `_listen` says so
-            dump(message, self.process.stdin)
-            self.process.stdin.flush()
-
-    def close(self) -> None:
-        assert self.process.stdin is not None
-        self.process.kill()
-        self.process.wait()
-        with contextlib.suppress(OSError):
-            self.process.stdin.close()
+        super().__init__("top.runs.worker", lambda message: inbox.put((self, *message)))
 
 
 def run_in_processes(
@@ -96,9 +72,9 @@ def run_in_processes(
 ) -> None:
     inbox: queue.SimpleQueue[tuple[_Worker, str, Any]] = queue.SimpleQueue()
     workers, waiting = [_Worker(inbox) for _ in range(count)], deque(jobs)
-    deaths, said, grace = Counter[int](), set[str](), _Grace(stop)
+    deaths, said, grace = Counter[int](), set[str](), _Grace(stop, progress)
     try:
-        while not grace.over:
+        while not grace.over(worker.job for worker in workers):
             for worker in workers:
                 if stop.is_set():
                     worker.send(None)
@@ -115,11 +91,11 @@ def run_in_processes(
                 worker.job = None
                 on_reply(content)
             elif kind == "progress":
-                progress(*content)
+                grace.progress(*content)
             elif kind == "log" and content not in said:
                 said.add(content)
                 log.warning("%s", content)
-            elif kind == "dead":
+            elif (kind, content) == ENDED:
                 worker.close()
                 workers[workers.index(worker)] = _Worker(inbox)
                 if job := worker.job:
