@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import os
-import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -19,6 +18,7 @@ from top.formats.text import read_bytes
 from top.problem.errors import StorageError, TopError
 from top.problem.instance import Instance
 from top.problem.result import Progress, Result, plain
+from top.problem.signals import ctrl_c_calls, sigterm_calls
 from top.report.layout import map_of
 from top.runs import local
 from top.runs.jobs import Job, Outcome, Reply
@@ -74,7 +74,7 @@ def run_batch(
         if progress:
             progress(batch.instances[number], point)
 
-    with _ctrl_c_sets(batch.stop):
+    with _signals_set(batch.stop):
         if jobs and scheduler:
             from top.runs.cluster import run_on_cluster
 
@@ -87,22 +87,19 @@ def run_batch(
 
 
 @contextlib.contextmanager
-def _ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
-    """The first Ctrl-C asks the jobs to stop, and a second one raises as usual."""
+def _signals_set(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C asks the jobs to stop, and a second one raises as usual. SIGTERM only asks."""
 
-    def handle(*_: object) -> None:
+    def handle() -> None:
         if stop.is_set():
             raise KeyboardInterrupt
         stop.set()
 
-    main = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, handle) if main else None
     try:
-        yield
+        with ctrl_c_calls(handle), sigterm_calls(stop.set):
+            yield
     finally:
         stop.set()
-        if main:
-            signal.signal(signal.SIGINT, previous)
 
 
 class _Batch:
@@ -145,6 +142,8 @@ class _Batch:
         given: dict[str, Any] = self.options | {"start": start, "proof": self.proofs is not None}
         settings = {k: dataclasses.asdict(v) if k == "alns" and v else v for k, v in given.items()}
         settings = {key: value for key, value in settings.items() if value is not None and value is not False}
+        if self.command != "solve" and settings.get("algorithm") == "hybrid":
+            del settings["algorithm"]  # a stored attempt that names none used this one
         self._settings[number] = settings = plain(settings)
         proof = None
         if self.proofs is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import signal
 import sys
 from typing import Annotated
 
@@ -53,6 +54,7 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # --workers alone decides how many cores are used
     logging.getLogger("top").addHandler(_Notices())
@@ -73,4 +75,4 @@ def main() -> None:
     except KeyboardInterrupt:
         status = 130
     sys.stderr.flush()
-    os._exit(status)  # do not wait for a HiGHS run or a compilation that was left behind
+    os._exit(status)  # do not wait for a compilation that was left behind

@@ -6,11 +6,13 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from typing import TypeVar
 
 import numpy as np
+
+from top.problem.signals import sigterm_calls
 
 T = TypeVar("T")
 
@@ -78,16 +80,34 @@ class Clock:
         if self.expired:
             raise OutOfTime
 
+    def wait_for(self, work: Callable[[], T]) -> T:
+        """For work that cannot look at the clock and changes nothing: if time runs out, leave it behind."""
+        future: Future[T] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=run, daemon=True).start()
+        while not wait([future], timeout=0.02).done:
+            self.check()
+        return future.result()
+
     def supervise(self, work: Callable[[], T]) -> T:
-        """Run `work` in another thread, so that Ctrl-C here stops the clock and `work` still returns."""
-        with ThreadPoolExecutor(1) as pool:
+        """Run `work` in another thread, so that Ctrl-C or SIGTERM stops the clock and it still returns."""
+        with ThreadPoolExecutor(1) as pool, sigterm_calls(self._interrupt):
             future = pool.submit(work)
             while not future.done():
                 try:
                     wait([future], timeout=0.05)
                     if (event := INTERRUPT.get()) and event.is_set() and not future.done():
-                        raise KeyboardInterrupt
+                        self._interrupt()
                 except KeyboardInterrupt:
-                    self.interrupted = True
-                    self.stop()
+                    self._interrupt()
             return future.result()
+
+    def _interrupt(self) -> None:
+        self.interrupted = True
+        self.stop()
