@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from threading import Lock
 
 from heuristics.graph import Graph
-from top.problem.network import Network, Route
+from top.problem.network import Network, Route, surplus
 
 
 class Record:
@@ -31,12 +31,17 @@ class Record:
         self.value = 0.0  # with the bonus for required stops
         self.iterations = 0
         self._stricter_limits = [network.limit, network.safe_limit]
-        self._target = min(target, math.fsum(network.rewards))
         self._lock = Lock()
-        self.done = network.feasible([]) and self._target <= 0  # the target is met, or nothing is left
+        self.aim_at(target)
+
+    def aim_at(self, target: float) -> None:
+        """The search is `done` once it collects this much, or all that there is."""
+        network, self._target = self.network, target
+        enough = network.reward(self.routes) >= target * (1 - 1e-14) or network.collects_all(self.routes)
+        self.done = enough and network.feasible(self.routes)
 
     def announce(self, routes: list[Route]) -> None:
-        """Show routes from a run under way. They are not kept, since timing must not decide a result."""
+        """Show routes without keeping them: those of a run under way must not decide a result by timing."""
         if self.on_best and self.network.feasible(routes):
             self.on_best(routes)
 
@@ -47,12 +52,11 @@ class Record:
                 self.graph = self.graph._replace(limit=self._stricter_limits.pop(0))
         value = math.fsum(self.graph.value[[stop for route in routes for stop in route]])
         with self._lock:
-            if value > self.value or (value == self.value and self.network.shorter(routes, self.routes)):
-                self.routes, self.value = routes, value
-                if self.network.feasible(routes):
-                    self.done = self.network.reward(routes) >= self._target * (1 - 1e-14)
-                    if self.on_best:
-                        self.on_best(routes)
+            gain = surplus(self.graph.value, routes, self.routes)
+            if gain > 0 or (gain == 0 and self.network.shorter(routes, self.routes)):
+                self.routes, self.value = list(routes), value
+                self.aim_at(self._target)
+                self.announce(self.routes)
 
     def _cut_to_fit(self, route: Route) -> Route:
         while not self.network.fits(route):

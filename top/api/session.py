@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from threading import Lock
 from typing import Any
 
+from top.api.standing import assess
 from top.formats.solutions import as_solution
 from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError, quoted
@@ -20,6 +21,8 @@ from validation.routes import check_routes, route_fits, travel
 OnProgress = Callable[[Progress], object]
 MAX_WORKERS = 1024
 _HISTORY = 200
+#: The part of the memory limit that is kept for everything but the search, in bytes, and at most half of it.
+_OVERHEAD = 1.2e9
 
 
 def core_count(workers: int | None) -> int:
@@ -36,6 +39,14 @@ def choice(value: str, what: str, options: Sequence[str]) -> str:
 
 def seconds_or_none(time_limit: float | None) -> float | None:
     return None if time_limit in (None, math.inf) else amount(time_limit, "the time limit")
+
+
+def search_bytes(memory_limit: float) -> float:
+    """What a limit in GB leaves for the labels of the route search, or for the arc model's process."""
+    memory = amount(memory_limit, "the memory limit") * 1e9
+    if not memory:
+        raise InputError("the memory limit must be above 0")
+    return max(memory / 2, memory - _OVERHEAD)
 
 
 class Session:
@@ -91,6 +102,8 @@ class Session:
             best = self.history[-1].reward if self.history else None
             if bound is None and best is not None and (point.reward or 0) <= best:
                 return
+            if point.bound is not None:  # a lower bound before it has been withdrawn
+                self.history[:] = [p for p in self.history if p.bound is None or p.bound >= point.bound]
             if len(self.history) >= _HISTORY:
                 self.history[1:] = self.history[2::2]
             self.history.append(point)
@@ -120,16 +133,14 @@ class Session:
             raise ContradictionError(
                 f"{instance.name}: {method} returned invalid routes: {check.violations[0]}"
             )
-        if routes is None:
-            status = "infeasible" if bound == -math.inf else "unknown"
-        else:
-            status = "optimal" if bound is not None and bound <= network.reward(routes) else "feasible"
+        standing = assess(network, routes, bound)
         visited = {instance.row_of(stop) for route in named for stop in route}
         return Result(
             instance=instance.name,
-            status=status,
+            status=standing.status,
             reward=None if routes is None else check.reward,
-            bound=check.reward if status == "optimal" else self.public(bound),
+            bound=check.reward if standing.exact else self.public(bound),
+            optimal_within=standing.within,
             routes=named,
             lengths=check.lengths,
             arrivals=check.arrivals,
@@ -140,7 +151,7 @@ class Session:
             seed=self.seed,
             units=instance.units,
             tolerance=instance.tolerance,
-            notes=[*notes, *self._remarks()],
+            notes=[*notes, *standing.notes, *self._remarks()],
             history=self.history,
             interrupted=self.clock.interrupted,
             **extra,

@@ -101,8 +101,7 @@ class _Plan:
                 "mean": session.public(statistics.fmean(found)),
             }
         routes = records[rewards.index(max(found))].routes
-        everything = network.rewards[[stop for route in routes for stop in route]] > 0
-        bound = max(found) if everything.sum() == (network.rewards > 0).sum() else None
+        bound = max(found) if network.collects_all(routes) else None
         return session.result(routes, bound, self.algorithm, **extra)
 
     def _all_runs(self) -> list[Record]:

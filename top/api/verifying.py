@@ -100,27 +100,30 @@ def combine(first: Result, second: Result) -> Result:
     best, tightest = max(first, second, key=found), min(first, second, key=ceiling)
     reward, bound = found(best), ceiling(tightest)
     contradictions = list(dict.fromkeys(first.contradictions + second.contradictions))
-    if (
-        tightest.status == "optimal"
-        and math.isclose(reward, bound, rel_tol=1e-9)
-        and not float(reward).is_integer()
-    ):
-        bound = reward  # for rewards with no common divisor, optimal means within this share
+    if _within_unstated_tolerance(reward, tightest):
+        bound = reward
     if exceeds(reward, bound):
         claim = "that there are no routes" if bound == -math.inf else f"the bound {show(bound)}"
         contradictions.append(
             f"{best.method} has routes that collect {show(reward)}, but {tightest.method} proved {claim}"
         )
+    tolerances = [result.optimal_within for result in (first, second) if result.optimal_within]
+    within = None
     if best.reward is None:
         status = tightest.status
+    elif contradictions:
+        status = "feasible"
+    elif reward >= bound:
+        status = "optimal"
     else:
-        status = "optimal" if reward >= bound and not contradictions else "feasible"
+        status, within = "optimal" if tolerances else "feasible", min(tolerances, default=None)
     figures = [(first.heuristic, second.heuristic), (first.root_bound, second.root_bound)]
     heuristics, roots = ([value for value in pair if value is not None] for pair in figures)
     proofs = [proof for proof in (first.proof, second.proof) if proof]
     return replace(
         best,
         status=status,
+        optimal_within=within,
         bound=bound if math.isfinite(bound) else None,
         method=tightest.method,
         history=tightest.history,
@@ -130,6 +133,13 @@ def combine(first: Result, second: Result) -> Result:
         proof=max(proofs, key=lambda proof: proof != "bound", default=None),
         contradictions=contradictions,
     )
+
+
+def _within_unstated_tolerance(reward: float, stored: Result) -> bool:
+    """A run folder may hold an optimum of fractional rewards that is good to 1e-9 and does not say so."""
+    if stored.status != "optimal" or float(reward).is_integer():
+        return False
+    return reward > ceiling(stored) and math.isclose(reward, ceiling(stored), rel_tol=1e-9)
 
 
 def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Result:
@@ -170,11 +180,12 @@ def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Resul
         contradictions.append(
             f"valid routes collect {show(result.reward)}, above the bound {show(upper)} of {author}"
         )
+    optimal = result.status == "optimal"
     return replace(
         result,
         judged=True,
         claim=claim,
-        verdict=None if claim is None else verdict(claim, found(result), ceiling(result)),
+        verdict=None if claim is None else verdict(claim, found(result), ceiling(result), optimal),
         published_optimum=upper,
         published_by=None if upper is None else author,
         contradictions=list(dict.fromkeys(contradictions)),

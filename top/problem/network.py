@@ -15,9 +15,9 @@ Route = tuple[int, ...]
 #: Says whether a route through these rows of the instance is within the budget.
 Referee = Callable[[Instance, list[int]], bool]
 
-#: Sums of the same legs in another order differ by less than this share of the limit.
+#: Sums of the same legs, or rewards, in another order differ by less than this share of their total.
 ROUNDING = 1e-12
-#: Where rewards have no common divisor, a gap below this share of their sum counts as closed.
+#: Where rewards have no useful common divisor, a gap below this share of their sum counts as closed.
 CLOSED_GAP = 1e-9
 _METRIC_TEST_NODES = 400
 _BLOCK = 256
@@ -107,6 +107,21 @@ class Network:
         return usable
 
     @cached_property
+    def arcs_without_twin_cycles(self) -> np.ndarray:
+        """The arcs, but in one direction only between stops at one address, whose order is free."""
+        arcs = self.arcs.copy()
+        for a, b in np.argwhere(np.tril((self.matrix == 0) & (self.matrix.T == 0) & arcs, -1)):
+            arcs[a, b] = not self._same_travel(*self.rows[[a, b]])
+        return arcs
+
+    def _same_travel(self, a: int, b: int) -> bool:
+        """Whether two rows of the instance have the very same travel to and from every other."""
+        matrix, points = self.instance.matrix, self.instance.coordinates
+        if matrix is None:
+            return np.array_equal(points[a], points[b])
+        return np.array_equal(matrix[a], matrix[b]) and np.array_equal(matrix[:, a], matrix[:, b])
+
+    @cached_property
     def metric(self) -> bool:
         """Whether leaving a stop out is known never to lengthen a route."""
         if self.instance.matrix is None:
@@ -146,16 +161,16 @@ class Network:
             return self._referee(self.instance, self.rows[list(route)].tolist())
         return length <= self.limit
 
-    def interchangeable(self, a: int, b: int) -> bool:
-        """Whether two stops have the very same travel to and from every node."""
-        matrix, points = self.instance.matrix, self.instance.coordinates
-        a, b = self.rows[[a, b]]
-        if matrix is None:
-            return np.array_equal(points[a], points[b])
-        return np.array_equal(matrix[a], matrix[b]) and np.array_equal(matrix[:, a], matrix[:, b])
-
     def reward(self, routes: Iterable[Sequence[int]]) -> float:
         return math.fsum(self.rewards[stop] for route in routes for stop in route)
+
+    def collects_all(self, routes: Iterable[Sequence[int]]) -> bool:
+        return not self.rewards_left_out(routes).size
+
+    def rewards_left_out(self, routes: Iterable[Sequence[int]]) -> np.ndarray:
+        """The rewards above 0 of the stops that the routes do not visit."""
+        rest = np.delete(self.rewards, [stop for route in routes for stop in route])
+        return rest[rest > 0]
 
     def feasible(self, routes: Sequence[Sequence[int]]) -> bool:
         """Whether the routes fit, share no stop, are few enough and visit every required stop."""
@@ -193,7 +208,15 @@ def common_divisor(rewards: np.ndarray) -> float:
     decimals = [Fraction(repr(reward)) for reward in set(rewards.tolist())]
     scale = math.lcm(*(decimal.denominator for decimal in decimals))
     step = float(Fraction(math.gcd(*(int(decimal * scale) for decimal in decimals)), scale))
-    return step if step >= min(1.0, 100 * ROUNDING * rewards.sum()) else 0.0
+    # Bounds are known to ROUNDING of the total. Whole rewards are worth a try with little room above that.
+    room = 10 if step >= 1 else 100
+    return step if step >= room * ROUNDING * rewards.sum() else 0.0
+
+
+def surplus(values: np.ndarray, routes: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> float:
+    """How much more `routes` collect than `others`. Its sign is exact, however large the totals are."""
+    ours, theirs = ([stop for route in group for stop in route] for group in (routes, others))
+    return math.fsum([*values[ours], *-values[theirs]])
 
 
 def _dijkstra(matrix: np.ndarray, source: int, sink: int) -> np.ndarray:

@@ -31,6 +31,8 @@ class Result:
         ``optimal``, ``feasible``, ``infeasible`` (proved) or ``unknown`` (no routes, nothing proved).
     reward, bound
         What the routes collect, and what no solution exceeds. None where there is none.
+    optimal_within
+        Set where ``optimal`` is not exact: no solution collects more than this beyond the reward.
     routes, lengths, arrivals
         For each vehicle that leaves: its stops' ids, the budget it uses, and when it reaches each stop.
     skipped, unreachable
@@ -68,6 +70,7 @@ class Result:
     published_optimum: float | None = None
     published_by: str | None = None
     contradictions: list[str] = field(default_factory=list)
+    optimal_within: float | None = None
 
     @property
     def gap(self) -> float | None:

@@ -158,7 +158,8 @@ def read_record(path: Path) -> Record | None:
             type(figure) in (int, float, type(None)) for figure in figures
         )
         sound &= isinstance(result.instance, str) and all(isinstance(route, list) for route in result.routes)
-        sound &= result.status != "optimal" or result.reward == result.bound
+        if result.status == "optimal":
+            sound &= 0 <= data["bound"] - data["reward"] <= (result.optimal_within or 0)
     except (KeyError, TypeError, AttributeError):
         sound = False
     if not sound:
