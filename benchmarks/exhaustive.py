@@ -22,8 +22,8 @@ from top.problem.network import Network
 VARIANTS = {
     "default": Settings(),
     "cuts": Settings(elimination=False),
-    "enumeration and MIP": Settings(cuts=False, neighbours=0),
-    "enumeration and branching": Settings(packing=-1, neighbours=0),
+    "enumeration and branching": Settings(cuts=False, neighbours=0),
+    "enumeration and cuts": Settings(neighbours=0),
     "elimination": Settings(enumeration=0, neighbours=1),
     "branching": Settings(cuts=False, elimination=False, neighbours=2),
 }

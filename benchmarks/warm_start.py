@@ -1,4 +1,4 @@
-"""The arc model with and without the heuristic's routes, side by side."""
+"""The arc model with either heuristic's routes and with none, side by side. The heuristic's time counts."""
 
 from __future__ import annotations
 
@@ -6,20 +6,23 @@ import argparse
 
 import top
 
+STARTS = {"alns": {"algorithm": "alns"}, "hybrid": {"algorithm": "hybrid"}, "cold": {"warm_start": False}}
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("patterns", nargs="*", default=["p1.2.*", "p2.*"])
     for pattern in parser.parse_args().patterns:
-        pairs = []
-        for name in top.find(pattern):
-            options = {"method": "mip", "time_limit": 120, "workers": 1}
-            pairs.append([top.exact(top.read(name), warm_start=warm, **options) for warm in (True, False)])
-        for label, results in zip(("warm", "cold"), zip(*pairs, strict=True), strict=True):
-            proved, times = sum(r.status == "optimal" for r in results), [r.seconds for r in results]
+        results: dict[str, list[top.Result]] = {start: [] for start in STARTS}
+        for instance in map(top.read, top.find(pattern)):
+            for start, options in STARTS.items():
+                results[start].append(top.exact(instance, method="mip", time_limit=120, workers=1, **options))
+        cold = sum(result.seconds for result in results["cold"])
+        for start, runs in results.items():
+            proved, times = sum(r.status == "optimal" for r in runs), [r.seconds for r in runs]
             print(
-                f"{pattern} {label}: {proved} of {len(results)} proved",
-                f"in {sum(times):.1f} s, at most {max(times):.1f} s",
+                f"{pattern} {start}: {proved} of {len(runs)} proved in {sum(times):.1f} s,",
+                f"{sum(times) / cold:.2f} of cold; at most {max(times):.1f} s",
                 flush=True,
             )
 

@@ -7,32 +7,37 @@ from collections.abc import Callable, Sequence
 from threading import RLock
 
 from top.problem.errors import ContradictionError
-from top.problem.network import CLOSED_GAP, ROUNDING, Network, Route
+from top.problem.network import CLOSED_GAP, ROUNDING, Network, Route, surplus
 
 
 class Board:
     """Takes only routes that it has rechecked, and bounds that only tighten.
 
     A reward or bound of minus infinity means "no solution": none found, or none possible.
+
+    Every solution's reward is a multiple of `step`, so a better one gains at least that. With a step of 0,
+    the search ignores gains below `gain`, and the bound stays that far above the reward.
     """
 
     def __init__(
         self,
         network: Network,
-        on_change: Callable[[Board], None] | None = None,
+        on_change: Callable[[float, float], None] | None = None,
         *,
         may_stay_home: bool = True,
+        step: float | None = None,
     ) -> None:
         self.network = network
         self.routes: list[Route] | None = None
         self.reward = -math.inf
         self.total = math.fsum(network.rewards)
-        self.bound = self.total
+        self.step = network.step if step is None else step
+        self.gain = self.step or CLOSED_GAP * self.total
+        self._margin = ROUNDING * (self.total or 1.0)
+        self.bound = self.total if self.step else self.total + self._margin
         self.root_bound: float | None = None
         self.method = ""  # the one that gave the bound
         self.notes: list[str] = []
-        self._margin = ROUNDING * (self.total or 1.0)
-        self._gain = network.step or CLOSED_GAP * self.total
         self._on_change = on_change
         self._lock = RLock()
         if may_stay_home:
@@ -41,46 +46,66 @@ class Board:
     @property
     def needed(self) -> float:
         """A part of the search whose bound is below this holds nothing better than the routes."""
-        return (0.0 if self.routes is None else self.reward + self._gain) - self._margin
+        return (0.0 if self.routes is None else self.reward + self.gain) - self._margin
 
     @property
     def closed(self) -> bool:
-        return self.bound <= self.reward
+        return self.bound <= self._closing_bound
+
+    @property
+    def _closing_bound(self) -> float:
+        """What is known once nothing reaches `needed`."""
+        return self.reward if self.step else self.reward + self.gain
 
     def offer(self, routes: Sequence[Route]) -> bool:
         """Keep feasible routes that are better, or as good and shorter. Return whether they are feasible."""
-        if not self.network.feasible(routes):
+        network, routes = self.network, [route for route in routes if route]
+        if not network.feasible(routes):
             return False
-        reward = self.network.reward(routes)
+        reward = network.reward(routes)
         with self._lock:
-            if reward > self.bound + (self._margin if self.network.step else self._gain):
+            if reward > self.bound + self._margin:
                 raise ContradictionError(
-                    f"{self.network.instance.name}: valid routes collect {reward:g}, "
+                    f"{network.instance.name}: valid routes collect {reward:g}, "
                     f"above the bound {self.bound:g} of method {self.method!r}"
                 )
-            if reward > self.reward:
-                self.routes, self.reward = [route for route in routes if route], reward
-                self.bound = reward if self.bound < self.needed else max(self.bound, reward)
+            gain = math.inf if self.routes is None else surplus(network.rewards, routes, self.routes)
+            if gain > 0:
+                self.routes, self.reward = routes, reward
+                if network.collects_all(routes) or (self.step and self.bound < self.needed):
+                    self.bound = reward
                 self._changed()
-            elif reward == self.reward and self.network.shorter(routes, self.routes or []):
-                self.routes = [route for route in routes if route]
+            elif gain == 0 and network.shorter(routes, self.routes or []):
+                self.routes = routes
         return True
 
     def rounded(self, bound: float) -> float:
-        """Turn a bound on the solutions better than the routes into a bound on all solutions."""
+        """Turn a bound on the solutions that reach `needed` into a bound on all solutions."""
         if bound < self.needed:
-            return self.reward
-        step = self.network.step
-        if step and bound < math.inf:
-            bound = math.floor((bound + self._margin) / step) * step
-        return max(bound, self.reward)
+            return self._closing_bound
+        bound += self._margin
+        if self.step and bound < math.inf:
+            return math.floor(bound / self.step) * self.step
+        return bound
 
     def tighten(self, bound: float, method: str) -> None:
-        """Record that no solution better than the routes collects more than `bound`."""
+        """Record that no solution that reaches `needed` collects more than `bound`."""
         with self._lock:
-            bound = self.rounded(bound)
+            self.adopt(self.rounded(bound), method)
+
+    def adopt(self, bound: float, method: str) -> None:
+        """Take a bound on all solutions that needs no margin, such as another board's."""
+        with self._lock:
+            bound = self.rounded(bound) if self.step else max(bound, self.reward)
             if bound < self.bound:
                 self.bound, self.method = bound, method
+                self._changed()
+
+    def withdraw(self, method: str, fallback: float) -> None:
+        """Go back to an earlier bound, because the run of `method` that gave the present one has failed."""
+        with self._lock:
+            if self.method == method and not self.network.collects_all(self.routes or []):
+                self.bound = self.rounded(fallback)
                 self._changed()
 
     def note(self, text: str) -> None:
@@ -89,4 +114,4 @@ class Board:
 
     def _changed(self) -> None:
         if self._on_change:
-            self._on_change(self)
+            self._on_change(self.reward, self.bound)

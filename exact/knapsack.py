@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from exact.board import Board
 from top.problem.clock import Clock
 from top.problem.network import Network
 
 _BLOCK = 256
+
+
+def bound_by_knapsack(board: Board, clock: Clock) -> None:
+    if not board.closed:
+        board.tighten(knapsack_duals(board.network, clock)[0], "knapsack")
 
 
 def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:

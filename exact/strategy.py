@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from exact.board import Board
-from exact.knapsack import knapsack_duals
+from exact.mip.supervisor import solve_mip
 from exact.routes.settings import Settings
 from top.problem.clock import Clock
 from top.problem.limits import MAX_ARCS, MAX_EXACT_STOPS
@@ -18,6 +18,8 @@ METHODS = ("auto", "mip", "routes")
 PRICING_SHARE, PRICING_SECONDS = 0.5, 120.0
 #: With a core to spare, the arc model joins in if pricing has given no bound after this many seconds.
 SPARE_CORE_DELAY = 3.0
+#: It then has this share of the memory that the labels have.
+BESIDE_SHARE = 0.25
 #: Either way the arc model needs about a second for this many arcs to give a bound at all.
 ARCS_A_SECOND = 1000
 
@@ -28,33 +30,30 @@ def prove(
     method: str,
     settings: Settings,
     workers: int = 1,
-    pause: Callable[[], None] = lambda: None,
+    pause: Callable[[], None] | None = None,
 ) -> None:
-    """Tighten the board until it closes or the clock runs out. `pause` is called between pricing passes."""
-    network = board.network
+    """Tighten the board until it closes or the clock runs out.
+
+    `pause` gives a heuristic its turn. The methods call it often, and leave the finding of routes to it.
+    """
     if board.closed:
-        return
-    board.tighten(knapsack_duals(network, clock)[0], "knapsack")
-    if network.size - 2 > MAX_EXACT_STOPS:
+        if method != "mip":  # the tree would end at its root, which starts from this bound
+            board.root_bound = board.bound
+    elif board.network.size - 2 > MAX_EXACT_STOPS:
         board.note(f"With more than {MAX_EXACT_STOPS:,} reachable stops, the only bound is a simple one.")
     elif method == "mip":
-        _arc_model(board, clock)
-    elif method == "routes" and not board.closed:
+        solve_mip(board, clock, settings.memory_bytes, pause)
+    elif method == "routes":
         from exact.routes.tree import Tree
 
         Tree(board, settings, pause).search(clock, workers)
-    elif not board.closed:
+    else:
         _combine(board, clock, settings, workers, pause)
 
 
-def _arc_model(board: Board, clock: Clock) -> None:
-    if not board.closed and not clock.expired:
-        from exact.mip.solver import solve_mip
-
-        solve_mip(board, clock, start=board.routes)
-
-
-def _combine(board: Board, clock: Clock, settings: Settings, workers: int, pause: Callable[[], None]) -> None:
+def _combine(
+    board: Board, clock: Clock, settings: Settings, workers: int, pause: Callable[[], None] | None
+) -> None:
     """Routes first, since their bound is the tighter one wherever pricing can finish."""
     from exact.routes.tree import Tree
 
@@ -67,7 +66,7 @@ def _combine(board: Board, clock: Clock, settings: Settings, workers: int, pause
         if board.network.arcs.sum() > min(ARCS_A_SECOND * clock.remaining, MAX_ARCS):
             return
         if workers > 1:  # the tree has one node, so it keeps one core busy
-            _arc_model(board, mip_clock)
+            solve_mip(board, mip_clock, BESIDE_SHARE * settings.memory_bytes, pause)
         if workers == 1 or board.closed:
             routes_clock.stop()
 
@@ -80,4 +79,4 @@ def _combine(board: Board, clock: Clock, settings: Settings, workers: int, pause
             if board.closed or routes_clock.expired:
                 mip_clock.stop()
         second.result()
-    _arc_model(board, clock)
+    solve_mip(board, clock, settings.memory_bytes, pause)

@@ -1,1 +1,1 @@
-"""The arc model in Pyomo, solved by HiGHS."""
+"""The arc model in Pyomo, solved by HiGHS in a process of its own."""

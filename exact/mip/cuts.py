@@ -1,71 +1,161 @@
-"""Connectivity and conflict cuts, found with networkx.
-
-Take stops no two of which fit on one route, and a set of stops around them. Each of them that is visited has
-a route of its own, which must enter the set. With one stop this is a connectivity cut.
-"""
+"""Cuts for the arc model. Each counts the routes that must enter, or leave, a set of stops."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from exact.mip.model import node_names
-from top.problem.clock import Clock
+from exact.mip.program import Program
+from exact.mip.reach import GROUP, SUBSETS, Reach
+from exact.mip.relaxation import Cut
 from top.problem.network import Network
 
 MIN_VIOLATION = 0.03
-_CLIQUES_SEEN, _CLIQUES_TRIED = 3000, 40
-_SCALE = 10**6  # networkx's minimum cut is reliable for whole capacities only
+#: The most cuts of one family in a round, for every 30 nodes.
+CUTS_A_ROUND = 25
+_CLIQUES_SEEN, _CLIQUES_TRIED, _STOPS_TRIED = 3000, 15, 400
+_SEEDS, _LARGEST_SET, _SETS_TRIED, _MOST_ROUTES = 100, 60, 150, 5
+_SCALE = 10**6  # maximum flows need whole capacities
+
+Violated = tuple[float, Cut]  # with how much
 
 
-def conflict_graph(network: Network, clock: Clock) -> nx.Graph:
-    """Join two stops if no route can visit both, in either order and by any way."""
-    between = network.matrix.copy()
-    for k in range(1, 0 if network.metric else network.size - 1):
-        clock.check()
-        np.minimum(between, between[:, k, None] + between[k], out=between)
-    too_far = network.from_start[:, None] + between + network.to_end > network.loose_limit * (1 + 1e-9)
-    name = node_names(network)
-    graph = nx.Graph()
-    graph.add_edges_from(
-        (name[i + 1], name[j + 1]) for i, j in np.argwhere(np.triu(too_far & too_far.T, 1)[1:-1, 1:-1])
-    )
-    return graph
+class Separator:
+    def __init__(self, program: Program, network: Network) -> None:
+        self.program, self.network, self.reach = program, network, Reach(network)
+        self.tails, self.heads = np.nonzero(program.drive >= 0)
+        self.columns = program.drive[self.tails, self.heads]
+        self._needed: dict[bytes, np.ndarray] = {}
 
+    def separate(self, values: np.ndarray) -> list[Cut]:
+        """The cuts of each family that an LP solution violates most."""
+        visits, flows = np.zeros(self.network.size), np.zeros(self.program.drive.shape)
+        visits[1:-1] = values[self.program.visit[1:-1]]
+        flows[self.tails, self.heads] = values[self.columns]
+        if visits.max() <= MIN_VIOLATION:
+            return []
+        cuts, count = list[Cut](), CUTS_A_ROUND * max(1, self.network.size // 30)
+        for family in (self._two_cycle_cuts, self._reach_cuts, self._route_count_cuts):
+            found = sorted(family(visits, flows), key=lambda violated: -violated[0])
+            distinct = {(cut.plus.tobytes(), cut.minus.tobytes()): cut for _, cut in found}
+            cuts += islice(distinct.values(), count)
+        return cuts
 
-def entry_cut(model: Any, inside: Collection[Any], apart: Collection[Any]) -> Any:
-    """The cut for a set of stops and some of them that exclude each other."""
-    if 2 * len(inside) < len(model.stops):  # by the degree constraints the same, with fewer terms
-        within = sum(model.drive[i, j] for i in inside for j in inside if (i, j) in model.drive)
-        return within + sum(model.visit[i] for i in apart) <= sum(model.visit[i] for i in inside)
-    outside = ["start", *(i for i in model.stops if i not in inside)]
-    entries = sum(model.drive[i, j] for i in outside for j in inside if (i, j) in model.drive)
-    return entries >= sum(model.visit[i] for i in apart)
+    def entry_cut(self, inside: np.ndarray, stops: Sequence[int], routes: int) -> Cut:
+        """The routes that `stops` take all enter the set around them: one fewer for each stop skipped."""
+        visit, least = self.program.visit, routes - len(stops)
+        entering = self.columns[~inside[self.tails] & inside[self.heads]]
+        within = self.columns[inside[self.tails] & inside[self.heads]]
+        if len(entering) <= len(within):
+            return Cut(entering, visit[list(stops)], least)
+        # The same with fewer terms: each visit comes by an arc that enters or one within.
+        return Cut(visit[np.setdiff1d(np.flatnonzero(inside), stops)], within, least)
 
+    def _two_cycle_cuts(self, visits: np.ndarray, flows: np.ndarray) -> Iterator[Violated]:
+        """No route drives from a stop to another and straight back."""
+        drive, excess = self.program.drive, flows + flows.T - visits[:, None]
+        for i, j in np.argwhere((excess > MIN_VIOLATION) & (drive >= 0) & (drive.T >= 0)):
+            yield excess[i, j], Cut(self.program.visit[[i]], drive[[i, j], [j, i]], 0)
 
-def separate(model: Any, conflicts: nx.Graph, clock: Clock) -> Iterator[Any]:
-    """Cuts that the model's present, fractional values violate."""
-    visit = {i: item.value for i, item in model.visit.items() if item.value > MIN_VIOLATION}
-    flow = nx.DiGraph()
-    flow.add_node("start")
-    for (i, j), item in model.drive.items():
-        if item.value > 1e-6 and j != "end":
-            flow.add_edge(i, j, capacity=round(item.value * _SCALE))
-    cliques = list(islice(nx.find_cliques(conflicts.subgraph(visit).copy()), _CLIQUES_SEEN))
-    cliques.sort(key=lambda clique: -sum(visit[i] for i in clique))
-    singles = [[i] for i in sorted(visit, key=lambda i: -visit[i])]
-    seen = set()
-    for apart in cliques[:_CLIQUES_TRIED] + singles:
-        if clock.expired:
+    def _reach_cuts(self, visits: np.ndarray, flows: np.ndarray) -> Iterator[Violated]:
+        """Take stops no two of which fit on one route, and a set around them.
+
+        Each of them that is visited has a route of its own. That enters the set by an arc from which the stop
+        is within reach, and leaves it by one that is within reach of the stop.
+        """
+        groups, (tails, heads) = self._groups_apart(visits), np.nonzero(flows > 1e-6)
+        size = self.network.size
+        for usable, turn, source in ((self.reach.leads_to, 1, 0), (self.reach.leads_from, -1, size - 1)):
+            capacities = [flows[tails, heads] * usable(apart, tails, heads) for apart in groups]
+            arriving, behind = _minimum_cuts(size, (tails, heads)[::turn], capacities, source, groups)
+            outer, inner = (self.tails, self.heads)[::turn]
+            for apart, flow, inside in zip(groups, arriving, behind, strict=True):
+                violation = visits[apart].sum() - flow
+                if violation > MIN_VIOLATION and inside[apart].all() and not inside[source]:
+                    crossing = np.flatnonzero(~inside[outer] & inside[inner])
+                    crossing = crossing[usable(apart, self.tails[crossing], self.heads[crossing])]
+                    yield violation, Cut(self.columns[crossing], self.program.visit[apart], 0)
+
+    def _groups_apart(self, visits: np.ndarray) -> list[list[int]]:
+        """The most visited cliques of the conflict graph, and each visited stop alone."""
+        stops = np.flatnonzero(visits > MIN_VIOLATION)
+        graph = nx.Graph(stops[np.argwhere(self.reach.conflicts[np.ix_(stops, stops)])].tolist())
+        cliques = sorted(islice(nx.find_cliques(graph), _CLIQUES_SEEN), key=lambda c: -visits[c].sum())
+        return cliques[:_CLIQUES_TRIED] + [
+            [stop] for stop in stops[np.argsort(-visits[stops])[:_STOPS_TRIED]].tolist()
+        ]
+
+    def _route_count_cuts(self, visits: np.ndarray, flows: np.ndarray) -> Iterator[Violated]:
+        """Find sets that few routes enter, and in them stops that take more routes than that."""
+        most = min(self.network.vehicles + 1, _MOST_ROUTES)
+        if not (sets := _sets_seldom_entered(visits, flows, most)):
             return
-        flow.add_edges_from((i, "sink") for i in apart)
-        entering, (_, beyond) = nx.minimum_cut(flow, "start", "sink")
-        flow.remove_node("sink")
-        inside = frozenset(beyond - {"sink"})
-        if entering / _SCALE < sum(visit[i] for i in apart) - MIN_VIOLATION and inside not in seen:
-            seen.add(inside)
-            yield entry_cut(model, sorted(inside), apart)
+        entries, inside = map(np.array, zip(*sets, strict=True))
+        groups = self._far_apart(inside, entries, visits)
+        if new := {group.tobytes(): group for group in groups if group.tobytes() not in self._needed}:
+            counts = self.reach.routes_needed(np.array(list(new.values())), most)
+            self._needed.update(zip(new, counts, strict=True))
+        needed = np.array([self._needed[group.tobytes()] for group in groups])
+        skipped = (1.001 - visits[groups]) @ SUBSETS.T  # a little over 1, so that of equals the smallest wins
+        excess = needed - skipped - entries[:, None]
+        for k, best in enumerate(excess.argmax(axis=1)):
+            if excess[k, best] > MIN_VIOLATION:
+                stops = np.unique(groups[k, SUBSETS[best] == 1]).tolist()
+                yield excess[k, best], self.entry_cut(inside[k], stops, int(needed[k, best]))
+
+    def _far_apart(self, inside: np.ndarray, entries: np.ndarray, visits: np.ndarray) -> np.ndarray:
+        """For each set, `GROUP` of its stops that are much visited and far apart. Some may repeat."""
+        room = np.floor(entries + 0.1) + 1 - entries  # a stop that is skipped more than this spoils the cut
+        weights = (1 - visits < room[:, None] - MIN_VIOLATION) * visits**3
+        distances, picks = np.minimum(self.network.from_start, self.network.to_end), []
+        for _ in range(GROUP):
+            picks.append(np.where(inside, distances * weights, -1.0).argmax(axis=1))
+            distances = np.minimum(distances, self.reach.between[picks[-1]])
+        return np.sort(np.column_stack(picks))
+
+
+def _minimum_cuts(
+    size: int, arcs: Sequence[np.ndarray], capacities: list[np.ndarray], source: int, groups: list[list[int]]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each group and its capacities: the most that flows to it, and the least set behind a minimum cut.
+
+    A call of SciPy costs more than such a flow, so each gets a copy of the nodes in one large graph.
+    """
+    offsets = size * np.arange(len(groups))
+    spring, sink = size * len(groups), size * len(groups) + 1
+    drained = np.concatenate(
+        [offset + np.array(group) for offset, group in zip(offsets, groups, strict=True)]
+    )
+    tails = np.concatenate([(offsets[:, None] + arcs[0]).ravel(), [spring] * len(groups), drained])
+    heads = np.concatenate([(offsets[:, None] + arcs[1]).ravel(), offsets + source, [sink] * len(drained)])
+    limits = np.concatenate([*capacities, [size] * (len(groups) + len(drained))])
+    graph = sparse.csr_array((np.round(limits * _SCALE).astype(np.int32), (tails, heads)), (sink + 1,) * 2)
+    flow = maximum_flow(graph, spring, sink).flow
+    behind = np.zeros(sink + 1, bool)
+    behind[breadth_first_order((graph - flow > 0).T, sink, return_predecessors=False)] = True
+    return flow[[spring]].toarray()[0, offsets + source] / _SCALE, behind[:spring].reshape(len(groups), size)
+
+
+def _sets_seldom_entered(visits: np.ndarray, flows: np.ndarray, most: int) -> list[tuple[float, np.ndarray]]:
+    """Sets that fewer than `most` routes enter, with how many do.
+
+    They grow from single stops, by the stop that adds least to the entries, and count once that adds any.
+    """
+    seeds = np.argsort(-visits)[: min(_SEEDS, (visits > MIN_VIOLATION).sum())]
+    each, links = np.arange(len(seeds)), flows + flows.T
+    inside, entries, ties = np.eye(len(visits), dtype=bool)[seeds], visits[seeds], links[seeds]
+    found = {}
+    for size in range(1, min(len(seeds), _LARGEST_SET) + 1):
+        added = np.where(~inside & (visits > MIN_VIOLATION) & (ties > 1e-6), visits - ties, np.inf)
+        nearest = added.argmin(axis=1)
+        least = added[each, nearest]
+        for k in np.flatnonzero((size > 2) & (least > 1e-6) & (entries < most - 0.1)):
+            found[inside[k].tobytes()] = (entries[k], inside[k].copy())
+        inside[each, nearest] |= np.isfinite(least)
+        entries, ties = entries + least, ties + links[nearest]
+    return sorted(found.values(), key=lambda pair: (pair[0] + 0.1) % 1)[:_SETS_TRIED]

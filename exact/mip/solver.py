@@ -1,95 +1,235 @@
-"""Solve the arc model: cuts at the root, then HiGHS, and again if it accepted a route that does not fit."""
+"""Solve the arc model: cut and fix by its LP, split it on visits, and let HiGHS settle the parts.
+
+HiGHS takes no cuts of ours once it branches, and they are far stronger when a few visits are decided. So with
+routes to prune against, the top of the tree is made here.
+"""
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Sequence
-from itertools import pairwise
+import heapq
+import itertools
+import math
+import time
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
 from exact.board import Board
-from exact.bridge import Bridge, objective_unit
-from exact.mip.cuts import conflict_graph, entry_cut, separate
-from exact.mip.model import build_model, node_names, read_routes, write_routes
-from top.problem.clock import Clock, OutOfTime
-from top.problem.errors import ContradictionError
-from top.problem.limits import MAX_ARCS
+from exact.mip.branching import PROVING, STRICT, Branching
+from exact.mip.cuts import Separator
+from exact.mip.messages import METHOD, Order, Report
+from exact.mip.model import build_model
+from exact.mip.program import Program, compile_model
+from exact.mip.relaxation import Cut, Relaxation, State
+from top.problem.clock import Clock
+from top.problem.errors import ContradictionError, InputError
 from top.problem.network import Route
 
-METHOD = "mip"
-CUT_ROUNDS = 30
-CUT_TIME_SHARE = 0.3
+Exchange = Callable[[Report], list[Route] | None]
+
+#: The most rounds of cuts at the root, in a part that can be split, and in one that goes to HiGHS.
+ROOT_ROUNDS, PART_ROUNDS, LEAF_ROUNDS = 40, 2, 6
+#: The shares of the time that completing a start, and cutting at the root, may take.
+START_SHARE, ROOT_SHARE = 0.5, 0.3
+START_SECONDS = 10.0
+#: With no heuristic, HiGHS looks for routes in this many nodes before the model is split.
+FIRST_NODES = 500
+REPORT_SECONDS = 0.05
+_NONE = np.zeros(0, np.int64)
 
 
-def solve_mip(board: Board, clock: Clock, model: Any = None, start: Sequence[Route] | None = None) -> None:
-    """Improve the board's routes and bound. HiGHS starts from `start` if its constraints allow."""
-    network = board.network
-    if model is None and network.arcs.sum() > MAX_ARCS:
-        board.note(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs.")
-        return
-    with contextlib.suppress(OutOfTime):
+def solve(order: Order, exchange: Exchange) -> None:
+    """Work until the model is settled. Only the supervisor ends it sooner."""
+    clock, program = Clock(order.seconds), order.program
+    if program is None:
         with PauseGC():  # a collection over a large model takes seconds
-            run = _Run(board, clock, build_model(network, clock.check) if model is None else model)
-        run.solve(start)
+            program = compile_model(build_model(order.network, compact=True), order.network).program
+    _Solver(order, program, clock, exchange).solve()
 
 
-class _Run:
-    def __init__(self, board: Board, clock: Clock, model: Any) -> None:
-        self.board, self.clock, self.model, self.network = board, clock, model, board.network
-        self.bridge = Bridge(model, objective_unit(self.network.step, board.total), clock)
-        self.repairs: list[Any] = []
+class _Solver:
+    def __init__(self, order: Order, program: Program, clock: Clock, exchange: Exchange) -> None:
+        self.order, self.program, self.clock, self.exchange = order, program, clock, exchange
+        self.network = network = order.network
+        self.board = Board(network, may_stay_home=False)
+        if order.routes is not None:
+            self.board.offer(order.routes)
+        self.board.adopt(order.bound, METHOD)
+        self.relaxation, self.separator = Relaxation(program, network), Separator(program, network)
+        self._options: dict[str, Any] = dict(PROVING if order.proving else {})
+        self._splitting = order.proving
+        self._parts: list[tuple[float, int, State]] = []  # a heap, the highest bound first
+        self._numbers = itertools.count(0, -1)
+        self._unsettled = -math.inf  # the highest bound of a part that had to be given up
+        self._last_solution: np.ndarray | None = None  # of HiGHS's present run, whether it holds or not
+        self._unreported: np.ndarray | None = None
+        self._reported_at = 0.0
 
-    def solve(self, start: Sequence[Route] | None) -> None:
-        self._cut_root()
-        while not self.board.closed:
-            start = start if self.board.routes is None else self.board.routes
-            if start is not None:
-                write_routes(self.model, self.network, start)
-            self.repairs = []
-            self.bridge.solve(start is not None, self._take_solution, self._take_bound)
-            if self.board.closed or self.clock.expired:
-                return
-            if not self.repairs:
-                self.board.note("HiGHS ended with a gap that its tolerances cannot close.")
-                return
-            self.bridge.add([self.model.cuts.add(cut) for cut in self.repairs])
+    def solve(self) -> None:
+        board = self.board
+        if self.order.start is not None:
+            self._try_start(self.order.start)
+        self._queue(self._cut_root(), self.relaxation.state)
+        while self._parts and not board.closed:
+            minus_bound, _, state = heapq.heappop(self._parts)
+            if -minus_bound >= board.needed:
+                self.relaxation.restore(state)
+                self._work_on_part(-minus_bound)
+            board.tighten(self._bound_elsewhere, METHOD)
+            self._report()
+        if not board.closed:
+            board.note("HiGHS ended with a gap that its tolerances cannot close.")
+        self._report()
 
-    def _cut_root(self) -> None:
-        conflicts = conflict_graph(self.network, self.clock)
-        values: list[float] = []
-        with self.clock.child(CUT_TIME_SHARE * self.clock.remaining) as cutting:
-            while len(values) < CUT_ROUNDS and (value := self.bridge.solve_relaxation()) is not None:
-                self._take_bound(value)
-                values.append(value)
-                stalled = len(values) > 4 and values[-5] - value < 1e-3 * value
-                if self.board.closed or stalled:
-                    return
-                cuts = [self.model.cuts.add(cut) for cut in separate(self.model, conflicts, cutting)]
-                if not cuts:
-                    return
-                self.bridge.add(cuts)
+    def _queue(self, bound: float, state: State) -> None:
+        heapq.heappush(self._parts, (-bound, next(self._numbers), state))
 
-    def _take_bound(self, bound: float) -> None:
-        margin = 1e-5 * self.bridge.unit  # HiGHS's tolerances are 1e-6 and less
-        bound += margin - self.network.instance.base_reward
-        if bound < self.board.reward - 1e-6 * self.board.total:  # the model holds the board's routes too
-            raise ContradictionError(
-                f"{self.network.instance.name}: valid routes collect {self.board.reward:g}, "
-                f"above HiGHS's bound {bound:g}"
-            )
-        self.board.tighten(bound, METHOD)
+    @property
+    def _bound_elsewhere(self) -> float:
+        """Of all parts but the one being worked on."""
+        return max(self._unsettled, -self._parts[0][0] if self._parts else -math.inf)
 
-    def _take_solution(self) -> None:
-        """Offer the routes, and prepare cuts against whatever HiGHS's tolerances let through."""
-        name = node_names(self.network)
-        routes, stranded = read_routes(self.model, self.network)
-        for route in routes:
-            if not self.network.fits(route):
-                legs = list(pairwise(name[i] for i in (0, *route, -1)))
-                self.repairs.append(sum(self.model.drive[leg] for leg in legs) <= len(legs) - 1)
-        if stranded:
-            self.repairs.append(entry_cut(self.model, [name[i] for i in stranded], [name[stranded[0]]]))
+    def _report(self, running_bound: float | None = None) -> bool:
+        """Tell the supervisor how things stand. Return whether it has better routes."""
+        board, reward = self.board, self.board.reward
+        routes = self.exchange(
+            Report(board.routes, self._unreported, board.bound, running_bound, board.notes)
+        )
+        self._unreported, self._reported_at = None, time.perf_counter()
+        if routes is not None and routes != board.routes:
+            board.offer(routes)
+        return board.reward > reward
+
+    def _try_start(self, routes: list[Route]) -> None:
+        """Take a start if the user's constraints allow it, with some values of the user's variables."""
+        program = self.program
+        driven = np.concatenate([_NONE, *map(program.columns_of, routes)])
+        columns = program.drive[program.drive >= 0]
+        wanted = np.isin(columns, driven).astype(float)
+        if (program.lower[columns] <= wanted).all() and (wanted <= program.upper[columns]).all():
+            seconds = min(START_SECONDS, START_SHARE * self.clock.remaining)
+            values = Branching(self.relaxation, self.board.gain, {}).complete(columns, wanted, seconds)
+            if values is not None:
+                self._take_solution(values)
+
+    def _cut_root(self) -> float:
+        board, relaxation = self.board, self.relaxation
+        cutting, bounds = Clock(ROOT_SHARE * self.clock.remaining), list[float]()
+        while True:
+            bounds.append(bound := relaxation.solve())
+            if bound < board.reward - 1e-6 * board.total:  # nothing is cut off or fixed yet
+                raise ContradictionError(
+                    f"{self.network.instance.name}: valid routes collect {board.reward:g}, "
+                    f"above the arc model's bound {bound:g}"
+                )
+            board.tighten(bound, METHOD)
+            self._report()
+            stalled = len(bounds) > 4 and bounds[-5] - bound < 1e-3 * bound
+            if board.closed or stalled or cutting.expired or len(bounds) == ROOT_ROUNDS:
+                break
+            if not (cuts := self._separate()):
+                break
+            if len(bounds) % 3 == 0:
+                relaxation.drop_slack_cuts()
+            relaxation.add(cuts)
+        return bound
+
+    def _separate(self) -> list[Cut]:
+        """Cuts hold for real routes. A model that was altered may have other solutions, which must show."""
+        return [] if self.program.altered else self.separator.separate(self.relaxation.values)
+
+    def _work_on_part(self, bound: float) -> None:
+        """Close the part that the relaxation holds, or queue what is left of it."""
+        board, relaxation = self.board, self.relaxation
+        bound = min(bound, self._cut_part())
+        if bound < board.needed:
+            return
+        relaxation.fix_by_reduced_cost(board.needed)
+        relaxation.drop_slack_cuts()
+        if self._splitting and (column := self._doubtful_visit()) is not None:
+            state = relaxation.state
+            self._queue(bound, state.with_value(column, 0))
+            self._queue(bound, state.with_value(column, 1))
         else:
-            self.board.offer(routes)
+            self._hand_to_highs(bound)
+
+    def _cut_part(self) -> float:
+        bound = self.relaxation.solve()
+        for done in range(LEAF_ROUNDS if self._splitting else 0):
+            if bound < self.board.needed or (done >= PART_ROUNDS and self._doubtful_visit() is not None):
+                break
+            if not (cuts := self._separate()):
+                break
+            self.relaxation.add(cuts)
+            bound = self.relaxation.solve()
+        return bound
+
+    def _doubtful_visit(self) -> int | None:
+        """The column of the fractional visit with most reward at stake."""
+        columns = self.program.visit[1:-1]
+        shares = self.relaxation.values[columns]
+        doubts = np.minimum(shares, 1 - shares)
+        stakes = np.where(doubts > 1e-4, doubts * (self.relaxation.costs[columns] + 1e-6), 0.0)
+        return int(columns[stakes.argmax()]) if stakes.any() else None
+
+    def _hand_to_highs(self, bound: float) -> None:
+        board, overtaken = self.board, False
+
+        def go_on(running: float) -> bool:
+            nonlocal overtaken
+            if self._unreported is not None or time.perf_counter() > self._reported_at + REPORT_SECONDS:
+                overtaken |= self._report(max(min(bound, running), self._bound_elsewhere))
+            return not overtaken  # better routes fix more columns, and cut off more
+
+        first_look = not self._splitting and not self.program.altered
+        limit = {"mip_max_nodes": FIRST_NODES} if first_look else {}
+        branching = Branching(self.relaxation, board.gain, self._options | limit)
+        if board.routes:
+            branching.demand(board.needed)
+        self._last_solution = None
+        bound = min(bound, branching.run(self._take_solution, go_on))
+        self._splitting |= first_look
+        if bound < board.needed:
+            return
+        if not branching.finished or self._rule_out_last_solution():
+            self._queue(bound, self.relaxation.state)
+        else:
+            self._unsettled = max(self._unsettled, bound)
+
+    def _take_solution(self, values: np.ndarray) -> None:
+        self._last_solution = values
+        routes, stranded = self.program.routes_in(values)
+        if stranded or self.program.broken_rule(values):
+            return
+        if self.board.offer(routes) and self.board.routes == routes:
+            self._unreported = values
+
+    def _rule_out_last_solution(self) -> bool:
+        """Keep the next run from a solution that only tolerances made best. Return whether that worked."""
+        program, network, values = self.program, self.network, self._last_solution
+        if values is None:
+            return False
+        routes, stranded = program.routes_in(values)
+        if rule := program.broken_rule(values):
+            if self._options.items() >= STRICT.items():
+                raise InputError(f"HiGHS's tolerances are too coarse to enforce the constraint {rule}")
+            self._options |= STRICT
+            return True
+        if not stranded and network.feasible(routes):  # a better solution has a stop that this one has not
+            others = np.setdiff1d(np.flatnonzero(network.rewards), np.concatenate([_NONE, *routes]))
+            cuts = [Cut(program.visit[others], _NONE, 1)]
+        elif program.altered:
+            raise InputError(
+                f"with {', '.join(program.altered)} changed, the model's best solution breaks the "
+                "instance's own rules: change the instance instead, and build its model"
+            )
+        else:
+            overlong = [program.columns_of(route) for route in routes if not network.fits(route)]
+            cuts = [Cut(_NONE, columns, 1 - len(columns)) for columns in overlong]
+            if stranded:
+                inside = np.isin(np.arange(network.size), stranded)
+                cuts += [self.separator.entry_cut(inside, [stop], 1) for stop in stranded]
+        self.relaxation.add([cut._replace(lasting=True) for cut in cuts])
+        return bool(cuts)

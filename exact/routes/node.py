@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from top.problem.network import Route
+from top.problem.network import ROUNDING, Route
 
 #: A label keeps its cut states, and the stops it remembers, in one 64-bit word each.
 MAX_CUTS = 62
@@ -42,7 +42,12 @@ class Duals:
 
     @property
     def constant(self) -> float:
-        return float(self.stops.sum()) + sum(self.edges.values()) + sum(self.cuts.values())
+        """The sum of the prices, and an allowance for the rounding of every sum that they enter.
+
+        The master's slacks can drive prices far above the rewards, and their rounding errors with them.
+        """
+        prices = np.concatenate([self.stops, [*self.edges.values(), *self.cuts.values()]])
+        return float(prices.sum() + ROUNDING * np.abs(prices).sum())
 
     def towards(self, other: Duals, share: float) -> Duals:
         """Move by `share` of the way to `other`."""

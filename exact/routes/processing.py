@@ -56,8 +56,6 @@ class Processor:
             paths, shares = self.master.support()
             was_enumerated = node.pool is not None
             changed = self._reduce()
-            if node.pool is not None and len(node.pool) <= self.settings.packing and self._pack():
-                return ()
             if node.pool is not None and not was_enumerated:
                 stalls = 0
                 continue
@@ -67,9 +65,9 @@ class Processor:
                 continue
             if changed:
                 self._solve_lp()
+            self._record_root()
             if self.gap < 0:
                 return ()
-            self._record_root()
             if (split := choose_split(node, self.master, self.gap)) is not None:
                 node.split, node.columns, node.cuts = split, self.master.paths, tuple(self.master.cuts)
                 self.used.add("visit branching" if isinstance(split, int) else "edge branching")
@@ -111,7 +109,7 @@ class Processor:
 
     def _record_root(self) -> None:
         if self.board.root_bound is None and self.node.depth == 0:
-            self.board.root_bound = min(self.board.bound, self.board.rounded(self.node.bound))
+            self.board.root_bound = self.board.rounded(self.node.bound)
 
     def _tighten(self, paths: np.ndarray, shares: np.ndarray) -> bool:
         """Cut the LP's solution off: by forbidding its cycles or, when few are left, by subset-row cuts."""
@@ -190,18 +188,3 @@ class Processor:
         node.cuts = tuple({cut._replace(memory=frozenset(range(size))) for cut in node.duals.cuts})
         node.duals, node.priced = Duals(node.duals.stops), False
         self.master = Master(self.network, node)
-
-    def _pack(self) -> bool:
-        """Settle the node by the set-packing MIP over its pool. Return whether that closed it."""
-        from exact.routes.packing import pack  # importing Pyomo takes longer than most instances do
-
-        node = self.node
-        assert node.pool is not None
-        routes, bound = pack(
-            self.network, columns.to_routes(node.pool), node.forced, self.board.needed, self.pricer.clock
-        )
-        self.used.add("packing")
-        self.board.offer(routes)
-        if bound < self.board.needed:
-            node.bound = bound
-        return self.gap < 0

@@ -11,6 +11,5 @@ class Settings:
     cuts: bool = True
     elimination: bool = True
     enumeration: int = 8_000_000  # the most partial routes to enumerate; it needs elimination
-    packing: int = 600  # a pool of at most this many routes goes to the MIP
     memory_bytes: float = 3e9  # for the labels of all threads
     certify: bool = False  # keep the tree, and do nothing that a proof cannot record

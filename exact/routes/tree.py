@@ -22,21 +22,20 @@ from exact.routes.pricing import Pricer
 from exact.routes.processing import Processor
 from exact.routes.settings import Settings
 from top.problem.clock import Clock, OutOfTime
-from top.problem.network import Network
 
 METHOD = "routes"
 _OUTGROWN = "The route search ended early: its {} outgrew the memory limit. The bound is valid."
 
 
 class Tree:
-    def __init__(self, board: Board, settings: Settings, pause: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, board: Board, settings: Settings, pause: Callable[[], None] | None = None) -> None:
         self.board, self.settings, self.pause, network = board, settings, pause, board.network
         bound, earnings = knapsack_duals(network)
         self._first_memory = nearest_memory(network, settings.neighbours)
         self.root = Node(
             bound=board.total if settings.certify else bound,
             duals=Duals(earnings),
-            arcs=network.arcs if settings.certify else _without_twin_cycles(network),
+            arcs=network.arcs if settings.certify else network.arcs_without_twin_cycles,
             memory=self._first_memory,
             columns=columns.from_routes(board.routes or [], network.size),
             forced=frozenset(np.flatnonzero(network.required).tolist()),
@@ -121,7 +120,8 @@ class Tree:
 
     def _progress(self) -> None:
         self._report()
-        self.pause()
+        if self.pause:
+            self.pause()
 
     def _report(self) -> None:
         with self._lock:
@@ -133,12 +133,3 @@ def _weight(node: Node) -> int:
     return sum(
         array.nbytes for array in (node.arcs, node.memory, node.columns, node.pool) if array is not None
     )
-
-
-def _without_twin_cycles(network: Network) -> np.ndarray:
-    """Keep the arcs between interchangeable stops at one address in one direction: their order is free."""
-    arcs, matrix = network.arcs.copy(), network.matrix
-    for a, b in np.argwhere(np.tril((matrix == 0) & (matrix.T == 0) & arcs, -1)):
-        if network.interchangeable(a, b):
-            arcs[a, b] = False
-    return arcs

@@ -1,12 +1,17 @@
 import highspy
+import numpy as np
 import pyomo.core as pyo
 import pytest
 
 import top
-from exact.bridge import Bridge
-from exact.mip.model import build_model, read_routes, write_routes
+from exact.mip import branching, solver
+from exact.mip.cuts import Separator
+from exact.mip.messages import Order
+from exact.mip.model import build_model
+from exact.mip.program import compile_model
+from exact.mip.relaxation import HighsFailure, Relaxation
+from tests.exact.test_routes import all_routes
 from tests.oracle import agrees, optimum, random_instance
-from top.problem.clock import Clock
 from top.problem.network import Network
 
 
@@ -19,29 +24,79 @@ def test_the_arc_model_equals_exhaustive_search():
         )
 
 
-@pytest.mark.parametrize("name", ["grid", "twins"])
-def test_highs_takes_the_warm_start(name):
-    instance = top.read("p5.3.f")
-    if name == "twins":
-        instance = instance.replace(coordinates=instance.coordinates // 3 * 3)
-    network = Network(instance)
-    routes = network.from_ids(top.solve(instance, algorithm="alns", iterations=20).routes)
+def test_no_cut_excludes_a_solution():
+    tried = 0
+    for seed in range(100):
+        network, rng = Network(random_instance(seed, 7, required=False)), np.random.default_rng(seed)
+        if network.size < 5:
+            continue
+        program = compile_model(build_model(network), network).program
+        relaxation, separator = Relaxation(program, network), Separator(program, network)
+        routes, solutions = list(all_routes(network)), []
+        for _ in range(100):
+            values, taken = np.zeros(len(program.lower)), set()
+            for route in (routes[k] for k in rng.integers(len(routes), size=network.vehicles * bool(routes))):
+                if taken.isdisjoint(route):
+                    values[program.columns_of(route)] = values[program.visit[list(route)]] = 1
+                    taken.update(route)
+            solutions.append(values)
+        solutions = np.array(solutions)
+        for _ in range(3):
+            relaxation.solve()
+            relaxation.add(cuts := separator.separate(relaxation.values))
+            for cut in cuts:
+                sums = solutions[:, cut.plus].sum(axis=1) - solutions[:, cut.minus].sum(axis=1)
+                assert sums.min() >= cut.least, seed
+            tried += len(cuts)
+    assert tried > 300
 
-    def incumbents(warm):
-        model, found = build_model(network), []
-        write_routes(model, network, routes)
-        bridge = Bridge(model, 1.0, Clock())
-        bridge.solve(
-            warm,
-            lambda: found.append(sorted(read_routes(model, network)[0])),
-            lambda _: None,
-            mip_max_nodes=0,
-            presolve="off",
-        )
-        return found
 
-    assert sorted(routes) in incumbents(True)
-    assert sorted(routes) not in incumbents(False)
+def solve_here(name, routes, proving=True):
+    """Run the worker's part in this process. Return its reports."""
+    network, reports = Network(top.read(name)), []
+    order = Order(network, network.from_ids(routes), np.inf, np.inf, proving)
+    solver.solve(order, reports.append)
+    return reports
+
+
+def test_a_start_fixes_columns_and_cuts_off_a_whole_step(monkeypatch):
+    demands, run = [], branching.Branching.run
+
+    def spy(self, *callbacks):
+        lp = self.highs.getLp()
+        demands.append((lp.row_lower_[-1] * self.unit, lp.col_upper_.count(0)))
+        return run(self, *callbacks)
+
+    monkeypatch.setattr(branching.Branching, "run", spy)
+    best = top.exact(top.read("p5.2.d"))
+    assert solve_here("p5.2.d", [best.routes[0][1:], best.routes[1]])[-1].bound == 80
+    least, fixed = demands[0]
+    assert least % 5 > 4.9 and least > 65 and fixed > 0
+
+
+def test_a_run_that_ends_in_an_error_gives_no_bound(monkeypatch):
+    monkeypatch.setitem(branching._OPTIONS, "time_limit", 0.0)  # which no run of ours may end by
+    with pytest.raises(HighsFailure, match="HiGHS failed"):
+        solve_here("p5.2.d", [], proving=False)
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "alns"])
+def test_either_heuristic_supplies_the_start(algorithm, cli):
+    (result,) = cli("verify", "p5.2.d", "--method", "mip", "--algorithm", algorithm, "--json").results
+    assert (result["heuristic"], result["method"], result["verdict"]) == (80, "mip", "confirmed")
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "alns"])
+def test_the_heuristic_stops_at_the_bound(algorithm):
+    from exact.board import Board
+    from top.api.warm_start import WarmStart
+    from top.problem.clock import Clock
+
+    board = Board(Network(top.read("p5.2.k")))
+    board.tighten(670, "routes")
+    heuristic = WarmStart(board, algorithm, [], 0, Clock(200))
+    heuristic.finish(1)
+    assert board.closed and heuristic.record.done and not heuristic.clock.expired
 
 
 def test_a_time_limit_leaves_routes_and_a_valid_bound():

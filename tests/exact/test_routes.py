@@ -20,8 +20,8 @@ SEEDS = [*range(120), *range(129, 600, 10)]  # the later ones are clusters, whic
 NEEDED = {
     "default": set(),
     "cuts": {"cuts"},
-    "enumeration and MIP": {"enumeration", "packing"},
-    "enumeration and branching": {"enumeration"},
+    "enumeration and branching": {"enumeration", "visit branching"},
+    "enumeration and cuts": {"enumeration", "cuts"},
     "elimination": {"elimination", "cuts"},
     "branching": {"visit branching", "edge branching"},
 }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 import json
 from pathlib import Path
@@ -34,18 +33,17 @@ def certify(board: Board, settings: Settings, session: Session) -> Certified:
     from exact.routes.certificate import certificate
     from exact.routes.tree import Tree
 
-    network, instance = copy.copy(board.network), session.instance
-    # The checker's divisor counts unreachable stops too.
-    network.step = common_divisor(instance.rewards[instance.stops])
-    own = Board(network)
+    instance = session.instance
+    # The checker's divisor counts unreachable stops too. A board's bound is valid whatever its step.
+    own = Board(board.network, step=common_divisor(instance.rewards[instance.stops]))
     own.offer(board.routes or [])
     tree = Tree(own, dataclasses.replace(settings, certify=True, elimination=False))
     if not own.closed:
         tree.search(session.clock, session.workers)
     board.offer(own.routes or [])
-    board.tighten(own.bound, "routes")
+    board.adopt(own.bound, "routes")
     bound, evidence = certificate(tree)
-    if network.step or own.routes is None:
+    if own.step or own.routes is None:
         return Certified(session.public(own.rounded(bound)), evidence)
     return Certified(session.public(max(bound, own.reward) + _HEADROOM * own.total), evidence)
 

@@ -36,10 +36,12 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
 
 def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Route] | None, bool]:
     from exact.board import Board
+    from exact.knapsack import bound_by_knapsack
     from exact.routes.settings import Settings
     from exact.strategy import prove
 
     board = Board(network := Network(instance, route_fits))
+    bound_by_knapsack(board, clock)
     prove(board, clock, "auto", Settings())
     routes = None if board.routes is None else original.from_ids(network.to_ids(board.routes))
     return routes, board.closed

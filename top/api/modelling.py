@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import os
 import tempfile
 from pathlib import Path
 from typing import Any
 
+from pyomo.common.errors import InfeasibleConstraintException
+
 from exact.board import Board
 from exact.mip import model as arc_model
-from exact.mip.solver import solve_mip
-from top.api.session import OnProgress, Session
+from exact.mip.changes import compile_changed, statement_of
+from exact.mip.messages import METHOD
+from exact.mip.process import mip_process_starting
+from exact.mip.supervisor import solve_mip
+from top.api.session import OnProgress, Session, search_bytes
 from top.formats.files import write_atomically
+from top.problem.clock import Clock, OutOfTime
 from top.problem.errors import InputError
 from top.problem.instance import Instance
 from top.problem.limits import MAX_ARCS, MAX_EXACT_STOPS
-from top.problem.network import Network
+from top.problem.network import Network, Route
 from top.problem.result import Result
 
 
@@ -30,29 +37,57 @@ def build_model(instance: Instance) -> Any:
         raise InputError(f"{instance.name}: too large for the arc model, which takes up to {MAX_ARCS:,} arcs")
     model = arc_model.build_model(network)
     model.top_instance = lambda: instance  # a function, so that cloning the model does not copy the instance
+    model.top_statement = statement_of(model)
     return model
 
 
 def solve_model(
-    model: Any, *, time_limit: float | None = None, start: Any = None, progress: OnProgress | None = None
+    model: Any,
+    *,
+    time_limit: float | None = None,
+    start: Any = None,
+    progress: OnProgress | None = None,
+    memory_limit: float = 4.0,
 ) -> Result:
     """Solve a model from `build_model`, with whatever linear constraints were added to it.
 
-    Status and bound are those of the changed model. Its objective must stay as it is. HiGHS begins from the
-    routes in `start` if they obey the constraints. Afterwards the variables hold the solution.
+    Status and bound are those of the changed model. Its objective must stay as it is. The search begins from
+    the routes in `start` if they obey the constraints. Afterwards the variables hold the solution. The other
+    parameters are as in `exact`.
+
+    Raises
+    ------
+    InputError
+        If a change cannot be obeyed. The message names it.
     """
-    if not hasattr(model, "top_instance") or not model.reward.active:
-        raise InputError("solve_model needs a model from top.build_model, with its own objective")
-    session = Session(model.top_instance(), time_limit, 0, 1, progress)
-    routes = None if start is None else session.starting_routes(start)
-    board = Board(
-        session.network, lambda board: session.report(board.reward, board.bound), may_stay_home=False
-    )
+    if not hasattr(model, "top_instance"):
+        raise InputError("solve_model needs a model from top.build_model")
+    memory_bytes = search_bytes(memory_limit)
+    with mip_process_starting():
+        session = Session(model.top_instance(), time_limit, 0, 1, progress)
+        routes = None if start is None else session.starting_routes(start)
+    board = Board(session.network, session.report, may_stay_home=False)
     with session.start_clock() as clock:
-        clock.supervise(lambda: solve_mip(board, clock, model, routes))
-    if board.routes is not None:
-        arc_model.write_routes(model, session.network, board.routes)
-    return session.result(board.routes, board.bound, "mip", board.notes)
+        clock.supervise(lambda: _solve_changed(model, board, clock, memory_bytes, routes))
+    return session.result(board.routes, board.bound, METHOD, board.notes)
+
+
+def _solve_changed(
+    model: Any, board: Board, clock: Clock, memory_bytes: float, start: list[Route] | None
+) -> None:
+    try:
+        compiled = clock.wait_for(lambda: compile_changed(model, model.top_statement, board.network))
+    except OutOfTime:
+        return
+    except InfeasibleConstraintException as error:
+        board.note(f"The {error}.")
+        board.tighten(-math.inf, METHOD)
+        return
+    values = solve_mip(board, clock, memory_bytes, program=compiled.program, start=start)
+    if values is not None:
+        for variable, value in zip(compiled.variables, values.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
 
 def write_model(instance: Instance, path: str | os.PathLike[str]) -> None:

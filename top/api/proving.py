@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
+import contextlib
 import math
 import os
 from dataclasses import dataclass
@@ -10,27 +10,31 @@ from pathlib import Path
 from typing import Any
 
 from exact.board import Board
+from exact.knapsack import bound_by_knapsack
+from exact.mip.process import mip_process_starting
 from exact.routes.settings import Settings
 from exact.strategy import METHODS, prove
 from top.api.certifying import Certified, certify, save_proof
 from top.api.feasibility import blame
 from top.api.kernels import load_kernels
-from top.api.session import OnProgress, Session, choice
+from top.api.session import OnProgress, Session, choice, search_bytes
+from top.api.solving import ALGORITHMS
 from top.api.warm_start import WarmStart
-from top.problem.errors import InputError
-from top.problem.instance import Instance, amount
+from top.problem.clock import Clock
+from top.problem.instance import Instance
 from top.problem.limits import MAX_EXACT_STOPS
 from top.problem.network import Route
 from top.problem.result import Result
 
-#: The part of the memory limit that is kept for everything but labels, in bytes, and at most half of it.
-_OVERHEAD = 1.2e9
+#: An arc model of up to this many arcs is built, and its LP solved, within a second.
+_QUICK_ARCS = 2000
 
 
 def exact(
     instance: Instance,
     *,
     method: str = "auto",
+    algorithm: str = "hybrid",
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -48,10 +52,10 @@ def exact(
         ``routes`` (branch-price-and-cut), ``mip`` (the arc model) or ``auto``, which combines them.
     time_limit, seed, workers, start, progress
         As in `solve`. With no time limit it runs until it has a proof.
-    warm_start
-        Whether the heuristic supplies routes.
+    warm_start, algorithm
+        Whether a heuristic supplies routes, and which: ``hybrid`` or ``alns``.
     memory_limit
-        In GB. If the labels outgrow it, the bound stays valid and a note says so.
+        In GB. If a method outgrows it, the bound stays valid and a note says so.
     proof
         A folder for ``<instance>.proof``, which `check_proof` replays. `Result.proof` tells the outcome.
 
@@ -61,54 +65,82 @@ def exact(
         If valid routes exceed a bound, which would be a bug.
     """
     session = Session(instance, time_limit, seed, workers, progress)
-    memory = amount(memory_limit, "the memory limit") * 1e9
-    if not memory:
-        raise InputError("the memory limit must be above 0")
-    settings = Settings(memory_bytes=max(memory / 2, memory - _OVERHEAD))
-    job = _Job(session, choice(method, "the method", METHODS), settings, session.starting_routes(start))
-    for part, wanted in (
-        ("hybrid", warm_start),
-        ("mip", method == "mip"),
-        ("routes", method != "mip" or proof),
-    ):
-        if wanted:
-            load_kernels(part)
+    settings = Settings(memory_bytes=search_bytes(memory_limit))
+    task = _Task(
+        session,
+        choice(method, "the method", METHODS),
+        choice(algorithm, "the algorithm", ALGORITHMS),
+        warm_start,
+        proof is not None,
+        settings,
+        session.starting_routes(start),
+    )
+    task.prepare()
     with session.start_clock() as clock:
-        result, certified = clock.supervise(lambda: job.carry_out(warm_start, proof is not None))
+        result, certified = clock.supervise(task.carry_out)
     return result if proof is None else save_proof(instance, result, certified, Path(proof))
 
 
 @dataclass
-class _Job:
+class _Task:
     session: Session
     method: str
+    algorithm: str
+    warm_start: bool
+    with_proof: bool
     settings: Settings
     start: list[Route]
 
-    def carry_out(self, warm_start: bool, with_proof: bool) -> tuple[Result, Certified | None]:
-        session, clock = self.session, self.session.clock
+    @property
+    def too_large(self) -> bool:
+        return self.session.network.size - 2 > MAX_EXACT_STOPS
+
+    def prepare(self) -> None:
+        """Do what does not count against the time limit."""
+        with mip_process_starting() if self.method == "mip" else contextlib.nullcontext():
+            if self.warm_start:
+                load_kernels(self.algorithm)
+            if self.method != "mip" or self.with_proof:
+                load_kernels("routes")
+
+    def carry_out(self) -> tuple[Result, Certified | None]:
+        session = self.session
         if session.unreachable_required():
             return session.result(None, -math.inf, self.method, [blame(session)]), None
-        board = Board(session.network, lambda board: session.report(board.reward, board.bound))
+        board = Board(session.network, session.report)
         board.offer(self.start)
-        too_large = session.network.size - 2 > MAX_EXACT_STOPS
-        with clock.child(clock.remaining / 2 if with_proof and not too_large else None) as solving:
-            heuristic = WarmStart(board, self.start, session.seed, solving) if warm_start else None
-            if heuristic:
-                heuristic.begin(session.workers, thorough=self.method == "mip" or too_large)
-            pause = heuristic.resume if heuristic else lambda: None
-            prove(board, solving, self.method, self.settings, session.workers, pause)
-            if heuristic and too_large:
-                heuristic.finish(session.workers)
-        certified = certify(board, self.settings, session) if with_proof and not too_large else None
+        certifying = self.with_proof and not self.too_large
+        with session.clock.child(session.clock.remaining / 2 if certifying else None) as solving:
+            heuristic_reward = self._search(board, solving)
+        certified = certify(board, self.settings, session) if certifying else None
+        return self._result(board, heuristic_reward), certified
+
+    def _search(self, board: Board, clock: Clock) -> float | None:
+        """Improve the board's routes and bound. Return what the heuristic reached."""
+        workers = self.session.workers
+        heuristic = None
+        if self.warm_start:
+            heuristic = WarmStart(board, self.algorithm, self.start, self.session.seed, clock)
+        bound_by_knapsack(board, clock)
+        if heuristic is None:
+            prove(board, clock, self.method, self.settings, workers)
+            return None
+        heuristic.begin(workers, thorough=self._seldom_pauses())
+        prove(board, clock, self.method, self.settings, workers, heuristic.resume)
+        if self.too_large:
+            heuristic.finish(workers)
+        return heuristic.reward
+
+    def _seldom_pauses(self) -> bool:
+        """Whether it will be long before the exact solver gives the heuristic another turn."""
+        return self.too_large or (self.method == "mip" and self.session.network.arcs.sum() > _QUICK_ARCS)
+
+    def _result(self, board: Board, heuristic_reward: float | None) -> Result:
+        session = self.session
         notes = board.notes + ([blame(session)] if board.bound == -math.inf else [])
-        method = (
-            self.method if self.method != "auto" else board.method if board.method in METHODS else "routes"
-        )
-        result = session.result(board.routes, board.bound, method, notes)
-        found = heuristic.reward if heuristic else None
-        root = board.root_bound
-        if root is None and board.closed and self.method != "mip" and board.method != "mip":
-            root = board.bound  # a simpler bound closed it, and the route LP is at least as tight
-        result = dataclasses.replace(result, heuristic=session.public(found), root_bound=session.public(root))
-        return result, certified
+        method = self.method
+        if method == "auto":
+            method = "mip" if board.method == "mip" else "routes"
+        figures = {"heuristic": heuristic_reward, "root_bound": board.root_bound}
+        shown = {name: session.public(figure) for name, figure in figures.items()}
+        return session.result(board.routes, board.bound, method, notes, **shown)

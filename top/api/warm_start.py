@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from threading import Lock
 
 from exact.board import Board
+from heuristics.alns.settings import ITERATIONS, AlnsSettings
 from heuristics.graph import build_graph
-from heuristics.hybrid.search import Search
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
@@ -17,12 +17,34 @@ from top.problem.network import Route
 SHARE = 0.12
 
 
+class _Hybrid:
+    def __init__(self, record: Record, seed: int) -> None:
+        from heuristics.hybrid.search import Search
+
+        self.search, self.brief = Search(record, seed), 4 * record.network.size**2
+
+    def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
+        self.search.run(clock, iterations, workers)
+
+
+class _Alns:
+    def __init__(self, record: Record, seed: int) -> None:
+        from heuristics.alns.search import Alns
+
+        self.search, self.brief = Alns(record, seed, AlnsSettings()), 5 * record.network.size
+
+    def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
+        self.search.run(clock, ITERATIONS if iterations is None else iterations)
+
+
 class WarmStart:
-    def __init__(self, board: Board, start: Sequence[Route], seed: int, clock: Clock) -> None:
+    """It stops as soon as its routes meet the board's bound, as in lines 23 and 24 of Kim's Algorithm 1."""
+
+    def __init__(self, board: Board, algorithm: str, start: Sequence[Route], seed: int, clock: Clock) -> None:
         self.board, self.clock = board, clock
         self.record = Record(board.network, build_graph(board.network), on_best=board.offer)
         self.record.offer(start)
-        self.search = Search(self.record, seed)
+        self.heuristic = _Alns(self.record, seed) if algorithm == "alns" else _Hybrid(self.record, seed)
         self._spent, self._lock = 0.0, Lock()
 
     @property
@@ -31,11 +53,8 @@ class WarmStart:
         return network.reward(self.record.routes) if network.feasible(self.record.routes) else None
 
     def begin(self, workers: int, thorough: bool) -> None:
-        """Search briefly or, where the solver will not pause for more, `thorough`ly."""
-        if thorough:
-            self._run(2 * SHARE * self.clock.remaining, None, workers)
-        else:
-            self._run(2 * SHARE * self.clock.remaining, 4 * self.board.network.size**2, workers)
+        """Search briefly or, where the solver will not soon pause for more, `thorough`ly."""
+        self._run(2 * SHARE * self.clock.remaining, None if thorough else self.heuristic.brief, workers)
 
     def resume(self) -> None:
         """Search on if the heuristic has fallen well behind its share."""
@@ -52,6 +71,7 @@ class WarmStart:
             self._run(self.clock.remaining, math.inf, workers)
 
     def _run(self, seconds: float, iterations: float | None, workers: int) -> None:
+        self.record.aim_at(self.board.bound)
         with self.clock.child(seconds) as clock:
-            self.search.run(clock, iterations, workers)
+            self.heuristic.run(clock, iterations, workers)
         self._spent += clock.elapsed

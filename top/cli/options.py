@@ -62,6 +62,9 @@ class Proving:
     """The arguments of `top.exact`."""
 
     method: Annotated[str, Option(metavar="auto|mip|routes", help="The exact method.")] = "auto"
+    algorithm: Annotated[str, Option(metavar="hybrid|alns", help="The heuristic that supplies routes.")] = (
+        "hybrid"
+    )
     warm_start: Annotated[bool, Option(help="Let the heuristic supply routes.")] = True
     proof: Annotated[Path | None, Option(metavar="DIR", help="Write a proof that 'top check' replays.")] = (
         None

@@ -106,16 +106,25 @@ def test_kernels_run_without_a_writable_cache(write):
     assert done.stdout == "True\n" and "Compiling" in done.stderr
 
 
+def test_kernels_run_when_the_cache_fills_up(tmp_path):
+    code = "import resource, top; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))\n"
+    code += "from top.api.kernels import load_kernels; load_kernels('proof'); print('loaded')"
+    environment = os.environ | {"TOP_CACHE": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert done.stdout == "loaded\n" and done.stderr.count("could not be cached") == 1
+
+
 @pytest.mark.parametrize(
-    ("arguments", "awaited"),
+    ("arguments", "awaited", "number"),
     [
-        ("solve p5.2.v --time-limit 200", b"p5.2.v: reward 1505"),
-        ("exact p5.2.v --method routes", b"bound 1510"),
-        ("exact p5.3.n --method mip --workers 1", b"bound 8"),
-        ("exact p5.2.v p5.2.y --workers 2", b"bound 1510"),
+        ("solve p5.2.v --time-limit 200", b"p5.2.v: reward 1505", signal.SIGINT),
+        ("exact p5.2.v --method routes", b"bound 1510", signal.SIGINT),
+        ("exact p5.3.n --method mip --workers 1", b"bound 8", signal.SIGINT),
+        ("exact p5.3.n p5.3.m --method mip --workers 2", b"p5.3.n: reward 7", signal.SIGTERM),
+        ("exact p5.2.v p5.2.y --workers 2", b"bound 1510", signal.SIGINT),
     ],
 )
-def test_progress_is_live_and_ctrl_c_keeps_the_best(tmp_path, arguments, awaited):
+def test_progress_is_live_and_ctrl_c_keeps_the_best(tmp_path, arguments, awaited, number):
     terminal, other_end = pty.openpty()
     command = [sys.executable, "-m", "top", *arguments.split(), "--json", "--out", tmp_path]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
@@ -124,7 +133,7 @@ def test_progress_is_live_and_ctrl_c_keeps_the_best(tmp_path, arguments, awaited
         shown = b""
         while awaited not in shown:
             shown += os.read(terminal, 4096)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         result = json.loads(process.communicate(timeout=60)[0].splitlines()[0])
     os.close(terminal)
     assert process.returncode == 130

@@ -89,6 +89,11 @@ def test_a_cluster_agrees_with_local_runs_and_survives_a_dead_worker(scheduler, 
         "optimal",
     )
 
+    small = [top.read("p5.2.c"), top.read("p5.2.d")]
+    for place in places[1:]:
+        results = [o.result for o in top.run_batch("exact", small, method="mip", warm_start=False, **place)]
+        assert [(r.status, r.reward) for r in results] == [("optimal", 50), ("optimal", 80)]
+
     replies = []
     cluster.run_on_cluster(
         unreliable_jobs(["p5.3.t", "p6.2.j"], tmp_path), scheduler, threading.Event(), replies.append

@@ -1,0 +1,33 @@
+"""The worker process: orders come in on standard input, and reports go out on standard output."""
+
+from __future__ import annotations
+
+import queue
+from typing import Any
+
+from top.problem.child import connect
+from top.problem.errors import TopError
+
+
+def main() -> None:
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    send = connect(inbox.put)
+    from exact.mip.solver import solve  # after connecting, so that it ends with its parent even now
+
+    def exchange(report: Any) -> Any:
+        send("report", report)
+        return inbox.get()
+
+    send("ready", None)
+    while True:
+        try:
+            solve(inbox.get(), exchange)
+            send("done", None)
+        except TopError as error:
+            send("error", error)
+        except Exception as error:
+            send("failed", f"{type(error).__name__}: {error}")
+
+
+if __name__ == "__main__":
+    main()
