@@ -31,11 +31,12 @@ class _Grace:
         self._begun: set[int] = set()
 
     def progress(self, job: int, point: Progress) -> None:
-        self._begun.add(job)
+        if not self.stop.is_set():
+            self._begun.add(job)
         self._progress(job, point)
 
     def over(self, running: Iterable[Job | None]) -> bool:
-        """A job that has shown nothing may be compiling, and then cannot answer. Nor has it much to lose."""
+        """A job that had shown nothing may be compiling, and then cannot answer. Nor has it much to lose."""
         if self.stop.is_set():
             self._stopped_at = min(self._stopped_at, time.monotonic())
         begun = any(job and job.number in self._begun for job in running)
