@@ -23,6 +23,7 @@ from exact.mip.messages import METHOD, Order, Report
 from exact.mip.model import build_model
 from exact.mip.program import Program, compile_model
 from exact.mip.relaxation import Cut, Relaxation, State
+from exact.mip.repairs import repair_cuts
 from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError
 from top.problem.network import Route
@@ -37,7 +38,6 @@ START_SECONDS = 10.0
 #: With no heuristic, HiGHS looks for routes in this many nodes before the model is split.
 FIRST_NODES = 500
 REPORT_SECONDS = 0.05
-_NONE = np.zeros(0, np.int64)
 
 
 def solve(order: Order, exchange: Exchange) -> None:
@@ -105,7 +105,7 @@ class _Solver:
     def _try_start(self, routes: list[Route]) -> None:
         """Take a start if the user's constraints allow it, with some values of the user's variables."""
         program = self.program
-        driven = np.concatenate([_NONE, *map(program.columns_of, routes)])
+        driven = [column for route in routes for column in program.columns_of(route)]
         columns = program.drive[program.drive >= 0]
         wanted = np.isin(columns, driven).astype(float)
         if (program.lower[columns] <= wanted).all() and (wanted <= program.upper[columns]).all():
@@ -208,28 +208,13 @@ class _Solver:
 
     def _rule_out_last_solution(self) -> bool:
         """Keep the next run from a solution that only tolerances made best. Return whether that worked."""
-        program, network, values = self.program, self.network, self._last_solution
-        if values is None:
+        if (values := self._last_solution) is None:
             return False
-        routes, stranded = program.routes_in(values)
-        if rule := program.broken_rule(values):
+        if rule := self.program.broken_rule(values):
             if self._options.items() >= STRICT.items():
                 raise InputError(f"HiGHS's tolerances are too coarse to enforce the constraint {rule}")
             self._options |= STRICT
             return True
-        if not stranded and network.feasible(routes):  # a better solution has a stop that this one has not
-            others = np.setdiff1d(np.flatnonzero(network.rewards), np.concatenate([_NONE, *routes]))
-            cuts = [Cut(program.visit[others], _NONE, 1)]
-        elif program.altered:
-            raise InputError(
-                f"with {', '.join(program.altered)} changed, the model's best solution breaks the "
-                "instance's own rules: change the instance instead, and build its model"
-            )
-        else:
-            overlong = [program.columns_of(route) for route in routes if not network.fits(route)]
-            cuts = [Cut(_NONE, columns, 1 - len(columns)) for columns in overlong]
-            if stranded:
-                inside = np.isin(np.arange(network.size), stranded)
-                cuts += [self.separator.entry_cut(inside, [stop], 1) for stop in stranded]
+        cuts = repair_cuts(values, self.program, self.network, self.separator)
         self.relaxation.add([cut._replace(lasting=True) for cut in cuts])
         return bool(cuts)
