@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from validation.proof import ProofCheck as ProofCheck
     from validation.routes import Check as Check
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = {
     "heuristics.alns.settings": "AlnsSettings",
