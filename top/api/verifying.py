@@ -137,7 +137,7 @@ def combine(first: Result, second: Result) -> Result:
 
 def _within_unstated_tolerance(reward: float, stored: Result) -> bool:
     """A run folder may hold an optimum of fractional rewards that is good to 1e-9 and does not say so."""
-    if stored.status != "optimal" or float(reward).is_integer():
+    if stored.status != "optimal" or stored.optimal_within or float(reward).is_integer():
         return False
     return reward > ceiling(stored) and math.isclose(reward, ceiling(stored), rel_tol=1e-9)
 

@@ -1,6 +1,7 @@
 """`optimal` is exact, or the result says within what."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -66,6 +67,13 @@ def test_the_tolerance_survives_a_cross_check_and_a_run_folder(tmp_path):
     assert again.resumed and again.result.optimal_within == first.result.optimal_within > 0
     for result in (top.verify(instance, cross_check=True), combine(top.solve(instance), first.result)):
         assert result.status == "optimal" and 0 < result.bound - result.reward <= result.optimal_within
+
+
+def test_routes_just_above_a_bound_that_states_its_tolerance_are_a_contradiction():
+    stated = top.exact(either_or(math.pi, 3))
+    better = replace(stated, status="feasible", reward=stated.bound * (1 + 1e-10), bound=None)
+    both = combine(replace(better, optimal_within=None), stated)
+    assert both.status == "feasible" and "proved the bound" in both.contradictions[0]
 
 
 def test_huge_prices_do_not_round_a_bound_down():
