@@ -13,7 +13,7 @@ from collections import Counter
 import top
 from exact.board import Board
 from exact.routes.settings import Settings
-from exact.routes.tree import Tree
+from exact.routes.tree.search import Tree
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.clock import Clock
 from top.problem.network import Network

@@ -12,7 +12,7 @@ import top
 from benchmarks.exhaustive import VARIANTS
 from exact.board import Board
 from exact.routes.settings import Settings
-from exact.routes.tree import Tree
+from exact.routes.tree.search import Tree
 from tests.larger_oracle import KINDS, judge, larger_instance, larger_optimum
 from top.api.kernels import load_kernels
 from top.api.session import Session

@@ -44,7 +44,7 @@ def prove(
     elif method == "mip":
         solve_mip(board, clock, settings.memory_bytes, pause)
     elif method == "routes":
-        from exact.routes.tree import Tree
+        from exact.routes.tree.search import Tree
 
         Tree(board, settings, pause).search(clock, workers)
     else:
@@ -55,7 +55,7 @@ def _combine(
     board: Board, clock: Clock, settings: Settings, workers: int, pause: Callable[[], None] | None
 ) -> None:
     """Routes first, since their bound is the tighter one wherever pricing can finish."""
-    from exact.routes.tree import Tree
+    from exact.routes.tree.search import Tree
 
     tree, finished = Tree(board, settings, pause), threading.Event()
     patience = min(PRICING_SHARE * clock.remaining, PRICING_SECONDS)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from exact.routes import columns
-from exact.routes.labeller import EXACT
-from exact.routes.memory import nearest_memory
 from exact.routes.node import Duals, Node
-from exact.routes.pricing import Pricer
+from exact.routes.pricing.direction import EXACT
+from exact.routes.pricing.neighbourhoods import nearest_memory
+from exact.routes.pricing.pricer import Pricer
 from top.problem.clock import Clock
 from top.problem.network import Network
 

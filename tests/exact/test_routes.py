@@ -8,10 +8,10 @@ import top
 from benchmarks.exhaustive import VARIANTS, by_routes
 from exact.board import Board
 from exact.knapsack import knapsack_duals
-from exact.routes.labeller import EXACT
-from exact.routes.memory import nearest_memory
 from exact.routes.node import Cut, Duals, Node
-from exact.routes.pricing import Pricer
+from exact.routes.pricing.direction import EXACT
+from exact.routes.pricing.neighbourhoods import nearest_memory
+from exact.routes.pricing.pricer import Pricer
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.clock import Clock
 from top.problem.network import Network

@@ -30,8 +30,8 @@ class Certified(NamedTuple):
 
 def certify(board: Board, settings: Settings, session: Session) -> Certified:
     """Search again from the board's routes, without the steps that leave no evidence."""
-    from exact.routes.certificate import certificate
-    from exact.routes.tree import Tree
+    from exact.routes.tree.certificate import certificate
+    from exact.routes.tree.search import Tree
 
     instance = session.instance
     # The checker's divisor counts unreachable stops too. A board's bound is valid whatever its step.

@@ -14,13 +14,13 @@ import numpy as np
 from exact.board import Board
 from exact.knapsack import knapsack_duals
 from exact.routes import columns
-from exact.routes.labeller import LabelsOverflow
-from exact.routes.master import MasterFailure
-from exact.routes.memory import nearest_memory
+from exact.routes.master.lp import MasterFailure
 from exact.routes.node import Duals, Node
-from exact.routes.pricing import Pricer
-from exact.routes.processing import Processor
+from exact.routes.pricing.direction import LabelsOverflow
+from exact.routes.pricing.neighbourhoods import nearest_memory
+from exact.routes.pricing.pricer import Pricer
 from exact.routes.settings import Settings
+from exact.routes.tree.processing import Processor
 from top.problem.clock import Clock, OutOfTime
 
 METHOD = "routes"

@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from exact.routes import columns
-from exact.routes.master import Master
+from exact.routes.master.lp import Master
 from exact.routes.node import Edge, Node
 
 CANDIDATES = 8

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exact.routes.node import Duals, Node
-from exact.routes.tree import Tree
+from exact.routes.tree.search import Tree
 
 #: All rewards together are worth about 2**PRECISION in the integers of a proof.
 PRECISION = 36

@@ -8,15 +8,15 @@ import numpy as np
 
 from exact.board import Board
 from exact.routes import columns
-from exact.routes.branching import choose_split
-from exact.routes.cuts import separate
-from exact.routes.generation import generate_columns
-from exact.routes.labeller import LabelsOverflow, ShortCycle
-from exact.routes.master import Master
-from exact.routes.memory import forbid_cycles
+from exact.routes.master.column_generation import generate_columns
+from exact.routes.master.lp import Master
+from exact.routes.master.subset_rows import separate
 from exact.routes.node import MAX_CUTS, MAX_MEMORY, Duals, Node
-from exact.routes.pricing import Pricer
+from exact.routes.pricing.direction import LabelsOverflow, ShortCycle
+from exact.routes.pricing.neighbourhoods import forbid_cycles
+from exact.routes.pricing.pricer import Pricer
 from exact.routes.settings import Settings
+from exact.routes.tree.branching import choose_split
 from top.problem.network import Route
 
 CUTS_A_ROUND = 15

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from exact.routes.joining import best_completion
-from exact.routes.labelling import Side, Table, mirror, penalties
+from exact.routes.pricing.joining import best_completion
+from exact.routes.pricing.labels import Side, Table, mirror, penalties
 from top.problem.clock import Clock
 from top.problem.jit import entry, inline, stopped
 

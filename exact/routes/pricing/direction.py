@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from exact.routes.columns import cut_masks
-from exact.routes.labelling import ARC, CYCLING, FULL, LABEL, PLACE, Side, Table, grow_labels, tabulate
 from exact.routes.node import MAX_MEMORY, Duals
+from exact.routes.pricing.labels import ARC, CYCLING, FULL, LABEL, PLACE, Side, Table, grow_labels, tabulate
 from top.problem.clock import Clock
 from top.problem.network import Network, Route
 
@@ -29,7 +29,7 @@ class ShortCycle(Exception):
         self.route = route
 
 
-class Labeller:
+class Direction:
     """One direction. Backwards, the start and the end swap numbers, so that kernels always leave node 0."""
 
     def __init__(self, network: Network, backward: bool, memory_bytes: float, clock: Clock) -> None:

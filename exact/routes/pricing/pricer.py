@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from exact.routes import columns
-from exact.routes.enumeration import enumerate_routes
-from exact.routes.joining import JOIN, join, write_paths
-from exact.routes.labeller import EXACT, Labeller, LabelsOverflow, ShortCycle
-from exact.routes.labelling import Table
-from exact.routes.memory import forbid_cycles
 from exact.routes.node import Duals, Node
+from exact.routes.pricing.direction import EXACT, Direction, LabelsOverflow, ShortCycle
+from exact.routes.pricing.enumeration import enumerate_routes
+from exact.routes.pricing.joining import JOIN, join, write_paths
+from exact.routes.pricing.labels import Table
+from exact.routes.pricing.neighbourhoods import forbid_cycles
 from top.problem.clock import Clock
 from top.problem.network import Network
 
@@ -31,8 +31,8 @@ class Pricer:
     def __init__(self, network: Network, first_memory: np.ndarray, memory_bytes: float, clock: Clock) -> None:
         self.network, self.clock, self.memory_bytes = network, clock, memory_bytes
         self._loose = first_memory
-        self.forward = Labeller(network, False, memory_bytes / 2, clock)
-        self.backward = Labeller(network, True, memory_bytes / 2, clock)
+        self.forward = Direction(network, False, memory_bytes / 2, clock)
+        self.backward = Direction(network, True, memory_bytes / 2, clock)
         self.spare_core: Callable[[], bool] = lambda: False
         self.effort = 0  # labels in the last exact pass
         self._reversible = np.array_equal(self.forward.lengths, self.backward.lengths)
@@ -88,9 +88,9 @@ class Pricer:
         return paths[distinct[:BATCH]], joins["profit"].max(initial=threshold)
 
     def _label_halves(
-        self, sides: list[Labeller], arcs: np.ndarray, memory: np.ndarray, duals: Duals, beam: int
+        self, sides: list[Direction], arcs: np.ndarray, memory: np.ndarray, duals: Duals, beam: int
     ) -> None:
-        def label(side: Labeller) -> None:
+        def label(side: Direction) -> None:
             side.run(arcs, memory, duals, self._half, beam)
 
         if self.effort > THREADED_LABELS and self.spare_core():
@@ -131,13 +131,13 @@ class Pricer:
         self.backward.run(node.arcs, node.memory, duals, self.backward.limit, EXACT, first_half, threshold)
         return self.backward.table()
 
-    def _join(self, backward: Labeller, half: int, threshold: float) -> np.ndarray:
+    def _join(self, backward: Direction, half: int, threshold: float) -> np.ndarray:
         joins = np.zeros(len(self.forward.side.arc), JOIN)
         join(self.forward.side, backward.side, backward.table(), half, threshold, joins, self.clock.flag)
         self.clock.check()
         return joins
 
-    def _spell(self, backward: Labeller, joins: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    def _spell(self, backward: Direction, joins: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         end, width = self.network.size - 1, 64
         while True:
             paths = np.full((len(chosen), width), end, np.int16)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exact.routes.labelling import Side, Table, carried, mirror, penalties, remembers, trace
+from exact.routes.pricing.labels import Side, Table, carried, mirror, penalties, remembers, trace
 from top.problem.jit import entry, inline, stopped
 
 JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward", "i4")], align=True)

@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 from exact.board import Board
 from exact.routes import columns
-from exact.routes.labeller import EXACT
-from exact.routes.master import Master
+from exact.routes.master.lp import Master
 from exact.routes.node import Duals, Node
-from exact.routes.pricing import Pricer
+from exact.routes.pricing.direction import EXACT
+from exact.routes.pricing.pricer import Pricer
 
 #: Pricing tries each beam in turn, and goes back to the widest heuristic one after an exact pass.
 BEAMS = (1, 3, EXACT)

@@ -1,0 +1,1 @@
+"""The LP over routes: its columns, its cuts and its duals."""

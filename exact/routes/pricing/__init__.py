@@ -1,0 +1,1 @@
+"""Finding the routes that are most profitable at given duals."""
