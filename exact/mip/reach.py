@@ -16,16 +16,8 @@ SUBSETS = (np.arange(1 << GROUP)[:, None] >> np.arange(GROUP)) & 1
 
 class Reach:
     def __init__(self, network: Network) -> None:
-        self.network = network
-        self.limit = network.loose_limit * (1 + 1e-9)  # shortest paths add rounding errors of their own
-        self.between = between = network.matrix.copy()
-        np.fill_diagonal(between, 0.0)
-        for k in range(1, 0 if network.metric else network.size - 1):
-            np.minimum(between, between[:, k, None] + between[k], out=between)
-        too_far = network.from_start[:, None] + between + network.to_end > self.limit
-        #: Which two stops no route can visit both of, in either order and by any way.
-        self.conflicts = too_far & too_far.T
-        self.conflicts[[0, -1], :] = self.conflicts[:, [0, -1]] = False
+        self.network, self.limit = network, network.reach_limit
+        self.between, self.conflicts = network.between, network.conflicts
 
     def leads_to(self, stops: list[int], tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Which of these arcs a route can drive on its way to one of the stops."""

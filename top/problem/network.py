@@ -133,6 +133,28 @@ class Network:
         return all((direct <= matrix[:-1, k, None] + matrix[k, 1:]).all() for k in range(1, self.size - 1))
 
     @cached_property
+    def between(self) -> np.ndarray:
+        """The shortest way from each node to each other. With a matrix, it takes cubic time."""
+        between = self.matrix.copy()
+        np.fill_diagonal(between, 0.0)
+        for k in range(1, 0 if self.instance.matrix is None else self.size - 1):
+            np.minimum(between, between[:, k, None] + between[k], out=between)
+        return between
+
+    @property
+    def reach_limit(self) -> float:
+        """The limit for sums of shortest ways, which add rounding errors of their own."""
+        return self.loose_limit * (1 + 1e-9)
+
+    @cached_property
+    def conflicts(self) -> np.ndarray:
+        """Which two stops no route can visit both of, in either order and by any way."""
+        too_far = self.from_start[:, None] + self.between + self.to_end > self.reach_limit
+        conflicts = too_far & too_far.T
+        conflicts[[0, -1], :] = conflicts[:, [0, -1]] = False
+        return conflicts
+
+    @cached_property
     def symmetric(self) -> bool:
         """Whether travel between two stops, service aside, is the same both ways."""
         matrix = self.instance.matrix
