@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from threading import RLock
+
+import numpy as np
 
 from top.problem.errors import ContradictionError
 from top.problem.network import CLOSED_GAP, ROUNDING, Network, Route, surplus
@@ -38,6 +41,9 @@ class Board:
         self.root_bound: float | None = None
         self.method = ""  # the one that gave the bound
         self.notes: list[str] = []
+        #: Routes that an LP points to, for a heuristic to start from. They may lack required stops.
+        self.hints: deque[list[Route]] = deque(maxlen=2)
+        self._arcs: np.ndarray | None = None
         self._on_change = on_change
         self._lock = RLock()
         if may_stay_home:
@@ -79,6 +85,22 @@ class Board:
                 self.routes = routes
         return True
 
+    def suggest(self, routes: list[Route]) -> None:
+        """Offer routes that fit and share no stop, and keep them as a hint."""
+        self.offer(routes)
+        if routes := [route for route in routes if route]:
+            self.hints.append(routes)
+
+    @property
+    def arcs(self) -> np.ndarray:
+        """If any solution reaches `needed`, a best one drives only these. A new array replaces the old."""
+        return self.network.arcs if self._arcs is None else self._arcs
+
+    def restrict(self, arcs: np.ndarray) -> None:
+        with self._lock:
+            if (self.arcs & ~arcs).any():
+                self._arcs = self.arcs & arcs
+
     def rounded(self, bound: float) -> float:
         """Turn a bound on the solutions that reach `needed` into a bound on all solutions."""
         if bound < self.needed:
@@ -100,6 +122,13 @@ class Board:
             if bound < self.bound:
                 self.bound, self.method = bound, method
                 self._changed()
+
+    def record_root(self, bound: float) -> None:
+        """Keep the lowest bound that a search had at its root."""
+        with self._lock:
+            self.root_bound = min(
+                self.rounded(bound), math.inf if self.root_bound is None else self.root_bound
+            )
 
     def withdraw(self, method: str, fallback: float) -> None:
         """Go back to an earlier bound, because the run of `method` that gave the present one has failed."""

@@ -1,82 +1,55 @@
-"""Which method works on an instance, and when."""
+"""Which method works on an instance."""
 
 from __future__ import annotations
 
-import math
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 from exact.board import Board
 from exact.mip.supervisor import solve_mip
-from exact.routes.settings import Settings
 from top.problem.clock import Clock
-from top.problem.limits import MAX_ARCS, MAX_EXACT_STOPS
+from top.problem.limits import MAX_EDGE_STOPS, MAX_EXACT_STOPS
+from top.problem.network import Network
 
-METHODS = ("auto", "mip", "routes")
-#: `auto` turns to the arc model if pricing has given no bound by this share of the time or these seconds.
-PRICING_SHARE, PRICING_SECONDS = 0.5, 120.0
-#: With a core to spare, the arc model joins in if pricing has given no bound after this many seconds.
-SPARE_CORE_DELAY = 3.0
-#: It then has this share of the memory that the labels have.
-BESIDE_SHARE = 0.25
-#: Either way the arc model needs about a second for this many arcs to give a bound at all.
-ARCS_A_SECOND = 1000
+METHODS = ("auto", "edges", "mip", "routes")
+
+
+def most_stops(method: str) -> int:
+    return MAX_EDGE_STOPS if method in ("auto", "edges") else MAX_EXACT_STOPS
+
+
+def too_large(network: Network, method: str) -> bool:
+    return network.size - 2 > most_stops(method)
 
 
 def prove(
     board: Board,
     clock: Clock,
     method: str,
-    settings: Settings,
+    memory_bytes: float,
     workers: int = 1,
     pause: Callable[[], None] | None = None,
 ) -> None:
     """Tighten the board until it closes or the clock runs out.
 
     `pause` gives a heuristic its turn. The methods call it often, and leave the finding of routes to it.
+    The searches are imported late, so that the arc model does without their kernels.
     """
     if board.closed:
-        if method != "mip":  # the tree would end at its root, which starts from this bound
+        if method != "mip":  # a tree would end at its root, which starts from this bound
             board.root_bound = board.bound
-    elif board.network.size - 2 > MAX_EXACT_STOPS:
-        board.note(f"With more than {MAX_EXACT_STOPS:,} reachable stops, the only bound is a simple one.")
+    elif too_large(board.network, method):
+        board.note(f"With more than {most_stops(method):,} reachable stops, the only bound is a simple one.")
     elif method == "mip":
-        solve_mip(board, clock, settings.memory_bytes, pause)
+        solve_mip(board, clock, memory_bytes, pause)
     elif method == "routes":
-        from exact.routes.tree.search import Tree
+        from exact.routes.tree.search import RouteSearch
 
-        Tree(board, settings, pause).search(clock, workers)
+        RouteSearch(board, memory_bytes, pause).search(clock, workers)
+    elif method == "edges" or too_large(board.network, "routes"):
+        from exact.edges.tree.search import EdgeSearch
+
+        EdgeSearch(board, memory_bytes, pause).search(clock, workers)
     else:
-        _combine(board, clock, settings, workers, pause)
+        from exact.pairing import Pairing
 
-
-def _combine(
-    board: Board, clock: Clock, settings: Settings, workers: int, pause: Callable[[], None] | None
-) -> None:
-    """Routes first, since their bound is the tighter one wherever pricing can finish."""
-    from exact.routes.tree.search import Tree
-
-    tree, finished = Tree(board, settings, pause), threading.Event()
-    patience = min(PRICING_SHARE * clock.remaining, PRICING_SECONDS)
-
-    def stand_by(routes_clock: Clock, mip_clock: Clock) -> None:
-        if finished.wait(min(patience, SPARE_CORE_DELAY if workers > 1 else math.inf)) or tree.root.priced:
-            return
-        if board.network.arcs.sum() > min(ARCS_A_SECOND * clock.remaining, MAX_ARCS):
-            return
-        if workers > 1:  # the tree has one node, so it keeps one core busy
-            solve_mip(board, mip_clock, BESIDE_SHARE * settings.memory_bytes, pause)
-        if workers == 1 or board.closed:
-            routes_clock.stop()
-
-    with clock.child() as routes_clock, clock.child() as mip_clock, ThreadPoolExecutor(1) as helper:
-        second = helper.submit(stand_by, routes_clock, mip_clock)
-        try:
-            tree.search(routes_clock, workers, on_branch=mip_clock.stop)
-        finally:
-            finished.set()
-            if board.closed or routes_clock.expired:
-                mip_clock.stop()
-        second.result()
-    solve_mip(board, clock, settings.memory_bytes, pause)
+        Pairing(board, memory_bytes, pause).search(clock, workers)

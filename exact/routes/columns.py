@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exact.routes.node import Cut, Duals, Edge
+from exact.routes.node import Border, Cut, Duals, Edge, membership
 from top.problem.jit import entry
 from top.problem.network import Network, Route
 
@@ -58,12 +58,19 @@ def cut_counts(paths: np.ndarray, cuts: Sequence[Cut], size: int) -> np.ndarray:
     return counts
 
 
+def border_counts(paths: np.ndarray, borders: Sequence[Border], size: int) -> np.ndarray:
+    """How often each path enters each set, less its visits to the set's targets."""
+    counts = np.zeros((len(paths), len(borders)), np.int16)
+    inside, targeted = (np.ascontiguousarray(mask.T) for mask in membership(borders, size))
+    _count_entries(paths, inside, targeted, counts)
+    return counts
+
+
 def profits(paths: np.ndarray, rewards: np.ndarray, duals: Duals) -> np.ndarray:
     """Each path's reward less its dual prices."""
     result, prices = np.zeros(len(paths)), np.array(list(duals.cuts.values()), np.float64)
-    _sum_profits(paths, rewards - duals.stops, *cut_masks(duals.cuts, len(rewards)), prices, result)
-    for edge, price in duals.edges.items():
-        result -= price * edge_counts(paths, edge)
+    masks = cut_masks(duals.cuts, len(rewards))
+    _sum_profits(paths, rewards - duals.stops, duals.bonuses, *masks, prices, result)
     return result
 
 
@@ -86,22 +93,34 @@ def all_fit(paths: np.ndarray, network: Network) -> bool:
 def _sum_profits(
     paths: np.ndarray,
     gains: np.ndarray,
+    bonuses: np.ndarray,
     member: np.ndarray,
     keep: np.ndarray,
     prices: np.ndarray,
     result: np.ndarray,
 ) -> None:
     for row in range(len(paths)):
-        odd, total = 0, 0.0
+        odd, total, last = 0, 0.0, 0
         for node in paths[row]:
             odd &= keep[node]
             second = odd & member[node]
             odd ^= member[node]
-            total += gains[node]
+            total += gains[node] + bonuses[last, node]
+            last = node
             while second:
                 total -= prices[trailing_zeros(second)]
                 second &= second - 1
         result[row] = total
+
+
+@entry
+def _count_entries(paths: np.ndarray, inside: np.ndarray, targeted: np.ndarray, counts: np.ndarray) -> None:
+    for row in range(len(paths)):
+        for k in range(1, paths.shape[1]):
+            tail, head = paths[row, k - 1], paths[row, k]
+            for border in range(counts.shape[1]):
+                counts[row, border] += inside[head, border] > inside[tail, border]
+                counts[row, border] -= targeted[head, border]
 
 
 @entry

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,26 +30,63 @@ class Cut(NamedTuple):
     memory: frozenset[int]
 
 
+class Border(NamedTuple):
+    """Routes enter the set `stops` at least `least` times, and once more for each visit to a target.
+
+    Its price falls on the arcs across the set, so labels need no state for it.
+    """
+
+    stops: frozenset[int]
+    targets: tuple[int, ...] = ()
+    least: int = 0
+
+
+def membership(borders: Collection[Border], size: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each border and node: whether the node is inside, and whether it is a target."""
+    inside, targeted = np.zeros((2, len(borders), size), bool)
+    for row, border in enumerate(borders):
+        inside[row], targeted[row, list(border.targets)] = _mask(border.stops, size), True
+    return inside, targeted
+
+
+@lru_cache(maxsize=4096)
+def _mask(stops: frozenset[int], size: int) -> np.ndarray:
+    return np.isin(np.arange(size), list(stops))
+
+
 @dataclass(frozen=True)
 class Duals:
     """Prices on the rows of the master, but for the fleet's.
 
-    Every right-hand side is 1, so `constant` plus m times the best reduced profit of any route, if that is
-    positive, bounds the subproblem. That needs only the right signs, not an optimal or even a solved LP.
+    `constant` plus m times the best reduced profit of any route, if that is positive, bounds the subproblem.
+    That needs only the right signs, not an optimal or even a solved LP.
     """
 
     stops: np.ndarray
     edges: dict[Edge, float] = field(default_factory=dict)
     cuts: dict[Cut, float] = field(default_factory=dict)
+    borders: dict[Border, float] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def constant(self) -> float:
-        """The sum of the prices, and an allowance for the rounding of every sum that they enter.
+        """The prices times their right-hand sides, and an allowance for the rounding of each sum they enter.
 
         The master's slacks can drive prices far above the rewards, and their rounding errors with them.
         """
         prices = np.concatenate([self.stops, [*self.edges.values(), *self.cuts.values()]])
-        return float(prices.sum() + ROUNDING * np.abs(prices).sum())
+        total = prices.sum() + sum(price * border.least for border, price in self.borders.items())
+        return float(total + ROUNDING * (np.abs(prices).sum() - 2 * sum(self.borders.values())))
+
+    @cached_property
+    def bonuses(self) -> np.ndarray:
+        """What each arc earns from the prices of edges and borders. It is the same both ways."""
+        size = len(self.stops)
+        inside, targeted = membership(self.borders, size)
+        halves = -np.array(list(self.borders.values())) / 2
+        leaving = (inside.T * halves) @ ~inside - halves @ targeted
+        for edge, price in self.edges.items():
+            leaving[edge] -= price
+        return leaving + leaving.T
 
     def towards(self, other: Duals, share: float) -> Duals:
         """Move by `share` of the way to `other`."""
@@ -58,8 +97,8 @@ class Duals:
             }
             return {key: value for key, value in mixed.items() if value}
 
-        stops = (1 - share) * self.stops + share * other.stops
-        return Duals(stops, mix(self.edges, other.edges), mix(self.cuts, other.cuts))
+        stops, edges = (1 - share) * self.stops + share * other.stops, mix(self.edges, other.edges)
+        return Duals(stops, edges, mix(self.cuts, other.cuts), mix(self.borders, other.borders))
 
 
 @dataclass(eq=False)
@@ -74,13 +113,20 @@ class Node:
     forced: frozenset[int]
     edges: tuple[Edge, ...] = ()  # those that must be driven, either way
     cuts: tuple[Cut, ...] = ()
+    borders: tuple[Border, ...] = ()
     pool: np.ndarray | None = None  # every route that can still matter, once enumerated
     priced: bool = False
+    plain: bool = False  # labels once outgrew memory, so pricing gets no more state
     depth: int = 0
     reduced_at: float = np.inf  # the gap at the last arc elimination
     failed_enumeration: tuple[float, int] = (np.inf, 0)  # the gap and the capacity of the last try
     split: int | Edge | None = None
     children: tuple[Node, ...] = ()
+
+    @property
+    def bytes(self) -> int:
+        arrays = (self.arcs, self.memory, self.columns, self.pool)
+        return sum(array.nbytes for array in arrays if array is not None)
 
     def child(self, split: int | Edge, use: bool) -> Node:
         """The subproblem that must, or must not, visit a stop or drive an edge."""

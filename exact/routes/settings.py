@@ -9,7 +9,10 @@ from dataclasses import dataclass
 class Settings:
     neighbours: int = 6  # the size that ng-neighbourhoods start with
     cuts: bool = True
+    borders: bool = True
     elimination: bool = True
     enumeration: int = 8_000_000  # the most partial routes to enumerate; it needs elimination
-    memory_bytes: float = 3e9  # for the labels of all threads
     certify: bool = False  # keep the tree, and do nothing that a proof cannot record
+
+
+DEFAULTS = Settings()

@@ -15,9 +15,10 @@ from heuristics.hybrid.run import ITERATIONS_A_SECOND, Harvest, Run, Scale, firs
 from heuristics.randomness import generator
 from heuristics.record import Record
 from top.problem.clock import Clock
+from top.problem.network import Route
 
 HOT, WARM = 2.0, 0.5  # the first temperature of a fresh run and of a child's, in mean rewards
-TIDY = 0.1
+HINTED, TIDY = 0.3, 0.1  # that of a run from a hint, and of one that only shortens routes
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
 RUN_LENGTH = 50  # iterations for each node
@@ -43,6 +44,7 @@ class Search:
         self.started = self.finished = self.improved_at = 0  # counts of runs
         self._era = self._pool_improved_at = 0
         self._best = -math.inf
+        self.hints: deque[list[Route]] = deque()  # routes from elsewhere, to start runs from
         self._given_start = bool(record.routes)
         first = first_routes(self.graph, record.routes, generator(seed))
         record.offer(first.routes)
@@ -109,6 +111,8 @@ class Search:
         rng, good = generator(self.seed, self.started), (1 - NEAR_BEST) * self._best
         if iterations > RUN_LENGTH * self.graph.size and not (self._given_start or self.finished):
             return Run(self.record.routes, LONG_HEAT, iterations, rng, good)
+        if self.hints:
+            return Run(self.hints.pop(), HINTED, iterations, rng, good)
         if self.started == 1:
             return Run(self.record.routes, WARM, iterations, rng, good)
         if self.started <= self._era + POOL or not self.pool.members or self.rng.random() < FRESH:

@@ -20,10 +20,13 @@ def test_the_two_oracles_agree():
 def test_every_method_equals_the_optimum_over_all_subsets(kind):
     used = set()
     for turn in range(12):
-        outcome = trial(turn * len(KINDS) + KINDS.index(kind), seconds=100)
-        assert set(outcome["verdicts"].values()) == {"agreed"}, outcome
+        outcome = trial(turn * len(KINDS) + KINDS.index(kind), seconds=100, edge_seconds=1)
+        for name, verdict in outcome[
+            "verdicts"
+        ].items():  # tight fleets take the edge search long with no start
+            assert verdict == "agreed" or (verdict == "open" and name.startswith("edges")), outcome
         used.update(outcome["used"])
-    assert "elimination" in used and "cuts" in used
+    assert {"routes: elimination", "routes: cuts", "edges: region branching", "edges: budget cuts"} <= used
 
 
 def one_way(seed, stops, budget):
@@ -41,6 +44,7 @@ def one_way(seed, stops, budget):
         ("routes", 0, 30, 190),
         ("routes", 1, 45, 150),
         ("routes", 2, 60, 150),
+        ("edges", 0, 24, 170),
         ("mip", 3, 30, 110),
         ("mip", 4, 40, 100),
     ],

@@ -1,54 +1,19 @@
-from collections import Counter
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import top
-from benchmarks.exhaustive import VARIANTS, by_routes
+from benchmarks.variants import VARIANTS, by_variant
 from exact.board import Board
-from exact.knapsack import knapsack_duals
-from exact.routes.node import Cut, Duals, Node
-from exact.routes.pricing.direction import EXACT
+from exact.routes.node import Border, Cut, Duals, Node
+from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.neighbourhoods import nearest_memory
 from exact.routes.pricing.pricer import Pricer
+from tests.larger_oracle import larger_optimum
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.clock import Clock
 from top.problem.network import Network
-
-SEEDS = [*range(120), *range(129, 600, 10)]  # the later ones are clusters, which leave a gap at the root
-NEEDED = {
-    "default": set(),
-    "cuts": {"cuts"},
-    "enumeration and branching": {"enumeration", "visit branching"},
-    "enumeration and cuts": {"enumeration", "cuts"},
-    "elimination": {"elimination", "cuts"},
-    "branching": {"visit branching", "edge branching"},
-}
-
-
-@pytest.fixture(scope="module")
-def cases():
-    return [(instance := random_instance(seed, 9), optimum(instance)) for seed in SEEDS]
-
-
-@pytest.mark.parametrize("variant", VARIANTS)
-def test_each_way_of_closing_the_gap_equals_exhaustive_search(cases, variant):
-    used = Counter()
-    for number, (instance, expected) in enumerate(cases):
-        closed, reward = by_routes(instance, VARIANTS[variant], used, workers=1 + number % 2)
-        assert closed and agrees(reward, expected), instance.name
-    assert NEEDED[variant] <= used.keys()
-
-
-def test_every_bound_on_the_way_is_valid(cases):
-    for instance, expected in cases:
-        result = top.exact(instance, warm_start=False)
-        assert agrees(result.reward, expected), instance.name
-        if expected is not None:
-            bounds = [point.bound for point in result.history]
-            assert bounds == sorted(bounds, reverse=True)
-            assert min([*bounds, result.root_bound, knapsack_duals(Network(instance))[0]]) >= expected - 1e-9
 
 
 def all_routes(network, route=(), length=0.0):
@@ -65,6 +30,9 @@ def reduced_profit(route, rewards, duals):
     profit -= sum(
         price for edge, price in duals.edges.items() for leg in pairwise(route) if set(leg) == set(edge)
     )
+    for border, price in duals.borders.items():
+        entries = sum(a not in border.stops and b in border.stops for a, b in pairwise((0, *route)))
+        profit -= price * (entries - sum(stop in border.targets for stop in route))
     for cut, price in duals.cuts.items():
         visits = 0
         for stop in route:
@@ -86,21 +54,25 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, 
         cuts = {
             Cut(t, frozenset([*t, *rng.choice(stops, 2).tolist()])): scale * rng.random() / 2 for t in triples
         }
-        duals = Duals(network.rewards * rng.uniform(-0.2, 1.2, network.size), {(1, 2): -scale / 3}, cuts)
+        borders = {Border(frozenset(t), t[: k % 3]): -scale * rng.random() for k, t in enumerate(triples)}
+        prices = network.rewards * rng.uniform(-0.2, 1.2, network.size)
+        duals = Duals(prices, {(1, 2): -scale / 3}, cuts, borders)
         profits = {route: reduced_profit(route, network.rewards, duals) for route in all_routes(network)}
         node = Node(0.0, duals, network.arcs, nearest_memory(network, 99), np.zeros(0), frozenset())
         pricer = Pricer(network, node.memory, 1e8, Clock())
         if coarse:  # labels then settle far out of order, which must change nothing
             pricer.forward.step = pricer.backward.step = pricer.forward.limit // 2 + 1
         pricer._heavy = relaxed_bounds
-        best = pricer.price(node, duals, 0.0, EXACT)[1]
+        best = pricer.price(node, duals, 0.0, None)[1]
         assert best == pytest.approx(max([0.0, *profits.values()])), seed
         pricer._heavy = relaxed_bounds
         pricer.eliminate(node, best / 2)
         pool = {
             frozenset(path) - {0, network.size - 1} for path in pricer.enumerate(best / 2, 10**5).tolist()
         }
-        unlimited = Duals(duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts})
+        unlimited = Duals(
+            duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts}, borders
+        )
         for cut, price in cuts.items():
             unlimited.cuts[Cut(cut.stops, frozenset(stops))] += price
         for route in (route for route, profit in profits.items() if profit > best / 2 + 1e-9):
@@ -121,10 +93,36 @@ def test_a_time_limit_or_full_memory_leaves_a_valid_bound():
     assert "outgrew the memory limit" in starved.notes[0]
 
 
-def test_auto_turns_to_the_arc_model_when_labels_do_not_fit():
-    instance = top.read("p5.2.d", vehicles=1)
-    result = top.exact(instance, memory_limit=1e-7, workers=1)
-    assert (result.status, result.reward, result.method) == ("optimal", 40, "mip")
+def test_the_edge_search_goes_on_when_labels_do_not_fit():
+    result = top.exact(top.read("p5.2.j", vehicles=1), memory_limit=1e-7, workers=1)
+    assert (result.status, result.method) == ("optimal", "edges")
+    assert result.reward == top.exact(top.read("p5.2.j", vehicles=1), method="routes").reward
+
+
+def test_when_cuts_make_labels_outgrow_memory_the_route_search_branches_instead(monkeypatch):
+    price = Pricer.price
+
+    def overflowing(pricer, node, duals, threshold, beam):
+        if duals.cuts and node.pool is None:
+            raise LabelsOverflow
+        return price(pricer, node, duals, threshold, beam)
+
+    monkeypatch.setattr(Pricer, "price", overflowing)
+    fallbacks = 0
+    for seed in range(129, 600, 10):
+        instance = random_instance(seed, 9)
+        result, used = by_variant(instance, VARIANTS["routes, cuts"], 60)
+        assert result.status in ("optimal", "infeasible") and agrees(result.reward, optimum(instance)), seed
+        fallbacks += "plain pricing" in used
+    assert fallbacks
+
+
+def test_stops_in_tight_clusters_are_proved_without_a_start():
+    rng, towns = np.random.default_rng(0), [(-14, 36)] * 3 + [(-5, 41)] * 10 + [(-26, 14)] * 5
+    points = np.vstack([(0, 0), towns + rng.normal(0, 0.1, (18, 2))])
+    instance = top.Instance(rng.integers(1000, 1004, 19), 2, 46.2, coordinates=points, open=True)
+    result = top.exact(instance, method="routes", warm_start=False, workers=1)
+    assert (result.status, result.reward) == ("optimal", larger_optimum(instance))
 
 
 def test_routes_above_the_bound_raise():

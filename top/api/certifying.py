@@ -28,16 +28,16 @@ class Certified(NamedTuple):
     evidence: dict[str, Any]
 
 
-def certify(board: Board, settings: Settings, session: Session) -> Certified:
+def certify(board: Board, memory_bytes: float, session: Session) -> Certified:
     """Search again from the board's routes, without the steps that leave no evidence."""
     from exact.routes.tree.certificate import certificate
-    from exact.routes.tree.search import Tree
+    from exact.routes.tree.search import RouteSearch
 
     instance = session.instance
     # The checker's divisor counts unreachable stops too. A board's bound is valid whatever its step.
     own = Board(board.network, step=common_divisor(instance.rewards[instance.stops]))
     own.offer(board.routes or [])
-    tree = Tree(own, dataclasses.replace(settings, certify=True, elimination=False))
+    tree = RouteSearch(own, memory_bytes, settings=Settings(certify=True, elimination=False, borders=False))
     if not own.closed:
         tree.search(session.clock, session.workers)
     board.offer(own.routes or [])

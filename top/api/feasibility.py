@@ -17,6 +17,7 @@ from validation.routes import route_fits
 
 #: The most time to spend on these questions where the solve has no time limit, or has used it up.
 SECONDS, OVERTIME = 10.0, 0.5
+MEMORY_BYTES = 3e9
 
 
 def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple[list[Route] | None, bool]:
@@ -37,12 +38,11 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
 def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Route] | None, bool]:
     from exact.board import Board
     from exact.knapsack import bound_by_knapsack
-    from exact.routes.settings import Settings
     from exact.strategy import prove
 
     board = Board(network := Network(instance, route_fits))
     bound_by_knapsack(board, clock)
-    prove(board, clock, "auto", Settings())
+    prove(board, clock, "auto", MEMORY_BYTES)
     routes = None if board.routes is None else original.from_ids(network.to_ids(board.routes))
     return routes, board.closed
 

@@ -16,7 +16,7 @@ log = logging.getLogger("top")
 
 @cache
 def load_kernels(part: str) -> None:
-    """`part` is an algorithm, "routes" or "proof"."""
+    """`part` is an algorithm, "routes", "edges" or "proof"."""
     for attempt in range(_TRIES):
         try:
             return _run_toy(part)
@@ -33,7 +33,12 @@ def _run_toy(part: str) -> None:
     if part == "routes":
         from exact.routes.warm_up import warm_up
 
+        load_kernels("edges")  # the master's subtour cuts come from there
         warm_up(network, clock)
+    elif part == "edges":
+        from exact.edges.warm_up import warm_up as warm_up_edges
+
+        warm_up_edges(network)
     elif part == "proof":
         from validation.proof import warm_up as warm_up_checker
 

@@ -12,8 +12,7 @@ from typing import Any
 from exact.board import Board
 from exact.knapsack import bound_by_knapsack
 from exact.mip.process import mip_process_starting
-from exact.routes.settings import Settings
-from exact.strategy import METHODS, prove
+from exact.strategy import METHODS, prove, too_large
 from top.api.certifying import Certified, certify, save_proof
 from top.api.feasibility import blame
 from top.api.kernels import load_kernels
@@ -22,7 +21,6 @@ from top.api.solving import ALGORITHMS
 from top.api.warm_start import WarmStart
 from top.problem.clock import Clock
 from top.problem.instance import Instance
-from top.problem.limits import MAX_EXACT_STOPS
 from top.problem.network import Route
 from top.problem.result import Result
 
@@ -49,7 +47,8 @@ def exact(
     Parameters
     ----------
     method
-        ``routes`` (branch-price-and-cut), ``mip`` (the arc model) or ``auto``, which combines them.
+        ``routes`` (branch-price-and-cut), ``edges`` (branch-and-cut), ``mip`` (the arc model) or ``auto``,
+        which shares the time between the first two.
     time_limit, seed, workers, start, progress
         As in `solve`. With no time limit it runs until it has a proof.
     warm_start, algorithm
@@ -65,14 +64,13 @@ def exact(
         If valid routes exceed a bound, which would be a bug.
     """
     session = Session(instance, time_limit, seed, workers, progress)
-    settings = Settings(memory_bytes=search_bytes(memory_limit))
     task = _Task(
         session,
         choice(method, "the method", METHODS),
         choice(algorithm, "the algorithm", ALGORITHMS),
         warm_start,
         proof is not None,
-        settings,
+        search_bytes(memory_limit),
         session.starting_routes(start),
     )
     task.prepare()
@@ -88,19 +86,17 @@ class _Task:
     algorithm: str
     warm_start: bool
     with_proof: bool
-    settings: Settings
+    memory_bytes: float
     start: list[Route]
-
-    @property
-    def too_large(self) -> bool:
-        return self.session.network.size - 2 > MAX_EXACT_STOPS
 
     def prepare(self) -> None:
         """Do what does not count against the time limit."""
         with mip_process_starting() if self.method == "mip" else contextlib.nullcontext():
             if self.warm_start:
                 load_kernels(self.algorithm)
-            if self.method != "mip" or self.with_proof:
+            if self.method in ("auto", "edges"):
+                load_kernels("edges")
+            if self.method in ("auto", "routes") or self.with_proof:
                 load_kernels("routes")
 
     def carry_out(self) -> tuple[Result, Certified | None]:
@@ -109,10 +105,10 @@ class _Task:
             return session.result(None, -math.inf, self.method, [blame(session)]), None
         board = Board(session.network, session.report)
         board.offer(self.start)
-        certifying = self.with_proof and not self.too_large
+        certifying = self.with_proof and not too_large(session.network, "routes")
         with session.clock.child(session.clock.remaining / 2 if certifying else None) as solving:
             heuristic_reward = self._search(board, solving)
-        certified = certify(board, self.settings, session) if certifying else None
+        certified = certify(board, self.memory_bytes, session) if certifying else None
         return self._result(board, heuristic_reward), certified
 
     def _search(self, board: Board, clock: Clock) -> float | None:
@@ -123,24 +119,25 @@ class _Task:
             heuristic = WarmStart(board, self.algorithm, self.start, self.session.seed, clock)
         bound_by_knapsack(board, clock)
         if heuristic is None:
-            prove(board, clock, self.method, self.settings, workers)
+            prove(board, clock, self.method, self.memory_bytes, workers)
             return None
         heuristic.begin(workers, thorough=self._seldom_pauses())
-        prove(board, clock, self.method, self.settings, workers, heuristic.resume)
-        if self.too_large:
+        prove(board, clock, self.method, self.memory_bytes, workers, heuristic.resume)
+        if too_large(board.network, self.method):
             heuristic.finish(workers)
         return heuristic.reward
 
     def _seldom_pauses(self) -> bool:
         """Whether it will be long before the exact solver gives the heuristic another turn."""
-        return self.too_large or (self.method == "mip" and self.session.network.arcs.sum() > _QUICK_ARCS)
+        network = self.session.network
+        return too_large(network, self.method) or (self.method == "mip" and network.arcs.sum() > _QUICK_ARCS)
 
     def _result(self, board: Board, heuristic_reward: float | None) -> Result:
         session = self.session
         notes = board.notes + ([blame(session)] if board.bound == -math.inf else [])
         method = self.method
         if method == "auto":
-            method = "mip" if board.method == "mip" else "routes"
+            method = "edges" if board.method == "edges" else "routes"
         figures = {"heuristic": heuristic_reward, "root_bound": board.root_bound}
         shown = {name: session.public(figure) for name, figure in figures.items()}
         return session.result(board.routes, board.bound, method, notes, **shown)

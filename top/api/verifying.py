@@ -6,6 +6,8 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from validation.verdicts import exceeds, verdict
 
 Values = float | str | os.PathLike[str] | Mapping[str, float]
 OWN_BOUNDS = "your bounds"
+CROSS_CHECKED = ("routes", "edges", "mip")
 PUBLISHED = ("best-known", "kim2013")
 
 
@@ -37,7 +40,7 @@ def verify(
     bounds
         Upper bounds from elsewhere, in the same forms. Default: the published optima.
     cross_check
-        Solve by both exact methods, each with half the time, and compare them.
+        Solve by each of the three exact methods, with a third of the time, and compare them.
     options
         As for `exact`.
 
@@ -67,23 +70,26 @@ def solve_to_verify(instance: Instance, *, cross_check: bool = False, **options:
     if not cross_check:
         return exact(instance, **options)
     if options.get("time_limit") is not None:
-        options["time_limit"] /= 2
-    options["method"] = "routes"
-    first = exact(instance, **options)
-    if first.interrupted:
-        return first
-    options.update(method="mip", proof=None)
-    second = exact(instance, **options)
-    outcomes = "; ".join(
-        f"{r.method} {r.status}, {show(r.reward)} to {show(r.bound)}" for r in (first, second)
-    )
-    both = combine(first, second)
+        options["time_limit"] /= len(CROSS_CHECKED)
+    results = []
+    for method in CROSS_CHECKED:
+        options["method"] = method
+        results.append(exact(instance, **options))
+        options["proof"] = None
+        if results[-1].interrupted:
+            break
+    if len(results) == 1:
+        return results[0]
+    outcomes = "; ".join(f"{r.method} {r.status}, {show(r.reward)} to {show(r.bound)}" for r in results)
+    combined = reduce(combine, results)
+    clashes = [text for pair in combinations(results, 2) for text in combine(*pair).contradictions]
     return replace(
-        both,
-        method="routes+mip",
-        seconds=first.seconds + second.seconds,
-        interrupted=second.interrupted,
-        notes=[*both.notes, f"Cross-check: {outcomes}."],
+        combined,
+        method="+".join(result.method for result in results),
+        seconds=sum(result.seconds for result in results),
+        interrupted=results[-1].interrupted,
+        contradictions=list(dict.fromkeys(clashes)),
+        notes=[*combined.notes, f"Cross-check: {outcomes}."],
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from threading import Lock
 
@@ -18,10 +19,11 @@ SHARE = 0.12
 
 
 class _Hybrid:
-    def __init__(self, record: Record, seed: int) -> None:
+    def __init__(self, record: Record, seed: int, hints: deque[list[Route]]) -> None:
         from heuristics.hybrid.search import Search
 
         self.search, self.brief = Search(record, seed), 4 * record.network.size**2
+        self.search.hints = hints
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         self.search.run(clock, iterations, workers)
@@ -44,7 +46,9 @@ class WarmStart:
         self.board, self.clock = board, clock
         self.record = Record(board.network, build_graph(board.network), on_best=board.offer)
         self.record.offer(start)
-        self.heuristic = _Alns(self.record, seed) if algorithm == "alns" else _Hybrid(self.record, seed)
+        self.heuristic = (
+            _Alns(self.record, seed) if algorithm == "alns" else _Hybrid(self.record, seed, board.hints)
+        )
         self._spent, self._lock = 0.0, Lock()
 
     @property

@@ -61,7 +61,7 @@ class Run:
 class Proving:
     """The arguments of `top.exact`."""
 
-    method: Annotated[str, Option(metavar="auto|mip|routes", help="The exact method.")] = "auto"
+    method: Annotated[str, Option(metavar="auto|routes|edges|mip", help="The exact method.")] = "auto"
     algorithm: Annotated[str, Option(metavar="hybrid|alns", help="The heuristic that supplies routes.")] = (
         "hybrid"
     )

@@ -60,7 +60,7 @@ def verify(
     bounds: Annotated[
         Path | None, Option(metavar="FILE", help="Upper bounds: CSV of instance,value.")
     ] = None,
-    cross_check: Annotated[bool, Option("--cross-check", help="Solve by both methods, and compare.")] = False,
+    cross_check: Annotated[bool, Option("--cross-check", help="Solve by each method, and compare.")] = False,
     proving: Proving,
     run: Run,
     problem: Problem,

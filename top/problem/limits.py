@@ -2,7 +2,8 @@
 
 MAX_NODES = 12_000
 MAX_MATRIX_FILE_NODES = 3_000
-MAX_EXACT_STOPS = 1_000
+MAX_EXACT_STOPS = 1_000  # of the route search and the arc model
+MAX_EDGE_STOPS = 4_000
 MAX_ARCS = 200_000  # of the arc model: more would not fit in the default memory limit
 MAX_VEHICLES = 1_000_000
 MAX_FILE_BYTES = 200_000_000

@@ -9,44 +9,48 @@ from exact.board import Board
 from exact.routes import columns
 from exact.routes.master.lp import Master
 from exact.routes.node import Duals, Node
-from exact.routes.pricing.direction import EXACT
-from exact.routes.pricing.pricer import Pricer
+from exact.routes.pricing.pricer import Beam, Pricer
 
 #: Pricing tries each beam in turn, and goes back to the widest heuristic one after an exact pass.
-BEAMS = (1, 3, EXACT)
+BEAMS = (Beam(width=1, steps=100, near_arcs=6), Beam(width=3, steps=200, near_arcs=12))
 #: The weight of the best duals so far. Exact passes are dear, so they stay nearer to the LP's.
-SMOOTHING, EXACT_SMOOTHING = 0.8, 0.5
+SMOOTHING, EXACT_SMOOTHING = 0.8, 0.4
 #: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
-CONVERGED = 0.05
+CONVERGED = 0.15
 MAX_COLUMNS = 600
 
 
 def generate_columns(
-    node: Node, master: Master, pricer: Pricer, board: Board, report: Callable[[], None]
+    node: Node, master: Master, pricer: Pricer, board: Board, report: Callable[[], None], exact: bool
 ) -> None:
-    """Price until the LP meets the node's bound or the node is closed. `report` hears of each new bound."""
+    """Price until the LP meets the node's bound or the node is closed. `report` is called at each round.
+
+    Unless it is to be `exact`, it ends when heuristic passes find nothing and the LP leaves the node open.
+    """
     rewards, vehicles = board.network.rewards, board.network.vehicles
     tolerance = 1e-10 * (board.total or 1.0)
-    beams = [EXACT] if node.pool is not None else list(BEAMS)
+    beams = [None] if node.pool is not None else [*BEAMS, None]
     level, centre, estimate, misses = 0, _restricted(node.duals, master), math.inf, 0
     master.solve()
     while node.bound >= board.needed:
+        report()
         pricer.clock.check()
+        beam = beams[level]
         # Pricing need only tell whether the duals bound the node by more than this.
         goal = max(master.value + tolerance, board.needed - tolerance)
         near_enough = goal + CONVERGED * max(0.0, master.value - board.needed) + tolerance / 2
         if node.priced and node.bound <= near_enough:
             return
-        smoothing = SMOOTHING if beams[level] != EXACT else EXACT_SMOOTHING if node.pool is None else 0.0
-        share = min(1.0, (1 - smoothing) * (1 + misses) ** 2)
+        if level == len(BEAMS) and not exact and master.value >= board.needed:
+            return
+        share = min(1.0, (1 - _smoothing(node, beam)) * (1 + misses) ** 2)
         duals = centre.towards(master.duals, share)
-        paths, profit = pricer.price(node, duals, max(0.0, (goal - duals.constant) / vehicles), beams[level])
+        paths, profit = pricer.price(node, duals, max(0.0, (goal - duals.constant) / vehicles), beam)
         bound = duals.constant + vehicles * profit
         if bound < estimate:
             centre, estimate = duals, bound
-        if beams[level] == EXACT and (bound < node.bound or not node.priced):
+        if not beam and (bound < node.bound or not node.priced):
             node.bound, node.duals, node.priced = bound, duals, True
-            report()
         paths = paths[
             columns.profits(paths, rewards, master.duals) > master.fleet_price + tolerance / vehicles
         ]
@@ -57,15 +61,23 @@ def generate_columns(
             master.add(paths)
             master.solve()
         stuck = share == 1 and not len(paths)
-        if beams[level] != EXACT and (stuck or estimate <= near_enough):
+        if beam and (stuck or estimate <= near_enough):
             level, estimate, misses = level + 1, math.inf, 0
         elif stuck:
             return
-        elif beams[level] == EXACT and level and len(paths):
+        elif not beam and level and len(paths):
             level -= 1
+
+
+def _smoothing(node: Node, beam: Beam | None) -> float:
+    if node.pool is not None:
+        return 0.0
+    return SMOOTHING if beam else EXACT_SMOOTHING
 
 
 def _restricted(duals: Duals, master: Master) -> Duals:
     """Drop the prices of rows that the master no longer has."""
     edges = {edge: price for edge, price in duals.edges.items() if edge in master.edges}
-    return Duals(duals.stops, edges, {cut: price for cut, price in duals.cuts.items() if cut in master.cuts})
+    rows = set(master.rows)
+    cuts = {cut: price for cut, price in duals.cuts.items() if cut in rows}
+    return Duals(duals.stops, edges, cuts, {b: price for b, price in duals.borders.items() if b in rows})

@@ -7,26 +7,16 @@ from collections.abc import Sequence
 import highspy
 import numpy as np
 
-from exact.highs import new_highs, set_options
+from exact.highs import LpFailure, new_highs, set_options, sparse_rows
 from exact.routes import columns
-from exact.routes.node import Cut, Duals, Edge, Node
+from exact.routes.node import Border, Cut, Duals, Edge, Node
 from top.problem.network import Network
 
 _PRIMAL, _DUAL = 4, 1
 
 
-class MasterFailure(Exception):
-    """HiGHS could not solve the LP."""
-
-
-def _sparse(dense: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    major, minor = np.nonzero(dense)
-    starts = np.searchsorted(major, np.arange(len(dense)))
-    return len(major), starts.astype(np.int32), minor.astype(np.int32), dense[major, minor].astype(np.float64)
-
-
 class Master:
-    """Rows: the fleet in place of node 0, then stops, forced edges and cuts.
+    """Rows: the fleet in place of node 0, then stops, forced edges, and cuts and borders as they came.
 
     Columns: an expensive slack for each forced stop and edge, which keeps the LP feasible, then routes.
     """
@@ -36,7 +26,8 @@ class Master:
 
     def __init__(self, network: Network, node: Node) -> None:
         self.network, self.edges = network, node.edges
-        self.size, self.cuts = network.size, list(node.cuts)
+        self.size = network.size
+        self.rows: list[Cut | Border] = []
         self.unit = network.rewards.max() or 1.0
         self.paths = columns.from_routes([], self.size)
         self.highs = new_highs(
@@ -45,7 +36,7 @@ class Master:
             dual_feasibility_tolerance=1e-10,
             simplex_strategy=_PRIMAL,
         )
-        rows = self.size + len(self.edges) + len(self.cuts)
+        rows = self.size + len(self.edges)
         self.forced = [*sorted(node.forced), *range(self.size, self.size + len(self.edges))]
         lower, upper = np.full(rows, -np.inf), np.ones(rows)
         lower[self.forced], upper[0], upper[self.size : self.size + len(self.edges)] = (
@@ -53,29 +44,58 @@ class Master:
             network.vehicles,
             np.inf,
         )
-        self.highs.addRows(rows, lower, upper, *_sparse(np.zeros((rows, 0))))
+        self.highs.addRows(rows, lower, upper, *sparse_rows(np.zeros((rows, 0))))
         self.slack_cost = (network.rewards.sum() / self.unit or 1.0) / 4
         self._add_columns(np.full(len(self.forced), self.slack_cost), np.eye(rows)[self.forced])
+        self.add_rows([*node.cuts, *node.borders])
         self.add(node.columns[columns.allowed(node.columns, node.arcs, node.memory)])
 
     def _add_columns(self, costs: np.ndarray, dense: np.ndarray) -> None:
         self.highs.addCols(
-            len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *_sparse(dense)
+            len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *sparse_rows(dense)
         )
 
     def add(self, paths: np.ndarray) -> None:
         counts = columns.visits(paths, self.size)
         counts[:, 0] = 1
         edges = [columns.edge_counts(paths, edge) for edge in self.edges]
-        dense = np.column_stack([counts, *edges, columns.cut_counts(paths, self.cuts, self.size)])
+        dense = np.column_stack([counts, *edges, self._counts(paths, self.rows)])
         self._add_columns(-self.network.rewards[paths].sum(axis=1) / self.unit, dense)
         self.paths = columns.stack(self.paths, paths, self.size)
         set_options(self.highs, simplex_strategy=_PRIMAL)
 
-    def _add_rows(self, counts: np.ndarray, lower: float, upper: float) -> None:
+    @property
+    def cuts(self) -> tuple[Cut, ...]:
+        return tuple(row for row in self.rows if isinstance(row, Cut))
+
+    @property
+    def borders(self) -> tuple[Border, ...]:
+        return tuple(row for row in self.rows if isinstance(row, Border))
+
+    def _counts(self, paths: np.ndarray, rows: Sequence[Cut | Border]) -> np.ndarray:
+        """Borders count negatively, so that all these rows have upper limits."""
+        counts, is_cut = np.zeros((len(paths), len(rows))), np.array([isinstance(r, Cut) for r in rows], bool)
+        counts[:, is_cut] = columns.cut_counts(paths, [r for r in rows if isinstance(r, Cut)], self.size)
+        borders = [row for row in rows if isinstance(row, Border)]
+        counts[:, ~is_cut] = -columns.border_counts(paths, borders, self.size)
+        return counts
+
+    def add_rows(self, rows: Sequence[Cut | Border]) -> None:
+        limits = np.array([1.0 if isinstance(row, Cut) else -row.least for row in rows])
+        self._add_rows(self._counts(self.paths, rows).T, -np.inf, limits)
+        self.rows += rows
+
+    def drop_idle_rows(self) -> None:
+        """Drop the cuts and borders that had no price at the last solve."""
+        idle = [row not in self.duals.cuts and row not in self.duals.borders for row in self.rows]
+        dropped = (np.flatnonzero(idle) + self.size + len(self.edges)).astype(np.int32)
+        self.highs.deleteRows(len(dropped), dropped)
+        self.rows = [row for row, gone in zip(self.rows, idle, strict=True) if not gone]
+
+    def _add_rows(self, counts: np.ndarray, lower: float, upper: float | np.ndarray) -> None:
         dense = np.column_stack([np.zeros((len(counts), len(self.forced))), counts])
         self.highs.addRows(
-            len(dense), np.full(len(dense), lower), np.full(len(dense), upper), *_sparse(dense)
+            len(dense), np.full(len(dense), lower), np.full(len(dense), upper), *sparse_rows(dense)
         )
         set_options(self.highs, simplex_strategy=_DUAL)
 
@@ -91,13 +111,6 @@ class Master:
             self.keep(wanted)
             self.shares, self.reduced_costs = self.shares[wanted], self.reduced_costs[wanted]
 
-    def set_cuts(self, kept: Sequence[Cut], new: Sequence[Cut]) -> None:
-        first = self.size + len(self.edges)
-        dropped = np.array([first + k for k, cut in enumerate(self.cuts) if cut not in kept], np.int32)
-        self.highs.deleteRows(len(dropped), dropped)
-        self.cuts = [cut for cut in self.cuts if cut in kept] + list(new)
-        self._add_rows(columns.cut_counts(self.paths, new, self.size).T, -np.inf, 1.0)
-
     def raise_slack_cost(self) -> bool:
         self.slack_cost *= 8
         count = len(self.forced)
@@ -110,7 +123,7 @@ class Master:
             self.highs.clearSolver()
             set_options(self.highs, simplex_strategy=_DUAL)
             if not self._run():
-                raise MasterFailure
+                raise LpFailure
         solution, skip = self.highs.getSolution(), len(self.forced)
         values = np.array(solution.col_value)
         prices = -self.unit * np.array(solution.row_dual) if len(values) else np.zeros(self.highs.getNumRow())
@@ -119,12 +132,14 @@ class Master:
         self.reduced_costs = np.array(solution.col_dual)[skip:]
         signed = np.maximum(prices, 0.0)
         signed[self.forced] = prices[self.forced]
-        stops, edges, cuts = np.split(signed, [self.size, self.size + len(self.edges)])
+        stops, edges, others = np.split(signed, [self.size, self.size + len(self.edges)])
         self.fleet_price, stops[0] = stops[0], 0.0
+        priced = [(row, price) for row, price in zip(self.rows, others.tolist(), strict=True) if price > 0]
         self.duals = Duals(
             stops,
             {edge: price for edge, price in zip(self.edges, edges.tolist(), strict=True) if price < 0},
-            {cut: price for cut, price in zip(self.cuts, cuts.tolist(), strict=True) if price > 0},
+            {row: price for row, price in priced if isinstance(row, Cut)},
+            {row: -price for row, price in priced if isinstance(row, Border)},
         )
 
     def _run(self) -> bool:

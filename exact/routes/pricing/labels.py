@@ -17,7 +17,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from top.problem.jit import entry, inline, kernel, stopped
 
-DONE, FULL, STOPPED, CYCLING = range(4)
+DONE, FULL, STOPPED, UNFINISHED = range(4)
 
 LABEL = np.dtype(
     [
@@ -225,9 +225,16 @@ def _settle(side: Side, j: int, new: Any, beam: int) -> None:
 
 @entry
 def grow_labels(
-    side: Side, reach: int, step: int, beam: int, bounds: Table, threshold: float, flag: np.ndarray
+    side: Side,
+    sweeps: tuple[int, int],
+    reach: int,
+    step: int,
+    beam: int,
+    bounds: Table,
+    threshold: float,
+    flag: np.ndarray,
 ) -> int:
-    """Find the undominated labels no longer than `reach`.
+    """Find the undominated labels no longer than `reach`, or go on doing so for a range of `sweeps`.
 
     A front keeps only its `beam` best labels, so a small beam is a heuristic. With `bounds` from the other
     side, labels that cannot be completed to more than `threshold` are dropped.
@@ -235,12 +242,16 @@ def grow_labels(
     size, root = len(side.place), side.label[0, 0]
     root.length, root.profit, root.memory, root.odd, root.peak = 0, 0.0, 0, 0, 0.0
     side.place[0].labels = 1
-    for sweep in range(1, reach // step + 2 * size + 2):
+    for sweep in range(sweeps[0], sweeps[1]):
         settled = False
         for j in range(1, size - 1):
             place = side.place[j]
             count = _gather(side, j, sweep * step, min(reach, side.limit - place.rest), bounds, threshold)
-            if count < 0 or place.labels + count >= side.label.shape[1]:
+            if (
+                count < 0
+                or place.labels + count >= side.label.shape[1]
+                or place.front + count >= side.front.shape[1]
+            ):
                 return FULL
             _sort_arrivals(side, count)
             for k in range(count):
@@ -254,7 +265,7 @@ def grow_labels(
                     settled = True
         if not settled and sweep * step >= reach:
             return DONE
-    return CYCLING
+    return UNFINISHED
 
 
 @entry

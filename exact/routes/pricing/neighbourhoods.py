@@ -13,14 +13,21 @@ import numpy as np
 from exact.routes.node import MAX_MEMORY
 from top.problem.network import Network, Route
 
+#: Stops this much nearer than the next are a cluster, which is remembered whole up to this size.
+CLUSTER_RATIO, CLUSTER_SIZE = 0.1, 14
+
 
 def nearest_memory(network: Network, count: int) -> np.ndarray:
+    """Each stop remembers its `count` nearest, or its cluster: labels would run in circles there for long."""
     gaps = np.minimum(network.matrix, network.matrix.T)
     np.fill_diagonal(gaps, np.inf)
     gaps[:, [0, -1]] = gaps[[0, -1], :] = np.inf
-    memory = np.zeros(gaps.shape, np.bool_)
-    np.put_along_axis(memory, np.argsort(gaps, axis=1, kind="stable")[:, :count], True, axis=1)
-    return memory & np.isfinite(gaps)
+    order = np.argsort(gaps, axis=1, kind="stable")
+    counts = np.full(len(gaps), count)
+    nearest = np.take_along_axis(np.minimum(gaps, network.limit), order[:, : CLUSTER_SIZE + 1], axis=1)
+    for size in range(count + 1, nearest.shape[1] if count else 0):
+        counts[nearest[:, size - 1] < CLUSTER_RATIO * nearest[:, size]] = size
+    return (np.argsort(order, axis=1) < counts[:, None]) & np.isfinite(gaps)
 
 
 def forbid_cycles(

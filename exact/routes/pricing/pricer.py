@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,33 +20,49 @@ from top.problem.clock import Clock
 from top.problem.network import Network
 
 BATCH = 50  # columns from one pass
-#: Heuristic passes use only the arcs to and from this many nearest nodes.
-NEAR_ARCS = 30
 #: Once cuts and larger neighbourhoods multiply the labels by this, a relaxed pass for bounds pays.
 HEAVY = 2.5
 #: Above this many labels, the two directions run side by side if a core is idle.
 THREADED_LABELS = 20_000
 
 
+class Beam(NamedTuple):
+    """How much a heuristic pass looks at."""
+
+    width: int  # the labels kept at a node for each step of length
+    steps: int
+    near_arcs: int  # to and from so many nearest nodes, besides those that exact passes found of use
+
+
 class Pricer:
-    def __init__(self, network: Network, first_memory: np.ndarray, memory_bytes: float, clock: Clock) -> None:
+    def __init__(
+        self,
+        network: Network,
+        first_memory: np.ndarray,
+        memory_bytes: float,
+        clock: Clock,
+        pause: Callable[[], None] = lambda: None,
+    ) -> None:
         self.network, self.clock, self.memory_bytes = network, clock, memory_bytes
-        self._loose = first_memory
-        self.forward = Direction(network, False, memory_bytes / 2, clock)
-        self.backward = Direction(network, True, memory_bytes / 2, clock)
+        self.first_memory = first_memory
+        self.forward = Direction(network, False, memory_bytes / 2, clock, pause)
+        self.backward = Direction(network, True, memory_bytes / 2, clock, pause)
         self.spare_core: Callable[[], bool] = lambda: False
         self.effort = 0  # labels in the last exact pass
         self._reversible = np.array_equal(self.forward.lengths, self.backward.lengths)
         self._half = (self.forward.limit + 1) // 2
         self._keys = np.random.default_rng(0).integers(1 << 48, size=network.size)
         self._keys[[0, -1]] = 0
-        self._dense = self._sparse = np.zeros(0)
+        self._dense, self._sparse = np.zeros(0), dict[int, np.ndarray]()
+        self._of_use = np.zeros_like(network.arcs)
         self._heavy, self._plain_effort = False, 0
 
-    def price(self, node: Node, duals: Duals, threshold: float, beam: int) -> tuple[np.ndarray, float]:
+    def price(
+        self, node: Node, duals: Duals, threshold: float, beam: Beam | None
+    ) -> tuple[np.ndarray, float]:
         """Some routes above `threshold`, and the best profit or `threshold` if that is more.
 
-        The profit is a bound only if `beam` is EXACT.
+        The profit is a bound only if there is no `beam`.
         """
         if node.pool is not None:
             profits = columns.profits(node.pool, self.network.rewards, duals)
@@ -56,59 +73,77 @@ class Pricer:
                 return self._label_routes(node, duals, threshold, beam)
             except ShortCycle as cycle:
                 memory = forbid_cycles(node.memory, [cycle.route], len(cycle.route))
-                if np.array_equal(memory, node.memory) and np.array_equal(memory, self._loose):
+                if np.array_equal(memory, node.memory) and np.array_equal(memory, self.first_memory):
                     raise LabelsOverflow from None
-                node.memory = self._loose = memory
+                node.memory = self.first_memory = memory
 
     def _label_routes(
-        self, node: Node, duals: Duals, threshold: float, beam: int
+        self, node: Node, duals: Duals, threshold: float, beam: Beam | None
     ) -> tuple[np.ndarray, float]:
         forward, backward = self.forward, self.backward
-        arcs = node.arcs if beam == EXACT else self._near_arcs(node)
-        half = self._half
-        if beam == EXACT and self._heavy:
-            bounds, half = self._relaxed_bounds(node, duals, threshold), forward.limit
-            forward.run(arcs, node.memory, duals, half, beam, bounds, threshold)
-            backward.run(arcs, node.memory, duals, 0)
-            self.effort = forward.count
+        arcs = node.arcs if beam is None else self._near_arcs(node, beam.near_arcs)
+        if beam is None and self._heavy:
+            sides = self._label_within_bounds(node, duals, threshold)
+            self.effort, backward = sum(side.count for side in sides), sides[-1]
         else:
             sides = [forward] if self._mirrored(arcs) else [forward, backward]
             self._label_halves(sides, arcs, node.memory, duals, beam)
             backward = sides[-1]
-            if beam == EXACT:
+            if beam is None:
                 self.effort = forward.count + backward.count
-                if not duals.cuts and node.memory is self._loose:
+                if not duals.cuts and node.memory is self.first_memory:
                     self._plain_effort = self.effort
                 self._heavy = self.effort > HEAVY * self._plain_effort + 10_000
-        joins = self._join(backward, half, threshold)
+        joins = self._join(backward, self._half, threshold)
         found = np.flatnonzero(joins["forward"] >= 0)
         found = found[np.argsort(-joins["profit"][found])[: 5 * BATCH]]
         paths = self._spell(backward, joins, found)
+        if beam is None and not self._of_use[paths[:10, :-1], paths[:10, 1:]].all():
+            self._of_use[paths[:10, :-1], paths[:10, 1:]] = True
+            self._sparse = {}
         distinct = np.sort(np.unique(self._keys[paths].sum(axis=1), return_index=True)[1])
         return paths[distinct[:BATCH]], joins["profit"].max(initial=threshold)
 
+    def _label_within_bounds(self, node: Node, duals: Duals, threshold: float) -> list[Direction]:
+        """Label both halves, but only as far as a relaxed pass leaves hope of a route above `threshold`."""
+        forward, backward, half = self.forward, self.backward, self._half
+        onward, sides = self._relaxed_bounds(node, duals, threshold), [forward]
+        if not self._mirrored(node.arcs):
+            memory, plain = self.first_memory & node.memory, replace(duals, cuts={})
+            forward.run(node.arcs, memory, plain, forward.limit, EXACT, onward, threshold)
+            backward.run(node.arcs, node.memory, duals, half, EXACT, forward.table(), threshold)
+            sides.append(backward)
+        forward.run(node.arcs, node.memory, duals, half, EXACT, onward, threshold)
+        return sides
+
     def _label_halves(
-        self, sides: list[Direction], arcs: np.ndarray, memory: np.ndarray, duals: Duals, beam: int
+        self, sides: list[Direction], arcs: np.ndarray, memory: np.ndarray, duals: Duals, beam: Beam | None
     ) -> None:
         def label(side: Direction) -> None:
-            side.run(arcs, memory, duals, self._half, beam)
+            if beam is None:
+                side.run(arcs, memory, duals, self._half)
+            else:
+                side.run(arcs, memory, duals, self._half, beam.width, steps=beam.steps)
 
-        if self.effort > THREADED_LABELS and self.spare_core():
+        if beam is None and self.effort > THREADED_LABELS and self.spare_core():
             with ThreadPoolExecutor(2) as threads:
                 list(threads.map(label, sides))
         else:
             for side in sides:
                 label(side)
 
-    def _near_arcs(self, node: Node) -> np.ndarray:
+    def _near_arcs(self, node: Node, count: int) -> np.ndarray:
         if node.arcs is not self._dense:
+            self._dense, self._sparse = node.arcs, {}
+        if count not in self._sparse:
             lengths = np.where(node.arcs, self.network.matrix, np.inf)
-            rank = min(NEAR_ARCS, len(lengths) - 1)
+            rank = min(count, len(lengths) - 1)
             near = lengths <= np.partition(lengths, rank, axis=1)[:, rank, None]
             near |= lengths <= np.partition(lengths, rank, axis=0)[rank]
+            near |= self._of_use | self.backward.turn(self._of_use)
             near[0, :] = near[:, -1] = True
-            self._dense, self._sparse = node.arcs, node.arcs & near
-        return self._sparse
+            self._sparse[count] = node.arcs & near
+        return self._sparse[count]
 
     def _mirrored(self, arcs: np.ndarray) -> bool:
         """Whether the way back is the way out, so that one direction's labels serve for both."""
@@ -117,7 +152,7 @@ class Pricer:
     def _relaxed_bounds(self, node: Node, duals: Duals, threshold: float) -> Table:
         """Completion bounds without cuts and with the first, small neighbourhoods: no route does better."""
         return self._completion_bounds(
-            replace(node, memory=self._loose & node.memory), replace(duals, cuts={}), threshold
+            replace(node, memory=self.first_memory & node.memory), replace(duals, cuts={}), threshold
         )
 
     def _completion_bounds(self, node: Node, duals: Duals, threshold: float) -> Table:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from exact.routes.node import Duals, Node
-from exact.routes.tree.search import Tree
+from exact.routes.tree.search import RouteSearch
 
 #: All rewards together are worth about 2**PRECISION in the integers of a proof.
 PRECISION = 36
 
 
-def certificate(tree: Tree) -> tuple[float, dict[str, Any]]:
+def certificate(tree: RouteSearch) -> tuple[float, dict[str, Any]]:
     """Return the bound that the tree's leaves support, and the evidence. The tree must certify."""
     network, total = tree.board.network, tree.board.total
     rows = network.rows.tolist()

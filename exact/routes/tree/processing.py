@@ -7,11 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from exact.board import Board
+from exact.edges.graph import EdgeGraph
 from exact.routes import columns
+from exact.routes.master.borders import separate_borders
 from exact.routes.master.column_generation import generate_columns
 from exact.routes.master.lp import Master
 from exact.routes.master.subset_rows import separate
-from exact.routes.node import MAX_CUTS, MAX_MEMORY, Duals, Node
+from exact.routes.node import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Node
 from exact.routes.pricing.direction import LabelsOverflow, ShortCycle
 from exact.routes.pricing.neighbourhoods import forbid_cycles
 from exact.routes.pricing.pricer import Pricer
@@ -19,25 +21,35 @@ from exact.routes.settings import Settings
 from exact.routes.tree.branching import choose_split
 from top.problem.network import Route
 
-CUTS_A_ROUND = 15
-#: Tightening ends after two rounds (six if pricing is cheap) that close less than this share of the gap...
-TAILING_OFF = 0.02
-#: ...or when an exact pricing pass needs this many labels.
+CUTS_A_ROUND, BORDERS_A_ROUND = 15, 40
+#: Tightening ends after so many rounds that close less than this share of the gap: more if pricing is cheap.
+TAILING_OFF, STALLS, CHEAP_STALLS = 0.02, 3, 6
+#: Labels of an exact pass. With hard pricing, only cuts that need no state are added.
 HARD_PRICING, CHEAP_PRICING = 400_000, 20_000
+#: Between rounds, an exact pass waits until the LP has come down to this share of the node's gap.
+WORTH_A_PASS = 0.7
 #: Partial routes to enumerate for each second that the search has run.
-ENUMERATION_RATE = 150_000
+ENUMERATION_RATE = 120_000
 #: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
 SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 12
 
 
 class Processor:
     def __init__(
-        self, node: Node, pricer: Pricer, board: Board, settings: Settings, report: Callable[[], None]
+        self,
+        node: Node,
+        pricer: Pricer,
+        graph: EdgeGraph,
+        board: Board,
+        settings: Settings,
+        report: Callable[[], None],
     ) -> None:
         self.node, self.pricer, self.board, self.settings, self.report = node, pricer, board, settings, report
         self.network = board.network
         self.master = Master(self.network, node)
+        self.graph = graph
         self.used: set[str] = set()
+        self._at_first_root = node.depth == 0
 
     @property
     def gap(self) -> float:
@@ -45,35 +57,72 @@ class Processor:
 
     def run(self) -> tuple[Node, ...]:
         """Return the node's children. With none, it is closed or its bound has to stand."""
-        node, stalls = self.node, 0
         while True:
-            before = node.bound
-            self._solve_lp()
-            if self.gap < 0:
-                self._record_root()
-                return ()
-            stalls += before - node.bound < TAILING_OFF * self.gap
-            paths, shares = self.master.support()
-            was_enumerated = node.pool is not None
-            changed = self._reduce()
-            if node.pool is not None and not was_enumerated:
-                stalls = 0
-                continue
-            patience = 6 if self.pricer.effort < CHEAP_PRICING else 2
-            easy = node.pool is not None or self.pricer.effort < HARD_PRICING
-            if stalls < patience and easy and self._tighten(paths, shares):
-                continue
-            if changed:
-                self._solve_lp()
+            try:
+                return self._bound_and_split()
+            except LabelsOverflow:
+                if not self._simplify():
+                    raise
+
+    def _bound_and_split(self) -> tuple[Node, ...]:
+        node = self.node
+        while True:
+            self._tighten_while_it_pays()
             self._record_root()
             if self.gap < 0:
                 return ()
             if (split := choose_split(node, self.master, self.gap)) is not None:
-                node.split, node.columns, node.cuts = split, self.master.paths, tuple(self.master.cuts)
+                node.split = split
+                self._hand_down()
                 self.used.add("visit branching" if isinstance(split, int) else "edge branching")
                 return node.child(split, False), node.child(split, True)
             if not self._forbid_cycles(self.master.support()[0], self.network.size, MAX_MEMORY):
                 return self._exclude_overlong_route()
+
+    def _tighten_while_it_pays(self) -> None:
+        """Cuts are found on the LP that heuristic passes leave. At the end, pricing is exact."""
+        stalls, value = 0, self.node.bound
+        while True:
+            self._solve_lp(exact=False)
+            if exact := self._exact_pass_pays():
+                self._solve_lp(exact=True)
+            if self.gap < 0:
+                return
+            stalls += value - self.master.value < TAILING_OFF * (self.master.value - self.board.needed)
+            value, (paths, shares) = self.master.value, self.master.support()
+            if exact and self._reduce():
+                stalls = 0
+            elif stalls >= (CHEAP_STALLS if self._cheap else STALLS) or not self._tighten(paths, shares):
+                break
+        self._solve_lp(exact=True)
+        if not exact and self.gap >= 0:
+            self._reduce()
+            self._solve_lp(exact=True)
+
+    @property
+    def _cheap(self) -> bool:
+        return self.pricer.effort < CHEAP_PRICING
+
+    def _exact_pass_pays(self) -> bool:
+        if self.node.pool is not None or self._cheap or not self.node.priced:
+            return True
+        return self.master.value - self.board.needed < WORTH_A_PASS * self.gap
+
+    def _simplify(self) -> bool:
+        """Do without what multiplies labels, here and below, and branch instead. Return if that is new."""
+        node, memory = self.node, self.pricer.first_memory
+        if node.plain or (not self.master.cuts and not (node.memory & ~memory).any()):
+            return False
+        self._hand_down()
+        node.plain, node.cuts, node.memory = True, (), node.memory & memory
+        node.duals, node.priced = Duals(node.duals.stops), False
+        self.master = Master(self.network, node)
+        self.used.add("plain pricing")
+        return True
+
+    def _hand_down(self) -> None:
+        node, master = self.node, self.master
+        node.columns, node.cuts, node.borders = master.paths, master.cuts, master.borders
 
     def _exclude_overlong_route(self) -> tuple[Node, ...]:
         """The LP's solution is whole. Branch a route of it away that is over budget by a rounding error."""
@@ -81,16 +130,19 @@ class Processor:
             return ()
         for route in columns.to_routes(self.master.support()[0]):
             if len(set(route)) == len(route) and not self.network.fits(route):
-                self.node.columns, self.node.cuts = self.master.paths, tuple(self.master.cuts)
+                self._hand_down()
                 self.used.add("route exclusion")
                 return self.node.without(route)
         return ()
 
-    def _solve_lp(self) -> None:
+    def _solve_lp(self, exact: bool) -> None:
         while True:
-            generate_columns(self.node, self.master, self.pricer, self.board, self.report)
+            if self.node.pool is None and (self.node.arcs & ~self.board.arcs).any():
+                self.node.arcs = self.node.arcs & self.board.arcs
+                self._drop_columns()
+            generate_columns(self.node, self.master, self.pricer, self.board, self.report, exact)
             needed = self.board.needed
-            self.board.offer(self._rounded_solution())
+            self.board.suggest(self._rounded_solution())
             if self.board.needed > needed:
                 continue
             if self.gap < 0 or self.master.slack < 1e-9 or not self.master.raise_slack_cost():
@@ -108,28 +160,33 @@ class Processor:
         return routes
 
     def _record_root(self) -> None:
-        if self.board.root_bound is None and self.node.depth == 0:
-            self.board.root_bound = self.board.rounded(self.node.bound)
+        if self._at_first_root:
+            self.board.record_root(self.node.bound)
+        self._at_first_root = False
 
     def _tighten(self, paths: np.ndarray, shares: np.ndarray) -> bool:
         """Cut the LP's solution off: by forbidding its cycles or, when few are left, by subset-row cuts."""
-        node, master, size = self.node, self.master, self.network.size
-        cyclic = shares[columns.visits(paths, size).max(axis=1, initial=0) > 1].sum()
-        grown = self._forbid_cycles(paths, SHORT_CYCLE, GROWN_MEMORY) or self._forbid_cycles(
-            paths, LONG_CYCLE, GROWN_MEMORY
-        )
-        if not self.settings.cuts or (grown and cyclic > 0.5 * shares.sum()):
-            return grown
-        kept = list(master.duals.cuts)
-        room = min(CUTS_A_ROUND, MAX_CUTS - len(kept))
-        new = [
-            c for c in separate(paths, shares, self.network.matrix, room, node.pool is None) if c not in kept
-        ]
-        if new:
+        node, grown = self.node, False
+        rows: list[Cut | Border] = []
+        if node.pool is None and self.settings.borders:
+            rows += separate_borders(paths, shares, self.graph, BORDERS_A_ROUND)
+        if node.pool is not None or (self.pricer.effort < HARD_PRICING and not node.plain):
+            cyclic = shares[columns.visits(paths, self.network.size).max(axis=1, initial=0) > 1].sum()
+            grown = any(self._forbid_cycles(paths, size, GROWN_MEMORY) for size in (SHORT_CYCLE, LONG_CYCLE))
+            if self.settings.cuts and not (grown and cyclic > 0.5 * shares.sum()):
+                rows += self._subset_row_cuts(paths, shares)
+        if rows:
             self._record_root()
-            self.used.add("cuts")
-            master.set_cuts(kept, new)
-        return grown or bool(new)
+            self.used.update("cuts" if isinstance(row, Cut) else "borders" for row in rows)
+            self.master.drop_idle_rows()
+            self.master.add_rows(rows)
+        return grown or bool(rows)
+
+    def _subset_row_cuts(self, paths: np.ndarray, shares: np.ndarray) -> list[Cut]:
+        kept = self.master.duals.cuts
+        room = min(CUTS_A_ROUND, MAX_CUTS - len(kept))
+        found = separate(paths, shares, self.network.matrix, room, self.node.pool is None)
+        return [cut for cut in found if cut not in kept]
 
     def _forbid_cycles(self, paths: np.ndarray, longest: int, most: int) -> bool:
         memory = forbid_cycles(self.node.memory, columns.to_routes(paths), longest, most)
@@ -144,6 +201,8 @@ class Processor:
 
     def _reduce(self) -> bool:
         """Drop the arcs or pooled routes that no better solution uses; enumerate the rest if they are few.
+
+        Return whether they have been enumerated just now.
 
         A solution collects at most the duals' constant plus its routes' reduced profits. So in a better
         one, no route falls short of the best reduced profit by more than the gap.
@@ -169,6 +228,8 @@ class Processor:
             self.pricer.eliminate(node, threshold)
         except (LabelsOverflow, ShortCycle):
             return False
+        if not node.depth:
+            self.board.restrict(node.arcs)
         if enumerating:
             node.pool, node.failed_enumeration = self.pricer.enumerate(threshold, capacity), (width, capacity)
         if node.pool is None:
@@ -177,14 +238,14 @@ class Processor:
             self._record_root()
             self.used.add("enumeration")
             self._switch_to_pool()
-        return True
+        return node.pool is not None
 
     def _switch_to_pool(self) -> None:
         """A pooled path stands for every order of its stops, so arcs and edges are set free again."""
         node, size = self.node, self.network.size
         assert node.pool is not None
         best = np.argsort(-columns.profits(node.pool, self.network.rewards, node.duals))[:300]
-        node.columns, node.edges, node.arcs = node.pool[best], (), self.network.arcs
+        node.columns, node.edges, node.borders, node.arcs = node.pool[best], (), (), self.network.arcs
         node.cuts = tuple({cut._replace(memory=frozenset(range(size))) for cut in node.duals.cuts})
         node.duals, node.priced = Duals(node.duals.stops), False
         self.master = Master(self.network, node)

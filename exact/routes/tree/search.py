@@ -1,38 +1,41 @@
-"""Best-first search over the branching tree, on as many threads as there are cores to use."""
+"""The route search: branch-price-and-cut."""
 
 from __future__ import annotations
 
-import heapq
-import itertools
-import math
-import threading
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 
 import numpy as np
 
+from exact.best_first import BestFirst
 from exact.board import Board
+from exact.edges.graph import EdgeGraph
 from exact.knapsack import knapsack_duals
 from exact.routes import columns
-from exact.routes.master.lp import MasterFailure
 from exact.routes.node import Duals, Node
 from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.neighbourhoods import nearest_memory
 from exact.routes.pricing.pricer import Pricer
-from exact.routes.settings import Settings
+from exact.routes.settings import DEFAULTS, Settings
 from exact.routes.tree.processing import Processor
-from top.problem.clock import Clock, OutOfTime
-
-METHOD = "routes"
-_OUTGROWN = "The route search ended early: its {} outgrew the memory limit. The bound is valid."
+from top.problem.clock import Clock
 
 
-class Tree:
-    def __init__(self, board: Board, settings: Settings, pause: Callable[[], None] | None = None) -> None:
-        self.board, self.settings, self.pause, network = board, settings, pause, board.network
+class RouteSearch(BestFirst[Node]):
+    method, title = "routes", "The route search"
+
+    def __init__(
+        self,
+        board: Board,
+        memory_bytes: float,
+        pause: Callable[[], None] | None = None,
+        settings: Settings = DEFAULTS,
+    ) -> None:
+        self.settings, self._memory_bytes, network = settings, memory_bytes, board.network
+        self._graph = EdgeGraph(network)
         bound, earnings = knapsack_duals(network)
         self._first_memory = nearest_memory(network, settings.neighbours)
-        self.root = Node(
+        root = Node(
             bound=board.total if settings.certify else bound,
             duals=Duals(earnings),
             arcs=network.arcs if settings.certify else network.arcs_without_twin_cycles,
@@ -40,96 +43,30 @@ class Tree:
             columns=columns.from_routes(board.routes or [], network.size),
             forced=frozenset(np.flatnonzero(network.required).tolist()),
         )
-        self.used: set[str] = set()  # which ways of closing a gap were needed
-        self._waiting_bytes = _weight(self.root)
-        self._waiting: list[tuple[float, int, Node]] = [(-self.root.bound, 0, self.root)]
-        self._unsettled: set[Node] = set()  # being worked on, or given up with a bound that stands
-        self._order = itertools.count(-1, -1)
-        self._lock = threading.RLock()
+        super().__init__(board, root, memory_bytes / 4, pause)
 
-    def search(self, clock: Clock, workers: int, on_branch: Callable[[], None] = lambda: None) -> None:
-        """Work until the tree is closed, the clock runs out or no node can be taken further."""
-        local = threading.local()
-        running: dict[Future[tuple[Node, ...]], Node] = {}
+    def _new_worker(self, clock: Clock, workers: int) -> Callable[[Node], tuple[Node, ...]]:
+        pricer = Pricer(
+            self.board.network, self._first_memory, self._memory_bytes / workers, clock, self._progress
+        )
+        pricer.spare_core = lambda: self.turns.idle_core
+        return partial(self._work_on, pricer)
 
-        def process(node: Node) -> tuple[Node, ...]:
-            if not hasattr(local, "pricer"):
-                local.pricer = Pricer(
-                    self.board.network, self._first_memory, self.settings.memory_bytes / workers, clock
-                )
-                local.pricer.spare_core = lambda: len(running) < workers
-            return self._process(node, local.pricer)
-
-        with ThreadPoolExecutor(workers) as threads:
-            try:
-                while True:
-                    while len(running) < workers and not clock.expired and (node := self._take()):
-                        running[threads.submit(process, node)] = node
-                    if not running:
-                        break
-                    for future in wait(running, return_when=FIRST_COMPLETED).done:
-                        self._finish(running.pop(future), future.result())
-                    if self._waiting:
-                        on_branch()
-            except BaseException:
-                clock.stop()
-                raise
-        self._report()
-
-    def _take(self) -> Node | None:
-        with self._lock:
-            if not self._waiting or self._waiting[0][2].bound < self.board.needed:
-                return None
-            if self._waiting_bytes > max(self.settings.memory_bytes / 4, 1e7):
-                self.board.note(_OUTGROWN.format("open nodes"))
-                return None
-            node = heapq.heappop(self._waiting)[2]
-            self._waiting_bytes -= _weight(node)
-            self._unsettled.add(node)
-            return node
-
-    def _process(self, node: Node, pricer: Pricer) -> tuple[Node, ...]:
+    def _work_on(self, pricer: Pricer, node: Node) -> tuple[Node, ...]:
         if node.pool is not None:
             node.pool = node.pool[columns.allowed(node.pool, node.arcs, node.memory)]
+        processor = Processor(node, pricer, self._graph, self.board, self.settings, self._progress)
         try:
-            processor = Processor(node, pricer, self.board, self.settings, self._progress)
             children = processor.run()
-            self.used |= processor.used
-            if not children and node.bound >= self.board.needed:
-                self.board.note("The route search ended at a gap that rounding errors keep it from closing.")
-            return children
         except LabelsOverflow:
-            self.board.note(_OUTGROWN.format("labels"))
-        except MasterFailure:
-            self.board.note("The route search ended early: HiGHS could not solve an LP. The bound is valid.")
-        except OutOfTime:
-            pass
-        return ()
+            self._note_outgrown("labels")
+            return ()
+        self.used |= processor.used
+        if not children and node.bound >= self.board.needed:
+            self.board.note("The route search ended at a gap that rounding errors keep it from closing.")
+        return children
 
-    def _finish(self, node: Node, children: tuple[Node, ...]) -> None:
-        with self._lock:
-            for child in children:
-                heapq.heappush(self._waiting, (-child.bound, next(self._order), child))
-                self._waiting_bytes += _weight(child)
-            if children or node.bound < self.board.needed:
-                self._unsettled.remove(node)
-            if self.settings.certify:
-                node.children = children
-            node.columns, node.pool = node.columns[:0].copy(), None
-            self._report()
-
-    def _progress(self) -> None:
-        self._report()
-        if self.pause:
-            self.pause()
-
-    def _report(self) -> None:
-        with self._lock:
-            bounds = [node.bound for node in self._unsettled] + [node.bound for *_, node in self._waiting[:1]]
-            self.board.tighten(max(bounds, default=-math.inf), METHOD)
-
-
-def _weight(node: Node) -> int:
-    return sum(
-        array.nbytes for array in (node.arcs, node.memory, node.columns, node.pool) if array is not None
-    )
+    def _retire(self, node: Node, children: tuple[Node, ...]) -> None:
+        if self.settings.certify:
+            node.children = children
+        node.columns, node.pool = node.columns[:0].copy(), None

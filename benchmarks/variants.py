@@ -1,0 +1,46 @@
+"""Configurations of the two searches, each of which forces some ways of closing a gap into use."""
+
+from __future__ import annotations
+
+import math
+
+import top
+from exact.board import Board
+from exact.edges.settings import Settings as Edges
+from exact.edges.tree.search import EdgeSearch
+from exact.routes.settings import Settings as Routes
+from exact.routes.tree.search import RouteSearch
+from top.api.kernels import load_kernels
+from top.api.session import Session
+
+ROUTE_VARIANTS = {
+    "routes, default": Routes(),
+    "routes, cuts": Routes(elimination=False),
+    "routes, borders": Routes(elimination=False, neighbours=0),
+    "routes, enumeration and branching": Routes(cuts=False, borders=False, neighbours=0),
+    "routes, enumeration and cuts": Routes(borders=False, neighbours=0),
+    "routes, elimination": Routes(enumeration=0, neighbours=1),
+    "routes, branching": Routes(cuts=False, borders=False, elimination=False, neighbours=2),
+}
+EDGE_VARIANTS = {
+    "edges, default": Edges(),
+    "edges, pricing": Edges(neighbours=0, tours=False),
+    "edges, cuts": Edges(fixing=False),
+    "edges, branching": Edges(extra_cuts=False, fixing=False, tours=False),
+}
+VARIANTS: dict[str, Routes | Edges] = {**ROUTE_VARIANTS, **EDGE_VARIANTS}
+
+
+def by_variant(
+    instance: top.Instance, settings: Routes | Edges, seconds: float, workers: int = 1
+) -> tuple[top.Result, set[str]]:
+    """One search alone, with no routes to start from. Return its result, and the parts that it used."""
+    load_kernels("routes")
+    session = Session(instance, seconds, 0, workers, None)
+    with session.start_clock() as clock:
+        if session.unreachable_required():
+            return session.result(None, -math.inf, "none"), set()
+        board = Board(session.network, session.report)
+        search = (RouteSearch if isinstance(settings, Routes) else EdgeSearch)(board, 3e9, None, settings)
+        search.search(clock, workers)
+        return session.result(board.routes, board.bound, search.method, board.notes), search.used

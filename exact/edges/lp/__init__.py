@@ -1,0 +1,1 @@
+"""The LP over edges, and the bounds that its duals give."""

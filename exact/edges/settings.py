@@ -1,0 +1,16 @@
+"""Which parts of branch-and-cut are in use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    neighbours: int = 5  # the LP begins with each node's edges to so many; the others are priced
+    extra_cuts: bool = True  # those that no whole solution needs
+    fixing: bool = True
+    tours: bool = True  # from fractional solutions
+
+
+DEFAULTS = Settings()

@@ -1,0 +1,20 @@
+"""A subproblem of the search over edges."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from exact.edges.domain import Domain
+from exact.edges.lp.relaxation import Snapshot
+
+
+@dataclass(eq=False)
+class Node:
+    bound: float
+    domain: Domain
+    start: Snapshot | None = None  # the LP to go on from
+    depth: int = 0
+
+    @property
+    def bytes(self) -> int:
+        return 6 * len(self.domain.edges) + (self.start.bytes // 2 if self.start else 0)

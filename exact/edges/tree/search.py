@@ -1,0 +1,59 @@
+"""The edge search: branch-and-cut."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from exact.best_first import BestFirst
+from exact.board import Board
+from exact.edges.domain import Domain
+from exact.edges.graph import EdgeGraph
+from exact.edges.lp.relaxation import Relaxation
+from exact.edges.settings import DEFAULTS, Settings
+from exact.edges.tree.node import Node
+from exact.edges.tree.processing import Processor
+from top.problem.clock import Clock
+
+
+class EdgeSearch(BestFirst[Node]):
+    method, title = "edges", "The edge search"
+
+    def __init__(
+        self,
+        board: Board,
+        memory_bytes: float,
+        pause: Callable[[], None] | None = None,
+        settings: Settings = DEFAULTS,
+    ) -> None:
+        self.settings, self.graph = settings, EdgeGraph(board.network)
+        super().__init__(board, Node(board.total, Domain.of(self.graph)), memory_bytes, pause)
+        self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
+        if self.graph.closed and self.graph.vehicles == 1:
+            self._try_single_stops()
+
+    def _try_single_stops(self) -> None:
+        """The graph leaves out the solutions that visit one stop, so the best of them goes on the board."""
+        network = self.board.network
+        for stop in (1 + np.argsort(-network.rewards[1:-1])).tolist():
+            if network.rewards[stop] < self.board.reward or self.board.offer([(stop,)]):
+                return
+
+    def _new_worker(self, clock: Clock, workers: int) -> Callable[[Node], tuple[Node, ...]]:
+        return partial(self._work_on, Relaxation(self.graph, clock))
+
+    def _work_on(self, lp: Relaxation, node: Node) -> tuple[Node, ...]:
+        if (arcs := self.board.arcs) is not self._usable[0]:
+            self._usable = arcs, self.graph.edges_among(arcs)
+        node.domain = node.domain.within(self._usable[1], self.graph)
+        processor = Processor(node, lp, self.board, self.settings, self._progress)
+        children = processor.run()
+        self.used |= processor.used
+        if node is self.root:
+            self.board.record_root(node.bound)
+        return children
+
+    def _retire(self, node: Node, children: tuple[Node, ...]) -> None:
+        node.start = None

@@ -1,0 +1,27 @@
+"""Calls every kernel once, so that none is compiled while a clock runs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from exact.edges.cuts import Cuts
+from exact.edges.domain import Domain
+from exact.edges.graph import EdgeGraph
+from exact.edges.lp.prices import Duals, Prices
+from exact.edges.separation.blossoms import blossom_cuts
+from exact.edges.separation.flows import connected_parts, min_cut
+from exact.edges.separation.subtours import reward_cuts, subtour_cuts
+from exact.edges.separation.support import Support
+from top.problem.network import Network
+
+
+def warm_up(network: Network) -> None:
+    graph = EdgeGraph(network)
+    domain, zeros = Domain.of(graph), np.zeros(graph.size)
+    Prices(graph, domain, Duals(zeros, zeros, 0.0, Cuts.none(graph.size), zeros[:0]), graph.rewards)
+    support = Support(graph, np.ones(graph.size), domain.edges, np.full(len(domain.edges), 0.5))
+    subtour_cuts(support, np.random.default_rng(0))
+    reward_cuts(support, 1.0)
+    blossom_cuts(support)
+    connected_parts(support.flow, graph.is_stop)
+    min_cut(support.flow, support.stops[:1], support.depots, 1.0)
