@@ -46,16 +46,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="*")
     folders, seconds = parser.parse_args().folders, dict[str, float]()
-    entries = {benchmark: entry(benchmark, folders, seconds) for benchmark in top.benchmarks()}
+    audited = [b for collection in ("chao", "dang", "oplib-400") for b in top.benchmarks(collection)]
+    entries = {benchmark: entry(benchmark, folders, seconds) for benchmark in audited}
     lines = [json.dumps(plain(item), separators=(",", ":")) + "\n" for item in entries.values()]
     write_atomically(data_folder() / "audit.jsonl", "".join(lines))
 
     columns = ("confirmed", "reached", "open", "refuted", "improved")
     print("| set | instances |", " | ".join(columns), "| replayable proofs |")
     for family in [*dict.fromkeys(benchmark.set for benchmark in entries), "chao"]:
-        group = [
-            item for b, item in entries.items() if b.set == family or (family == "chao" and b.set != "dang")
-        ]
+        group = [item for b, item in entries.items() if family in (b.set, b.collection)]
         counts = [len(group), *(sum(item["verdict"] == name for item in group) for name in columns)]
         print(
             "|",
@@ -65,7 +64,9 @@ def main() -> None:
             "|",
         )
     for benchmark, item in entries.items():
-        if item["verdict"] == "improved" or (benchmark.set != "dang" and item["verdict"] != "confirmed"):
+        if item["verdict"] == "improved" or (
+            benchmark.collection == "chao" and item["verdict"] != "confirmed"
+        ):
             print(
                 f"{benchmark.name}: best-known {benchmark.best_known:g},", item["reward"], "to", item["bound"]
             )

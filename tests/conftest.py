@@ -27,7 +27,7 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def data():
     if not DATA or not (DATA / "chao").is_dir():
-        pytest.skip("needs the benchmark files: set TOP_DATA to a folder with chao/, dang/ and oplib/")
+        pytest.skip("needs the benchmark files: set TOP_DATA to a folder with chao/, dang/ and oplib*/")
     return DATA
 
 

@@ -102,7 +102,7 @@ def benchmarks(pattern: str = "*") -> list[published.Benchmark]:
 
 
 def fetch(name: str) -> Path:
-    """Download one of Chao's instances into the cache, unless it is there, and return its path."""
+    """Download a benchmark instance into the cache, unless it is there, and return its path."""
     if name not in published.benchmarks():
         raise InputError(f"{name}: no such benchmark instance")
     return download.cached_file(published.benchmarks()[name])

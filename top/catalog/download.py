@@ -1,40 +1,46 @@
-"""Chao's files from their pinned address into the user's cache."""
+"""Benchmark files from their pinned addresses into the user's cache."""
 
 from __future__ import annotations
 
 import hashlib
 import os
 import time
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from top.catalog.published import Benchmark
 from top.problem.errors import InputError
 from top.problem.folders import cache_folder
 
-ADDRESS = (
-    "https://raw.githubusercontent.com/sujeevraja/fixed-wing-drone-orienteering/"
-    "851c0a5fa8782e666a633ff6feef80b774965095/data"
-)
+_HOST = "https://raw.githubusercontent.com"
+ADDRESSES = {
+    "chao": f"{_HOST}/sujeevraja/fixed-wing-drone-orienteering/851c0a5fa8782e666a633ff6feef80b774965095/data",
+    "dang": f"{_HOST}/hankarudova/open-source-sisr-routing/90e1f7d8a2cb45447a8ad82f33515cc339f523e2"
+    "/benchmark_instances",
+    "oplib": f"{_HOST}/bcamath-ds/OPLib/823ac3e8c156d45e868c295ee1c95c3fee05bdd2/instances",
+}
 _TIMEOUT_SECONDS = 5
 #: After a server did not answer, a batch does not wait for it again for this long.
 _RETRY_SECONDS = 3
 _silent_until: dict[str, float] = {}
 
 
+def _source(benchmark: Benchmark) -> PurePosixPath:
+    """The file's path below its collection's address."""
+    if benchmark.collection == "oplib":
+        return PurePosixPath(benchmark.set.removeprefix("oplib-"), f"{benchmark.name}.oplib")
+    folder = "set-L" if benchmark.collection == "dang" else f"Set_{benchmark.nodes}_234"
+    return PurePosixPath(folder, f"{benchmark.name}.txt")
+
+
 def cached_file(benchmark: Benchmark) -> Path:
     """The path of the intact file, which is downloaded if need be."""
-    path = cache_folder() / "instances" / f"{benchmark.name}.txt"
+    path = cache_folder() / "instances" / _source(benchmark).name
     try:
         if hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256:
             return path
     except OSError:
         pass
-    cause = (
-        "no download address is known for Dang's instances"
-        if benchmark.set == "dang"
-        else _fetch(benchmark, path)
-    )
-    if cause:
+    if cause := _fetch(benchmark, path):
         raise InputError(
             f"{benchmark.name}: {cause}; give a folder that holds {path.name} with --data-dir or TOP_DATA"
         )
@@ -46,14 +52,14 @@ def _fetch(benchmark: Benchmark, path: Path) -> str | None:
     import pooch
     import requests
 
-    address = os.environ.get("TOP_MIRROR", ADDRESS).rstrip("/")
+    address = os.environ.get("TOP_MIRROR", ADDRESSES[benchmark.collection]).rstrip("/")
     silent = f"cannot be downloaded: no answer from {address}"
     if time.monotonic() < _silent_until.get(address, 0):
         return silent
     pooch.get_logger().setLevel("ERROR")
     try:
         pooch.retrieve(
-            f"{address}/Set_{benchmark.nodes}_234/{path.name}",
+            f"{address}/{_source(benchmark)}",
             f"sha256:{benchmark.sha256}",
             path.name,
             path.parent,

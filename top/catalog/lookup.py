@@ -16,7 +16,15 @@ from top.problem.errors import InputError
 
 Folder = str | os.PathLike[str] | None
 _ENDINGS = (".txt", ".oplib", ".csv", ".json", ".xlsx")
-_GROUPS = {"chao": "p[1-7].*", "dang": "*_m[2-4]"}
+_BENCHMARK_ENDINGS = (".txt", ".oplib")
+_GROUPS = {
+    "chao": "p[1-7].*",
+    "dang": "*_m[2-4]",
+    "oplib": "*-gen[23]-50",
+    "oplib-gen2": "*-gen2-50",
+    "oplib-gen3": "*-gen3-50",
+    "oplib-400": "*-gen[23]-50",
+}
 
 
 def local_files(data_dir: Folder) -> dict[str, Path]:
@@ -36,6 +44,8 @@ def local_files(data_dir: Folder) -> dict[str, Path]:
 
 def benchmark_names(pattern: str, *, strict: bool = False) -> list[str]:
     names = fnmatch.filter(benchmarks(), _GROUPS.get(pattern, pattern))
+    if pattern == "oplib-400":
+        names = [name for name in names if benchmarks()[name].nodes <= 400]
     if strict and not names:
         raise InputError(f"{pattern}: no such benchmark instance")
     return names
@@ -50,10 +60,13 @@ def expand(pattern: str, data_dir: Folder = None) -> list[str]:
         sorted(path for path in glob.glob(pattern, recursive=True) if os.path.isfile(path)) if wild else []
     )
     names = benchmark_names(pattern)
-    # Results and pictures named after benchmarks must not hide them.
-    if files := [path for path in files if not names or path.endswith(".txt")]:
+    # A glob that is not aimed at Chao's or Dang's instances is as likely to mean the user's own.
+    aimed = any(benchmarks()[name].collection != "oplib" for name in names)
+    if files := [path for path in files if not (names and _hides_benchmark(Path(path), aimed))]:
         return files
-    if names := names or sorted(fnmatch.filter(local_files(data_dir), pattern)):
+    if not aimed:
+        names += sorted(set(fnmatch.filter(local_files(data_dir), pattern)) - set(names))
+    if names:
         return names
     if os.path.isdir(pattern):
         raise InputError(
@@ -64,12 +77,19 @@ def expand(pattern: str, data_dir: Folder = None) -> list[str]:
     raise InputError(f"{pattern}: no such file or benchmark instance; {hint}")
 
 
+def _hides_benchmark(path: Path, aimed: bool) -> bool:
+    """Results and pictures named after benchmarks must not be taken for them."""
+    return path.suffix not in _BENCHMARK_ENDINGS and (aimed or path.stem in benchmarks())
+
+
 def locate(name: str, data_dir: Folder = None) -> Path | None:
     """The file for one result of `expand`, or None if the instance is generated."""
     if os.path.exists(name) and not os.path.isdir(name):
         return Path(name)
     path = local_files(data_dir).get(name)
-    if path and (path.suffix == ".txt" or name not in benchmarks()):  # a stored result is no instance
+    if path and (
+        path.suffix in _BENCHMARK_ENDINGS or name not in benchmarks()
+    ):  # a stored result is no instance
         return path
     benchmark = benchmarks()[name]
     return None if benchmark.set in generated.SETS else cached_file(benchmark)

@@ -25,6 +25,11 @@ class Benchmark(NamedTuple):
     sha256: str  # of the file
     checksum: str  # of the content: `Instance.checksum`
 
+    @property
+    def collection(self) -> str:
+        """``chao``, ``dang`` or ``oplib``."""
+        return "chao" if self.set[1:].isdigit() else self.set.partition("-")[0]
+
 
 def _table(name: str) -> list[dict[str, str]]:
     with open(data_folder() / name, newline="", encoding="utf-8") as file:

@@ -73,7 +73,7 @@ def report(
 
 
 def fetch(names: Names = None) -> None:
-    """Download Chao's instances into the cache, for use offline."""
+    """Download benchmark instances, by default Chao's, for use offline."""
     from top.cli.display import write
 
     wanted = [benchmark.name for pattern in names or ["chao"] for benchmark in top.benchmarks(pattern)]

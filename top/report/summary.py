@@ -66,7 +66,9 @@ def _by_set(results: Iterable[tuple[str, Result]]) -> dict[str, list[Result]]:
     groups = defaultdict(list)
     for family, result in results:
         groups[family].append(result)
-    return dict(sorted(groups.items(), key=lambda item: (item[0] == OTHER, item[0] == "dang", item[0])))
+    return dict(
+        sorted(groups.items(), key=lambda item: (item[0] == OTHER, not item[0].startswith("p"), item[0]))
+    )
 
 
 def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
@@ -91,7 +93,7 @@ def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
 
 def methods_table(results: Sequence[tuple[str, Result]]) -> Table | None:
     """Our proofs on Chao's sets beside those of the published methods. None if no such set was run."""
-    sizes = Counter(benchmark.set for benchmark in benchmarks().values() if benchmark.set != "dang")
+    sizes = Counter(benchmark.set for benchmark in benchmarks().values() if benchmark.collection == "chao")
     groups = {family: group for family, group in _by_set(results).items() if family in sizes}
     if not groups:
         return None

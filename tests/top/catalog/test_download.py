@@ -43,6 +43,18 @@ def test_a_download_is_cached_and_a_damaged_copy_replaced(server):
 
 
 @pytest.mark.parametrize(
+    ("name", "path"),
+    [("eil101b_m3", "/set-L/eil101b_m3.txt"), ("att48-gen3-50", "/gen3/att48-gen3-50.oplib")],
+)
+def test_each_collection_is_fetched_from_its_own_folder(server, monkeypatch, name, path):
+    with pytest.raises(top.InputError, match="wrong checksum"):
+        top.fetch(name)
+    ours = published.benchmarks()[name]._replace(sha256=hashlib.sha256(CONTENT).hexdigest())
+    monkeypatch.setitem(published.benchmarks(), name, ours)
+    assert top.read(name).budget == 9 and server.paths == [path, path]
+
+
+@pytest.mark.parametrize(
     ("body", "status", "cause"),
     [
         (CONTENT.replace(b"9", b"8"), 200, "wrong checksum"),
