@@ -16,6 +16,9 @@ from exact.highs import LpFailure
 from exact.turns import Turns
 from top.problem.clock import Clock, OutOfTime
 
+#: Once open nodes take this share of their memory, the search goes depth first, which adds few more.
+DIVING = 0.7
+
 
 class Subproblem(Protocol):
     bound: float
@@ -92,7 +95,7 @@ class BestFirst(ABC, Generic[N]):
         """A bound that is equal for nodes that promise the same. Of those, the newest is taken first."""
         if self.board.step:
             return self.board.rounded(node.bound)
-        coarse = 1e-6 * self.board.total
+        coarse = 1e-6 * (self.board.total or 1.0)
         return math.ceil(node.bound / coarse) * coarse if node.bound > -math.inf else node.bound
 
     def _node_ready(self) -> bool:
@@ -113,10 +116,20 @@ class BestFirst(ABC, Generic[N]):
             if not self._node_ready():
                 return None
             self._busy += 1
-            node = heapq.heappop(self._waiting)[2]
+            node = self._pop_newest() if self._waiting_bytes > DIVING * self._most_bytes else self._pop_best()
             self._waiting_bytes -= node.bytes
             self._unsettled.add(node)
             return node
+
+    def _pop_best(self) -> N:
+        return heapq.heappop(self._waiting)[2]
+
+    def _pop_newest(self) -> N:
+        self.used.add("diving")
+        newest = min(self._waiting, key=lambda entry: entry[1])
+        self._waiting.remove(newest)
+        heapq.heapify(self._waiting)
+        return newest[2]
 
     def _process(self, node: N, worker: Callable[[N], tuple[N, ...]]) -> tuple[N, ...]:
         try:

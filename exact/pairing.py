@@ -13,14 +13,13 @@ from exact.routes.tree.search import RouteSearch
 from exact.turns import Turns
 from top.problem.clock import Clock
 
-#: Labelling is quick on routes of up to this many stops, so the route search then begins alone...
-SHORT_ROUTE = 24
-#: ...and otherwise the edge search does, for this many seconds.
+#: Labelling is quick on routes of up to this many stops, and seldom ends soon on routes of more than that.
+SHORT_ROUTE, LONG_ROUTE = 24, 50
+#: The search that suits the length of the routes begins alone, for this many seconds.
 HEAD_START = 0.5
 #: Neither search gets less of the time.
 LEAST_SHARE = 0.12
-#: Until the route search has a bound, it is taken to leave this share of the reward open, or the
-#: edge search's gap if that is more.
+#: Until the route search has a bound, it is expected to leave this share of the reward open.
 USUAL_ROUTE_GAP = 0.015
 #: Of the memory. Labels cannot do with less than they need, while open nodes grow slowly.
 ROUTES_MEMORY = 0.7
@@ -35,8 +34,8 @@ class Pairing:
     def search(self, clock: Clock, workers: int) -> None:
         """If one search has to give up, the other goes on."""
         turns, first_ended = Turns(workers, self._shares), threading.Event()
-        longest = max(map(len, self.board.routes or []), default=0)
-        first, second = (self.routes, self.edges) if longest <= SHORT_ROUTE else (self.edges, self.routes)
+        short = self._longest_route() <= SHORT_ROUTE
+        first, second = (self.routes, self.edges) if short else (self.edges, self.routes)
 
         def run(search: BestFirst, shared: Clock) -> None:
             if search is second:
@@ -53,13 +52,23 @@ class Pairing:
             run(first, shared)
             other.result()
 
+    def _longest_route(self) -> int:
+        return max(map(len, self.board.routes or []), default=0)
+
     def _shares(self) -> dict[str, float]:
-        """In inverse proportion to the squares of the gaps."""
-        board, routes = self.board, self.routes
+        share = min(max(self._routes_share(), LEAST_SHARE), 1 - LEAST_SHARE)
+        return {self.routes.method: share, self.edges.method: 1 - share}
+
+    def _routes_share(self) -> float:
+        """The shares are in inverse proportion to the squares of the gaps."""
+        board = self.board
+        if board.network.vehicles == 1:
+            return 0.0
         edges_gap = max(self.edges.bound - board.needed, board.gain)
-        routes_gap = max(routes.bound - board.needed, board.gain)
-        if not routes.root.priced:
+        if self.routes.has_priced:
+            routes_gap = max(self.routes.bound - board.needed, board.gain)
+        elif self._longest_route() <= LONG_ROUTE:
             routes_gap = max(USUAL_ROUTE_GAP * board.needed, edges_gap)
-        share = 1 / (1 + (routes_gap / edges_gap) ** 2) if board.network.vehicles > 1 else 0.0
-        share = min(max(share, LEAST_SHARE), 1 - LEAST_SHARE)
-        return {routes.method: share, self.edges.method: 1 - share}
+        else:
+            return 0.0
+        return 1 / (1 + (routes_gap / edges_gap) ** 2)

@@ -31,14 +31,13 @@ class Cut(NamedTuple):
 
 
 class Border(NamedTuple):
-    """Routes enter the set `stops` at least `least` times, and once more for each visit to a target.
+    """Routes enter the set `stops` at least once for each visit to a target.
 
     Its price falls on the arcs across the set, so labels need no state for it.
     """
 
     stops: frozenset[int]
-    targets: tuple[int, ...] = ()
-    least: int = 0
+    targets: tuple[int, ...]
 
 
 def membership(borders: Collection[Border], size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -71,11 +70,11 @@ class Duals:
     def constant(self) -> float:
         """The prices times their right-hand sides, and an allowance for the rounding of each sum they enter.
 
+        A border's right-hand side is 0, and the others' 1.
         The master's slacks can drive prices far above the rewards, and their rounding errors with them.
         """
         prices = np.concatenate([self.stops, [*self.edges.values(), *self.cuts.values()]])
-        total = prices.sum() + sum(price * border.least for border, price in self.borders.items())
-        return float(total + ROUNDING * (np.abs(prices).sum() - 2 * sum(self.borders.values())))
+        return float(prices.sum() + ROUNDING * (np.abs(prices).sum() - 2 * sum(self.borders.values())))
 
     @cached_property
     def bonuses(self) -> np.ndarray:

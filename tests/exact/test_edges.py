@@ -122,3 +122,12 @@ def test_a_ray_that_proves_nothing_leaves_the_bound_standing(monkeypatch):
     board = Board(Network(scattered(20, 2, 150)))
     EdgeSearch(board, 1e9).search(Clock(), 1)
     assert board.bound == board.total and "could not solve an LP" in board.notes[0]
+
+
+def test_when_open_nodes_fill_their_memory_the_search_goes_on_depth_first(monkeypatch):
+    monkeypatch.setattr("exact.best_first.DIVING", 1e-9)
+    instance = scattered(30, 2, 150)
+    board = Board(Network(instance))
+    (search := EdgeSearch(board, 1e9)).search(Clock(), 1)
+    assert board.closed and board.reward == top.exact(instance, method="routes").reward
+    assert "diving" in search.used

@@ -132,12 +132,15 @@ class _Task:
         network = self.session.network
         return too_large(network, self.method) or (self.method == "mip" and network.arcs.sum() > _QUICK_ARCS)
 
+    def _credited(self, board: Board) -> str:
+        """The method that a result names: for `auto`, the search that gave the bound or would have."""
+        if self.method != "auto":
+            return self.method
+        return "edges" if board.method == "edges" or too_large(board.network, "routes") else "routes"
+
     def _result(self, board: Board, heuristic_reward: float | None) -> Result:
         session = self.session
         notes = board.notes + ([blame(session)] if board.bound == -math.inf else [])
-        method = self.method
-        if method == "auto":
-            method = "edges" if board.method == "edges" else "routes"
         figures = {"heuristic": heuristic_reward, "root_bound": board.root_bound}
         shown = {name: session.public(figure) for name, figure in figures.items()}
-        return session.result(board.routes, board.bound, method, notes, **shown)
+        return session.result(board.routes, board.bound, self._credited(board), notes, **shown)

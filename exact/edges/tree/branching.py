@@ -12,8 +12,8 @@ from exact.edges.separation.support import WHOLE, Support
 from exact.edges.tree.splits import EdgeSplit, EntrySplit, Split, VisitSplit
 
 #: The candidates of each kind: regions that routes share, regions that are partly served, visits and edges.
-SHARED_REGIONS, REGIONS, VISITS, EDGES = 8, 3, 2, 3
-PROBE_ITERATIONS = 15
+SHARED_REGIONS, REGIONS, VISITS, EDGES = 10, 3, 3, 4
+PROBE_ITERATIONS = 25
 #: A candidate is given up if one side lowers the LP by less than this share of the best one's weaker side.
 PROMISING = 0.6
 

@@ -81,7 +81,7 @@ class Master:
         return counts
 
     def add_rows(self, rows: Sequence[Cut | Border]) -> None:
-        limits = np.array([1.0 if isinstance(row, Cut) else -row.least for row in rows])
+        limits = np.array([1.0 if isinstance(row, Cut) else 0.0 for row in rows])
         self._add_rows(self._counts(self.paths, rows).T, -np.inf, limits)
         self.rows += rows
 

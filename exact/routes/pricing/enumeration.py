@@ -11,6 +11,8 @@ from exact.routes.pricing.labels import Side, Table, mirror, penalties
 from top.problem.clock import Clock
 from top.problem.jit import entry, inline, stopped
 
+#: Once the room for paths is full to one part in so many, the last ones must have this share of the budget.
+_CHECKPOINT, _SAMPLE, _LEAST_PROGRESS = 6, 1000, 0.45
 _STATE = np.dtype(
     [("length", "i8"), ("profit", "f8"), ("odd", "i8"), ("key", "i8"), ("node", "i4"), ("parent", "i4")],
     align=True,
@@ -76,6 +78,17 @@ def _find(store: Any, count: int) -> int:
     return count
 
 
+@inline
+def _hopeless(states: Any, count: int, limit: int) -> bool:
+    """Paths multiply until well past halfway, so it shows early when they will be too many."""
+    if count != len(states) // _CHECKPOINT or count < 10 * _SAMPLE:
+        return False
+    share = 0.0
+    for k in range(count - _SAMPLE, count):
+        share += states[k].length / limit / _SAMPLE
+    return share < _LEAST_PROGRESS
+
+
 @entry
 def _expand(
     forward: Side, backward: Side, table: Table, threshold: float, out: Any, store: Any, flag: np.ndarray
@@ -101,7 +114,7 @@ def _expand(
                 bit += 1
             if best_completion(backward, table, j, room, memory, state.odd, threshold - profit)[1] < 0:
                 continue
-            if count == len(states) or stopped(flag):
+            if count == len(states) or stopped(flag) or _hopeless(states, count, forward.limit):
                 return -1
             new, place = states[count], forward.place[head]
             new.length, new.node, new.parent = forward.limit - room, head, current

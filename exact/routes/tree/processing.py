@@ -29,7 +29,7 @@ HARD_PRICING, CHEAP_PRICING = 400_000, 20_000
 #: Between rounds, an exact pass waits until the LP has come down to this share of the node's gap.
 WORTH_A_PASS = 0.7
 #: Partial routes to enumerate for each second that the search has run.
-ENUMERATION_RATE = 120_000
+ENUMERATION_RATE = 200_000
 #: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
 SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 12
 

@@ -45,6 +45,11 @@ class RouteSearch(BestFirst[Node]):
         )
         super().__init__(board, root, memory_bytes / 4, pause)
 
+    @property
+    def has_priced(self) -> bool:
+        """Whether the bound comes from an exact pass."""
+        return self.root.priced or self.processed > 0
+
     def _new_worker(self, clock: Clock, workers: int) -> Callable[[Node], tuple[Node, ...]]:
         pricer = Pricer(
             self.board.network, self._first_memory, self._memory_bytes / workers, clock, self._progress
