@@ -19,8 +19,12 @@ SHORT_ROUTE, LONG_ROUTE = 24, 50
 HEAD_START = 0.5
 #: Neither search gets less of the time.
 LEAST_SHARE = 0.12
-#: Until the route search has a bound, it is expected to leave this share of the reward open.
-USUAL_ROUTE_GAP = 0.015
+#: Until the route search has a bound, it is expected to leave this share of the reward open...
+USUAL_ROUTE_GAP = 0.01
+#: ...and while the edge search leaves more than this open, they share evenly: either may be first to help.
+WIDE_GAP = 0.05
+#: With more than two vehicles, the edge search is slower to close a gap, which then counts this many times.
+FLEET_HANDICAP = 2.0
 #: Of the memory. Labels cannot do with less than they need, while open nodes grow slowly.
 ROUTES_MEMORY = 0.7
 
@@ -67,8 +71,12 @@ class Pairing:
         edges_gap = max(self.edges.bound - board.needed, board.gain)
         if self.routes.has_priced:
             routes_gap = max(self.routes.bound - board.needed, board.gain)
-        elif self._longest_route() <= LONG_ROUTE:
-            routes_gap = max(USUAL_ROUTE_GAP * board.needed, edges_gap)
-        else:
+        elif self._longest_route() > LONG_ROUTE:
             return 0.0
+        elif edges_gap > WIDE_GAP * board.needed:
+            return 0.5
+        else:
+            routes_gap = USUAL_ROUTE_GAP * board.needed
+        if board.network.vehicles > 2:
+            edges_gap *= FLEET_HANDICAP
         return 1 / (1 + (routes_gap / edges_gap) ** 2)
