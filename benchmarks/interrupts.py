@@ -23,6 +23,8 @@ COMMANDS = [
     "exact p4.2.k p5.2.v --method mip --workers 2",
     "exact p4.2.p --method routes",
     "exact rd400_gen1_m2",
+    "exact pr299_gen2_m4",
+    "exact pr1002-gen2-50 --method edges",
     "verify p4.2.q --cross-check --time-limit 16",
     "solve p4.2.q --time-limit 60",
     "solve p4.2.q --algorithm alns --time-limit 60",

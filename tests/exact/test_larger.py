@@ -20,7 +20,7 @@ def test_the_two_oracles_agree():
 def test_every_method_equals_the_optimum_over_all_subsets(kind):
     used = set()
     for turn in range(12):
-        outcome = trial(turn * len(KINDS) + KINDS.index(kind), seconds=100, edge_seconds=1)
+        outcome = trial(turn * len(KINDS) + KINDS.index(kind), seconds=100, edge_seconds=0.5)
         for name, verdict in outcome[
             "verdicts"
         ].items():  # tight fleets take the edge search long with no start

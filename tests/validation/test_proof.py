@@ -9,7 +9,7 @@ import top
 from exact.routes import settings
 from tests.conftest import ROOT
 from tests.oracle import optimum, random_instance
-from top.api import proving
+from top.api import certifying
 from top.catalog.published import audit
 from top.problem.network import common_divisor
 from validation import proof as checker
@@ -30,7 +30,7 @@ def proofs(tmp_path_factory):
         instance, folder = random_instance(seed, 9), tmp_path_factory.mktemp("proof")
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(
-                proving, "Settings", lambda n=number, **given: settings.Settings(cuts=n % 2 == 0, **given)
+                certifying, "Settings", lambda n=number, **given: settings.Settings(cuts=n % 2 == 0, **given)
             )
             result = top.exact(instance, proof=folder, workers=1)
         if result.proof:

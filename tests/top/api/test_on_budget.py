@@ -11,6 +11,7 @@ import top
 EXACT = {
     "auto": top.exact,
     "routes": partial(top.exact, method="routes", warm_start=False),
+    "edges": partial(top.exact, method="edges", warm_start=False),
     "mip": partial(top.exact, method="mip", warm_start=False),
 }
 HEURISTIC = {"hybrid": top.solve, "alns": partial(top.solve, algorithm="alns", iterations=200)}

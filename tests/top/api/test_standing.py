@@ -10,7 +10,7 @@ import top
 from exact.routes.node import Duals
 from top.api.verifying import combine
 
-METHODS = ["auto", "routes", "mip"]
+METHODS = ["auto", "routes", "edges", "mip"]
 
 
 def either_or(*rewards):

@@ -45,18 +45,19 @@ def test_the_tolerance_on_the_real_files(data):
     ]
 
 
-def test_a_cross_check_notices_a_method_that_is_wrong(monkeypatch):
+@pytest.mark.parametrize("method", ["routes", "edges", "mip"])
+def test_a_cross_check_notices_a_method_that_is_wrong(monkeypatch, method):
     instance, honest = top.read("p5.2.c"), proving.exact
     assert top.verify(instance, cross_check=True).contradictions == []
 
     def faulty(instance, **options):
         result = honest(instance, **options)
-        return replace(result, reward=45, bound=45) if options["method"] == "mip" else result
+        return replace(result, reward=45, bound=45) if options["method"] == method else result
 
     monkeypatch.setattr(proving, "exact", faulty)
     result = top.verify(instance, cross_check=True)
     assert result.status != "optimal"
-    assert "mip proved the bound 45" in result.contradictions[0]
+    assert f"{method} proved the bound 45" in result.contradictions[0]
 
 
 def test_every_public_name_is_documented():
