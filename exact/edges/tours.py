@@ -10,7 +10,7 @@ from top.problem.network import Network, Route
 
 def follow(support: Support) -> list[Route]:
     """Drive the most used edges from the start. Of a whole solution with no subtour, these are the routes."""
-    graph, matrix = support.graph, support.graph.network.matrix
+    graph = support.graph
     onward: list[list[int]] = [[] for _ in range(graph.size)]
     order = np.argsort(-support.uses, kind="stable")
     for tail, head in zip(support.tails[order].tolist(), support.heads[order].tolist(), strict=True):
@@ -19,28 +19,27 @@ def follow(support: Support) -> list[Route]:
             onward[head].append(tail)
     waiting, routes = graph.is_stop.copy(), list[Route]()
     for vehicle in range(graph.vehicles):
-        route, node = list[int](), 0
-        while True:
-            ahead = [other for other in onward[node] if waiting[other]]
-            if ahead:
-                node = ahead[0]
-            elif (
-                node and graph.end not in onward[node] and (wanted := waiting & (support.visits > 0.5)).any()
-            ):
-                node = int(np.where(wanted, matrix[node, : graph.size], np.inf).argmin())
-                if not wanted[node]:
-                    break
-            else:
-                break
+        route, node, last = list[int](), 0, vehicle == graph.vehicles - 1
+        while node := _next_stop(node, onward[node], waiting, support):
             route.append(node)
             waiting[node] = False
-            last = vehicle == graph.vehicles - 1
             if not last and len(route) > 1 and graph.end in onward[node][:2]:
                 break
         if not route:
             break
         routes.append(tuple(route))
     return routes
+
+
+def _next_stop(node: int, onward: list[int], waiting: np.ndarray, support: Support) -> int:
+    """Along an edge or, from a dead end, to the nearest stop that the LP wants. 0 ends the route."""
+    graph = support.graph
+    if ahead := [other for other in onward if waiting[other]]:
+        return ahead[0]
+    if not node or graph.end in onward:
+        return 0
+    wanted = waiting & (support.visits > 0.5)
+    return int(np.where(wanted, graph.network.matrix[node, : graph.size], np.inf).argmin())
 
 
 def trimmed(route: Route, network: Network) -> Route:

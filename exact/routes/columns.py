@@ -8,6 +8,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from exact.routes.node import Border, Cut, Duals, Edge, membership
+from top.problem.clock import Clock
 from top.problem.jit import entry
 from top.problem.network import Network, Route
 
@@ -81,10 +82,11 @@ def allowed(paths: np.ndarray, arcs: np.ndarray, memory: np.ndarray) -> np.ndarr
     return result
 
 
-def all_fit(paths: np.ndarray, network: Network) -> bool:
+def all_fit(paths: np.ndarray, network: Network, clock: Clock) -> bool:
     """Whether no path is over budget. Labelling lets through those that are over by a rounding error."""
     lengths = np.zeros(len(paths))
     for k in range(paths.shape[1] - 1):
+        clock.check()
         lengths += network.matrix[paths[:, k], paths[:, k + 1]]
     return all(map(network.fits, to_routes(paths[lengths >= network.safe_limit])))
 

@@ -51,7 +51,7 @@ def _best(scores: np.ndarray, count: int) -> list[int]:
 def _regions(lp: Relaxation, support: Support, domain: Domain) -> list[EntrySplit]:
     """The sets of the LP's cuts that are entered a fractional number of times."""
     graph, sets = lp.graph, lp.cuts.inside & (domain.most_visits > 0)
-    entries = np.where(sets[:, graph.end], 0.0, support.across(sets) / 2)
+    entries = support.across(sets) / 2
     doubts = np.where(_doubts(entries) > 0.02, _doubts(entries), 0.0)
     worth = sets @ (graph.rewards * support.visits.clip(0))
     shared = doubts * (lp.cuts.timed & (entries > 1)) / np.floor(entries).clip(1)

@@ -153,9 +153,8 @@ class Processor:
             self._share(support)
         if self.gap < 0:
             return ()
-        return self._children(
-            choose_split(self.lp, support, self.node.domain, max(self.gap, self.lp.value - self.board.needed))
-        )
+        lp_gap = max(self.gap, self.lp.value - self.board.needed)
+        return self._children(choose_split(self.lp, support, self.node.domain, lp_gap))
 
     def _split_whole(self, support: Support) -> tuple[Node, ...]:
         """Only rounding errors keep a node with a whole solution open."""

@@ -50,6 +50,7 @@ def enumerate_routes(
     paths = np.full((len(current), steps.max(initial=1) + 1), size - 1, np.int16)
     rows = np.arange(len(current))
     while len(rows):
+        clock.check()
         paths[rows, steps] = states["node"][current]
         more = steps > 0
         rows, steps, current = rows[more], steps[more] - 1, states["parent"][current[more]]

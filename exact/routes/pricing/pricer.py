@@ -201,4 +201,4 @@ class Pricer:
         capacity = min(capacity, int(self.memory_bytes / (200 + self.network.size)) + 2)
         forward, backward = self.forward.side, self.backward.side
         pool = enumerate_routes(forward, backward, self.backward.table(), threshold, capacity, self.clock)
-        return pool if pool is not None and columns.all_fit(pool, self.network) else None
+        return pool if pool is not None and columns.all_fit(pool, self.network, self.clock) else None
