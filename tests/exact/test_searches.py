@@ -18,8 +18,8 @@ NEEDED = {
     "routes, elimination": {"elimination", "cuts"},
     "routes, branching": {"visit branching", "edge branching"},
     "edges, default": {"budget cuts", "end cuts"},
-    "edges, pricing": {"subtour cuts", "edge cuts"},
-    "edges, cuts": {"blossom cuts", "conflict cuts", "reward cuts", "cuts of the mean"},
+    "edges, pricing": {"subtour cuts", "edge cuts", "blossom cuts"},
+    "edges, cuts": {"conflict cuts", "reward cuts", "cuts of the mean"},
     "edges, branching": {"visit branching", "edge branching", "region branching", "entry cuts", "borders"},
 }
 
