@@ -19,7 +19,6 @@ class Turns:
     """
 
     def __init__(self, cores: int, shares: Callable[[], dict[str, float]]) -> None:
-        self.seconds: dict[str, float] = defaultdict(float)
         self._free, self._shares = cores, shares
         self._weighed: dict[str, float] = defaultdict(float)
         self._waiting, self._changed, self._own = Counter[str](), threading.Condition(), threading.local()
@@ -63,7 +62,6 @@ class Turns:
 
     def _give_back(self, method: str) -> None:
         spent = time.perf_counter() - self._own.since
-        self.seconds[method] += spent
         self._weighed[method] += spent / self._shares()[method]
         self._free += 1
         self._changed.notify_all()

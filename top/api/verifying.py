@@ -82,6 +82,7 @@ def solve_to_verify(instance: Instance, *, cross_check: bool = False, **options:
         return results[0]
     outcomes = "; ".join(f"{r.method} {r.status}, {show(r.reward)} to {show(r.bound)}" for r in results)
     combined = reduce(combine, results)
+    # `combined` no longer knows which method found its routes, so each pair names its own clash.
     clashes = [text for pair in combinations(results, 2) for text in combine(*pair).contradictions]
     return replace(
         combined,

@@ -7,23 +7,24 @@ import fnmatch
 import glob
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from top.catalog import generated
 from top.catalog.download import cached_file
-from top.catalog.published import benchmarks
+from top.catalog.published import Benchmark, benchmarks
 from top.problem.errors import InputError
 
 Folder = str | os.PathLike[str] | None
 _ENDINGS = (".txt", ".oplib", ".csv", ".json", ".xlsx")
 _BENCHMARK_ENDINGS = (".txt", ".oplib")
-_GROUPS = {
-    "chao": "p[1-7].*",
-    "dang": "*_m[2-4]",
-    "oplib": "*-gen[23]-50",
-    "oplib-gen2": "*-gen2-50",
-    "oplib-gen3": "*-gen3-50",
-    "oplib-400": "*-gen[23]-50",
+_GROUPS: dict[str, Callable[[Benchmark], bool]] = {
+    "chao": lambda benchmark: benchmark.collection == "chao",
+    "dang": lambda benchmark: benchmark.collection == "dang",
+    "oplib": lambda benchmark: benchmark.collection == "oplib",
+    "oplib-gen2": lambda benchmark: benchmark.set == "oplib-gen2",
+    "oplib-gen3": lambda benchmark: benchmark.set == "oplib-gen3",
+    "oplib-400": lambda benchmark: benchmark.collection == "oplib" and benchmark.nodes <= 400,
 }
 
 
@@ -43,9 +44,9 @@ def local_files(data_dir: Folder) -> dict[str, Path]:
 
 
 def benchmark_names(pattern: str, *, strict: bool = False) -> list[str]:
-    names = fnmatch.filter(benchmarks(), _GROUPS.get(pattern, pattern))
-    if pattern == "oplib-400":
-        names = [name for name in names if benchmarks()[name].nodes <= 400]
+    if pattern in _GROUPS:
+        return [name for name, benchmark in benchmarks().items() if _GROUPS[pattern](benchmark)]
+    names = fnmatch.filter(benchmarks(), pattern)
     if strict and not names:
         raise InputError(f"{pattern}: no such benchmark instance")
     return names

@@ -1,4 +1,4 @@
-"""Sets grown from a seed by adding, one at a time, the stop that the solution ties most to them."""
+"""Sets grown from the depots by adding, one at a time, the stop that the solution ties most to them."""
 
 from __future__ import annotations
 
@@ -10,13 +10,12 @@ from top.problem.jit import entry
 
 
 class Growth:
-    """A nested sequence of sets: the k-th holds the seed's nodes and the first k of `added`."""
+    """A nested sequence of sets: the k-th holds the depots and the first k of `added`."""
 
-    def __init__(self, support: Support, seed: list[int]) -> None:
-        self.support, size = support, support.graph.size
+    def __init__(self, support: Support) -> None:
+        self.support, size, seed = support, support.graph.size, np.unique(support.depots)
         added, barred = np.zeros(size, np.int64), ~support.graph.is_stop
-        barred[seed] = True
-        count = _grow(support.flow, np.array(seed), barred, np.zeros(size), np.zeros(size, np.int64), added)
+        count = _grow(support.flow, seed, barred, np.zeros(size), np.zeros(size, np.int64), added)
         self.added = added[:count]
         self._joins = np.full(size, count + 1)  # the first set that holds each node
         self._joins[seed], self._joins[self.added] = 0, np.arange(1, count + 1)

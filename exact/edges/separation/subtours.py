@@ -79,7 +79,7 @@ def entry_cuts(support: Support, entered: tuple[np.ndarray, ...]) -> Cuts:
 
 def reward_cuts(support: Support, needed: float) -> Cuts:
     """If the stops outside a set are worth less than is `needed`, the set is crossed twice."""
-    graph, growth = support.graph, Growth(support, sorted(set(support.depots)))
+    graph, growth = support.graph, Growth(support)
     poor = growth.totals(graph.rewards) < needed * (1 - ROUNDING)
     crossings = np.where(poor, growth.across(support.uses).round(6), 2.0)
     if crossings.min() > 2 - VIOLATION:
