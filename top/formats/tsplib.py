@@ -1,4 +1,4 @@
-"""OPLib instances and solutions, which extend TSPLIB's format, with TSPLIB's rules for distances.
+"""OPLib instances and solutions, which extend TSPLIB's format.
 
 vrplib lacks the ATT and GEO rules, and tsplib95 needs an old networkx, so the format is read here.
 """
@@ -8,7 +8,6 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -18,30 +17,9 @@ from top.formats.table import Draft
 from top.formats.text import fault
 from top.problem.errors import InputError, quoted
 from top.problem.instance import amount, whole
-from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_FILE_NODES
+from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_FILE_NODES, MAX_NODES
+from top.problem.rounded import RULES, RoundedMatrix
 
-Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]
-
-
-def _geo(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Coordinates are degrees.minutes. The short pi and the added 1 are TSPLIB's."""
-    lat, lon = (3.141592 * (np.trunc(v) + 5 * (v - np.trunc(v)) / 3) / 180 for v in (x, y))
-    q1, q2, q3 = np.cos(_gaps(lon)), np.cos(_gaps(lat)), np.cos(lat[:, None] + lat)
-    return np.floor(6378.388 * np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1)) + 1)
-
-
-def _gaps(values: np.ndarray) -> np.ndarray:
-    return np.abs(values[:, None] - values)
-
-
-_RULES: dict[str, Rule] = {
-    "EUC_2D": lambda x, y: np.floor(np.sqrt(_gaps(x) ** 2 + _gaps(y) ** 2) + 0.5),
-    "CEIL_2D": lambda x, y: np.ceil(np.sqrt(_gaps(x) ** 2 + _gaps(y) ** 2)),
-    "MAN_2D": lambda x, y: np.floor(_gaps(x) + _gaps(y) + 0.5),
-    "MAX_2D": lambda x, y: np.floor(np.maximum(_gaps(x), _gaps(y)) + 0.5),
-    "ATT": lambda x, y: np.ceil(np.sqrt((_gaps(x) ** 2 + _gaps(y) ** 2) / 10)),
-    "GEO": _geo,
-}
 _TRIANGLES = {  # by columns, a triangle lists what the other one lists by rows
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (np.triu_indices, 1)),
     **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (np.triu_indices, 0)),
@@ -75,6 +53,8 @@ class _File:
                     break
                 if key.endswith("_SECTION"):
                     refuse_unsupported(key)
+                    if key == "EDGE_WEIGHT_SECTION":
+                        self._refuse_large_matrix()
                     if key.removesuffix("_SECTION") not in _SECTIONS:
                         raise InputError(f"{quoted(key)} is not supported")
                     section, self.lines[key] = self.sections.setdefault(key, []), line
@@ -82,11 +62,15 @@ class _File:
                     refuse_unsupported(key)
                     self.keys[key], self.lines[key], section = value, line, None
                     if key == "DIMENSION":
-                        whole(_number(value), key, 1, MAX_MATRIX_FILE_NODES)
+                        whole(_number(value), key, 1, MAX_NODES)
                 elif section is not None:
                     section += map(_number, content.split())
             except InputError as error:
                 raise fault(path, line, error) from None
+
+    def _refuse_large_matrix(self) -> None:
+        if _number(self.keys.get("DIMENSION", "0")) > MAX_MATRIX_FILE_NODES:
+            raise InputError(f"a matrix in a file may have at most {MAX_MATRIX_FILE_NODES:,} nodes")
 
     def fault(self, key: str, cause: object) -> InputError:
         return fault(self.path, self.lines.get(key), cause)
@@ -137,14 +121,15 @@ def parse_oplib(text: str, path: Path) -> Draft:
     drawn = next(
         (key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file.sections), None
     )
+    matrix: np.ndarray | RoundedMatrix
     if rule == "EXPLICIT":
         points, matrix = file.by_node(drawn, size, 2) if drawn else None, _explicit(file, size)
-    elif rule in _RULES:
+    elif rule in RULES:
         points = file.by_node("NODE_COORD_SECTION", size, 2)
-        matrix = _RULES[rule](*points.T)
+        matrix = RoundedMatrix(rule, points)
         points = points[:, ::-1] if rule == "GEO" else points
     else:
-        known = ", ".join([*_RULES, "EXPLICIT"])
+        known = ", ".join([*RULES, "EXPLICIT"])
         raise file.fault("EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {quoted(rule)} is not one of {known}")
     depots = file.nodes("DEPOT_SECTION") if "DEPOT_SECTION" in file.sections else [1]
     if len(depots) != 1 or not 1 <= depots[0] <= size:
@@ -164,9 +149,10 @@ def _explicit(file: _File, size: int) -> np.ndarray:
     if layout not in _TRIANGLES:
         raise file.fault("EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT {quoted(layout)} is not known")
     indices, offset = _TRIANGLES[layout]
+    values = file.values("EDGE_WEIGHT_SECTION", size * (size - 1 if offset else size + 1) // 2)
     rows, columns = indices(size, offset)
     matrix = np.zeros((size, size))
-    matrix[rows, columns] = matrix[columns, rows] = file.values("EDGE_WEIGHT_SECTION", len(rows))
+    matrix[rows, columns] = matrix[columns, rows] = values
     return matrix
 
 

@@ -15,10 +15,13 @@ from typing import Any
 import numpy as np
 
 from top.problem.errors import InputError, RowError, quoted
-from top.problem.limits import MAX_MAGNITUDE, MAX_NODES, MAX_VEHICLES
+from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES, MAX_VEHICLES
+from top.problem.rounded import RoundedMatrix
 
 Id = int | str
 EARTH_RADIUS_KM = 6371.0088
+#: Up to this many nodes, a checksum covers the cells of a rounded matrix; above, its rule and points.
+_SPELLED_OUT_NODES = 3_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,10 +165,12 @@ class Instance:
     @cached_property
     def checksum(self) -> str:
         """SHA-256 of the problem's content, whatever file it came from. Name and tolerance are left out."""
-        head = [self.vehicles, self.budget, self.start_row, self.end_row, bool(self.geographic), self.speed]
-        head += [self.base_reward, self.matrix is None]
-        digest = hashlib.sha256(json.dumps([head, list(self._rows)]).encode())
+        head: list[object] = [self.vehicles, self.budget, self.start_row, self.end_row]
+        head += [bool(self.geographic), self.speed, self.base_reward, self.matrix is None]
         travel = self.coordinates if self.matrix is None else self.matrix
+        if isinstance(travel, RoundedMatrix) and len(travel) > _SPELLED_OUT_NODES:
+            head, travel = [*head, travel.rule], travel.points
+        digest = hashlib.sha256(json.dumps([head, list(self._rows)]).encode())
         for array in (self.rewards, self.service, self.required, travel):
             digest.update((array + 0.0).astype("<f8").tobytes())  # adding 0.0 turns -0.0 into 0.0
         return digest.hexdigest()
@@ -249,9 +254,11 @@ def _coordinates(values: Any, size: int, geographic: bool) -> np.ndarray | None:
     return array
 
 
-def _matrix(values: Any, size: int) -> np.ndarray | None:
-    if values is None:
-        return None
+def _matrix(values: Any, size: int) -> np.ndarray | RoundedMatrix | None:
+    if values is None or (isinstance(values, RoundedMatrix) and len(values) == size):
+        return values
+    if size > MAX_MATRIX_NODES:
+        raise InputError(f"with a matrix, {size:,} nodes are more than the limit of {MAX_MATRIX_NODES:,}")
     if isinstance(values, list | tuple):
         if len(values) != size:
             raise InputError(f"the matrix has {len(values)} rows, but there are {size} nodes")

@@ -1,6 +1,7 @@
 """The largest input that is accepted. docs/formats.md lists these for users."""
 
-MAX_NODES = 12_000
+MAX_NODES = 200_000
+MAX_MATRIX_NODES = 12_000
 MAX_MATRIX_FILE_NODES = 3_000
 MAX_EXACT_STOPS = 1_000  # of the route search and the arc model
 MAX_EDGE_STOPS = 4_000

@@ -10,6 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from top.problem.instance import EARTH_RADIUS_KM, Id, Instance
+from top.problem.limits import MAX_EDGE_STOPS
+from top.problem.rounded import RoundedMatrix
+from top.problem.space import Space, space_of
 
 Route = tuple[int, ...]
 #: Says whether a route through these rows of the instance is within the budget.
@@ -42,15 +45,20 @@ class Network:
         end = instance.start_row if instance.end_row is None else instance.end_row
         self.rows = np.array([instance.start_row, *instance.stops, end])
         self.service: np.ndarray = self._of_stops(instance.service)
-        from_start, to_end = self._shortest_paths()
-        keep = from_start + to_end <= self.loose_limit
-        keep[[0, -1]] = True
-        self.unreachable: list[int] = self.rows[~keep].tolist()
-        self.rows, self.from_start, self.to_end = self.rows[keep], from_start[keep], to_end[keep]
-        self.size, self.service = len(self.rows), self.service[keep]
+        self.unreachable: list[int] = []
+        if not (np.add(*self._straight()) <= self.loose_limit).all():
+            self._drop_unreachable()
+        self.size = len(self.rows)
         self.vehicles = max(1, min(instance.vehicles, self.size - 2))
         self.rewards: np.ndarray = self._of_stops(instance.rewards)
         self.required: np.ndarray = self._of_stops(instance.required)
+
+    def _drop_unreachable(self) -> None:
+        keep = self.from_start + self.to_end <= self.loose_limit
+        keep[[0, -1]] = True
+        self.unreachable = self.rows[~keep].tolist()
+        self.rows, self.service = self.rows[keep], self.service[keep]
+        self._shortest_ways = self.from_start[keep], self.to_end[keep]
 
     def _of_stops(self, values: np.ndarray) -> np.ndarray:
         values = values[self.rows]
@@ -89,14 +97,32 @@ class Network:
     def matrix(self) -> np.ndarray:
         return self.build_matrix()
 
-    def _shortest_paths(self) -> tuple[np.ndarray, np.ndarray]:
+    @property
+    def from_start(self) -> np.ndarray:
+        """No way from the start to each node is shorter."""
+        return self._shortest_ways[0]
+
+    @property
+    def to_end(self) -> np.ndarray:
+        """No way from each node to the end is shorter."""
+        return self._shortest_ways[1]
+
+    def _straight(self) -> tuple[np.ndarray, np.ndarray]:
+        """The legs from the start to each node, and from each to the end."""
         nodes = np.arange(len(self.rows))
-        if self.instance.matrix is None:  # straight lines and great circles are shortest paths
-            from_start, to_end = self.legs(nodes[:1], nodes), self.legs(nodes, nodes[-1:])
-            to_end[-1] = 0.0
-            return from_start, to_end
-        matrix = self.build_matrix()
-        return _dijkstra(matrix, 0, nodes[-1]), _dijkstra(matrix.T, nodes[-1], 0)
+        from_start, to_end = self.legs(nodes[:1], nodes), self.legs(nodes, nodes[-1:])
+        to_end[-1] = 0.0
+        return from_start, to_end
+
+    @cached_property
+    def _shortest_ways(self) -> tuple[np.ndarray, np.ndarray]:
+        nodes, matrix = np.arange(len(self.rows)), self.instance.matrix
+        if matrix is None:  # straight lines and great circles are shortest paths
+            return self._straight()
+        if isinstance(matrix, RoundedMatrix) and len(nodes) - 2 > MAX_EDGE_STOPS:  # not worth quadratic time
+            return np.zeros(len(nodes)), np.zeros(len(nodes))
+        from_start = _dijkstra(lambda node: self.legs(node, nodes), len(nodes), 0, nodes[-1])
+        return from_start, _dijkstra(lambda node: self.legs(nodes, node), len(nodes), nodes[-1], 0)
 
     @cached_property
     def arcs(self) -> np.ndarray:
@@ -120,6 +146,10 @@ class Network:
         if matrix is None:
             return np.array_equal(points[a], points[b])
         return np.array_equal(matrix[a], matrix[b]) and np.array_equal(matrix[:, a], matrix[:, b])
+
+    @cached_property
+    def space(self) -> Space | None:
+        return space_of(self.instance, self.rows)
 
     @cached_property
     def metric(self) -> bool:
@@ -158,7 +188,7 @@ class Network:
     def symmetric(self) -> bool:
         """Whether travel between two stops, service aside, is the same both ways."""
         matrix = self.instance.matrix
-        return matrix is None or bool((matrix == matrix.T).all())
+        return matrix is None or isinstance(matrix, RoundedMatrix) or bool((matrix == matrix.T).all())
 
     @cached_property
     def step(self) -> float:
@@ -241,11 +271,11 @@ def surplus(values: np.ndarray, routes: Iterable[Sequence[int]], others: Iterabl
     return math.fsum([*values[ours], *-values[theirs]])
 
 
-def _dijkstra(matrix: np.ndarray, source: int, sink: int) -> np.ndarray:
+def _dijkstra(legs: Callable[[np.ndarray], np.ndarray], size: int, source: int, sink: int) -> np.ndarray:
     """Shortest distances from `source` on paths that do not pass through `sink`."""
-    distance = np.full(len(matrix), np.inf)
+    distance = np.full(size, np.inf)
     distance[source] = 0.0
-    done = np.zeros(len(matrix), dtype=bool)
+    done = np.zeros(size, dtype=bool)
     done[sink] = True
     while True:
         waiting = np.where(done, np.inf, distance)
@@ -253,4 +283,4 @@ def _dijkstra(matrix: np.ndarray, source: int, sink: int) -> np.ndarray:
         if waiting[node] == np.inf:
             return distance
         done[node] = True
-        np.minimum(distance, distance[node] + matrix[node], out=distance)
+        np.minimum(distance, distance[node] + legs(np.array([node])), out=distance)

@@ -36,7 +36,7 @@ def test_every_way_to_save_it_reads_the_same(write, content):
         (CLEAN.replace("1.500", "NaN"), "line 5: x 'NaN' is not a number"),
         (CLEAN.replace("7.5", "-7.5"), "line 3: the budget tmax must not be negative"),
         (CLEAN.replace("10", "-10"), "line 5: reward must be"),
-        (CLEAN.replace("n 3", "n 99999999999"), "line 1: n must be a whole number from 2 to 12,000"),
+        (CLEAN.replace("n 3", "n 99999999999"), "line 1: n must be a whole number from 2 to 200,000"),
         (CLEAN.replace("2 10", "2 10 0 5"), "line 5: .*time windows"),
         ("", "the file is empty"),
     ],

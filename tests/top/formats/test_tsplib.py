@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 
 import top
@@ -49,3 +50,32 @@ def test_published_solutions_reproduce_their_score_and_cost(data):
         )
         check = top.check(top.read(path.with_suffix(".oplib")), path)
         assert (check.violations, check.reward, check.lengths) == ([], score, [cost])
+
+
+def many_nodes(size, rule):
+    rng = np.random.default_rng(0)
+    lines = [f"DIMENSION : {size}", "COST_LIMIT : 900", f"EDGE_WEIGHT_TYPE : {rule}", "NODE_COORD_SECTION"]
+    lines += [f"{k + 1} {x:.2f} {y:.2f}" for k, (x, y) in enumerate(rng.uniform(0, 80, (size, 2)))]
+    return "\n".join([*lines, "NODE_SCORE_SECTION", *(f"{k + 1} 1" for k in range(size))])
+
+
+@pytest.mark.parametrize("rule", ["EUC_2D", "CEIL_2D", "ATT", "MAN_2D", "MAX_2D", "GEO"])
+def test_a_rule_stands_for_its_whole_matrix(write, rule):
+    instance = top.read(write("t.oplib", many_nodes(30, rule)))
+    lazy, array = instance.matrix, np.asarray(instance.matrix)
+    for key in (3, (4, 4), (-1, 2), (slice(2, 9), 5), np.ix_([1, 7], [7, 0, 3]), array[0] > 30):
+        assert np.array_equal(lazy[key], array[key])
+    assert ((2 * lazy).tolist(), lazy.max(), lazy.T.shape) == ((2 * array).tolist(), array.max(), (30, 30))
+    assert instance.checksum == instance.replace(matrix=array).checksum
+
+
+def test_a_rule_needs_no_matrix_of_many_nodes(write, monkeypatch):
+    instance = top.read(write("t.oplib", many_nodes(20_000, "EUC_2D")))
+    monkeypatch.delattr(type(instance.matrix), "__array__")
+    assert top.check(instance, [[2, 20_000]]).reward == 3
+    assert instance.checksum != top.read(write("u.oplib", many_nodes(20_000, "CEIL_2D"))).checksum
+
+
+def test_a_spelled_out_matrix_of_many_nodes_is_refused(write):
+    with pytest.raises(top.InputError, match="line 2: a matrix in a file may have at most 3,000 nodes"):
+        top.read(write("t.oplib", "DIMENSION : 3001\nEDGE_WEIGHT_SECTION\n1 2 3\n"))

@@ -31,7 +31,7 @@ def make(**changes):
         ({"start": "home"}, "'home' is not the id"),
         ({"end": 1, "open": True}, "open routes have no end"),
         ({"speed": 0}, "above 0"),
-        ({"rewards": np.zeros(20_000)}, "more than the limit"),
+        ({"rewards": np.zeros(200_001)}, "more than the limit"),
     ],
 )
 def test_bad_fields_are_refused_with_the_cause(changes, cause):
