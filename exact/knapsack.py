@@ -6,7 +6,9 @@ import numpy as np
 
 from exact.board import Board
 from top.problem.clock import Clock
+from top.problem.limits import MAX_EDGE_STOPS
 from top.problem.network import Network
+from top.problem.space import Space
 
 _BLOCK = 256
 
@@ -22,6 +24,8 @@ def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
     A route's length is at least the sum of these over its stops. The two legs lead to different nodes.
     Stops that the clock leaves no time for weigh 0, which only weakens the bound.
     """
+    if network.size - 2 > MAX_EDGE_STOPS and network.instance.matrix is None and network.space:
+        return weights_by_nearest(network, network.space)
     nodes, weights = np.arange(network.size), np.zeros(network.size)
     for first in range(1, network.size - 1, _BLOCK):
         if first > 1 and clock and clock.expired:
@@ -35,6 +39,20 @@ def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
         inward[rows, head] = outward[rows, tail] = np.inf
         pair = np.minimum(least_in + outward.min(axis=1), least_out + inward.min(axis=1))
         weights[block[:, 0]] = np.minimum(pair / 2, network.limit)
+    return weights
+
+
+def weights_by_nearest(network: Network, space: Space) -> np.ndarray:
+    """Weights in about linear time: a stop's service, and half the straight lines to its two nearest nodes.
+
+    No leg is shorter than its straight line. The lines are shaved by far more than their rounding errors.
+    """
+    lines = np.linalg.norm(space.points[space.nearest(2)] - space.points[:, None], axis=2)
+    if network.instance.open:
+        lines[:, 1] = 0.0  # the last leg is free
+    travel = np.maximum(0.0, lines.mean(axis=1) * (1 - 1e-6) - 1e-9) * space.pace
+    weights = np.minimum(network.service + travel, network.limit)
+    weights[[0, -1]] = 0.0
     return weights
 
 

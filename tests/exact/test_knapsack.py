@@ -1,0 +1,24 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import top
+from exact.knapsack import knapsack_duals, weights_by_nearest
+from top.problem.network import Network
+
+
+@pytest.mark.parametrize("shape", [{}, {"open": True}, {"end": 1}, {"geographic": True, "speed": 50.0}])
+def test_no_route_is_shorter_than_the_weights_of_its_stops(shape):
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        points, service = rng.integers(0, 4, (6, 2)), rng.integers(0, 2, 6)
+        network = Network(top.Instance([1] * 6, 1, 999, coordinates=points, service=service, **shape))
+        weights, stops = weights_by_nearest(network, network.space), range(1, network.size - 1)
+        for route in itertools.chain(*(itertools.permutations(stops, count) for count in (1, 2, 4))):
+            assert weights[list(route)].sum() <= network.length(route)
+
+
+def test_a_large_grid_is_bounded_by_a_stop_for_each_step():
+    instance = top.Instance([1] * 40_000, 2, 500, coordinates=list(itertools.product(range(200), repeat=2)))
+    assert knapsack_duals(Network(instance))[0] == pytest.approx(1000, abs=0.01)
