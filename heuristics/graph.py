@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from top.problem.instance import EARTH_RADIUS_KM
-from top.problem.jit import entry, inline
+from top.problem.jit import entry, inline, kernel
 from top.problem.network import Network
+from top.problem.space import Space
 
 NEIGHBOURS = 64
-#: Above this size, computing a leg is faster than fetching it from a matrix.
+#: Above this size, computing a leg is faster than fetching it from a matrix. The legs are the same.
 MATRIX_NODES = 600
+_BLOCK = 256
 
 
 class Graph(NamedTuple):
@@ -24,19 +25,36 @@ class Graph(NamedTuple):
     limit: float
     symmetric: bool
     metric: bool
-    computed: bool  # legs are computed from `points`, not read from `matrix`
-    diameter: float  # of the sphere that the points lie on, or 0 for the plane
     open: bool
+    closed: bool  # the start and the end are one place
+    computed: bool  # legs are computed from `points`, not read from `matrix`
+    pace: float  # this and the next three as in `Space`
+    norm: float
+    diameter: float
+    rounding: float
     matrix: np.ndarray
     points: np.ndarray  # x, y, z and service
+    rewards: np.ndarray
     value: np.ndarray  # reward, plus a bonus that makes a required stop outweigh all others
     to_end: np.ndarray
     near: np.ndarray  # for each stop, other stops by distance
 
 
+@kernel
+def _other_distance(dx: float, dy: float, dz: float, norm: float, diameter: float) -> float:
+    if diameter:
+        return diameter * math.asin(min(1.0, math.sqrt(dx * dx + dy * dy + dz * dz) / diameter))
+    return abs(dx) + abs(dy) if norm == 1 else max(abs(dx), abs(dy))
+
+
+@inline
+def service(g: Graph, stop: int) -> float:
+    return g.points[np.uint64(stop), 3]
+
+
 @inline
 def leg(g: Graph, a: int, b: int) -> float:
-    """Travel from a stop or head to a stop or tail."""
+    """Travel from a stop or head to a stop or tail, and the service there."""
     a = a if a < g.size else 0
     b = min(b, g.size - 1)
     if not g.computed:
@@ -45,19 +63,21 @@ def leg(g: Graph, a: int, b: int) -> float:
         return 0.0
     p, q = np.uint64(a), np.uint64(b)
     dx, dy = g.points[p, 0] - g.points[q, 0], g.points[p, 1] - g.points[q, 1]
-    if g.diameter:
-        chord = math.sqrt(dx * dx + dy * dy + (g.points[p, 2] - g.points[q, 2]) ** 2)
-        return g.diameter * math.asin(min(1.0, chord / g.diameter)) + g.points[q, 3]
-    return math.sqrt(dx * dx + dy * dy) + g.points[q, 3]
+    if g.diameter or g.norm != 2:
+        distance = _other_distance(dx, dy, g.points[p, 2] - g.points[q, 2], g.norm, g.diameter)
+    else:
+        distance = math.sqrt(dx * dx + dy * dy)
+    if g.rounding:
+        distance = np.floor(distance + g.rounding)
+    return distance * g.pace + g.points[q, 3]
 
 
 def build_graph(network: Network) -> Graph:
-    instance, size = network.instance, network.size
-    computed = size > MATRIX_NODES and instance.matrix is None
-    matrix, points = np.zeros((1, 1)), np.zeros((1, 4))
-    if computed:
-        points = np.column_stack([_in_space(network) / (instance.speed or 1), network.service])
-    else:
+    size, nodes = network.size, np.arange(network.size)
+    space = network.space or Space(np.zeros((size, 3)), 1.0)
+    computed = size > MATRIX_NODES and network.space is not None
+    matrix = np.zeros((1, 1))
+    if not computed:
         # Finite legs keep differences of lengths meaningful, and an unused vehicle always fits.
         matrix = network.build_matrix()
         np.minimum(matrix, 2 * network.loose_limit or 1.0, out=matrix)
@@ -68,53 +88,86 @@ def build_graph(network: Network) -> Graph:
         limit=network.loose_limit,
         symmetric=network.symmetric,
         metric=network.metric,
+        open=bool(network.instance.open),
+        closed=network.instance.end_row == network.instance.start_row,
         computed=computed,
-        diameter=2 * EARTH_RADIUS_KM / (instance.speed or 1) if instance.geographic else 0.0,
-        open=bool(instance.open),
+        pace=space.pace,
+        norm=space.norm,
+        diameter=space.diameter,
+        rounding=space.rounding,
         matrix=matrix,
-        points=points,
+        points=np.column_stack([space.points, network.service]),
+        rewards=network.rewards,
         value=network.rewards + network.required * (2 * network.rewards.sum() or 1.0),
-        to_end=network.to_end,
-        near=np.zeros((size, max(0, min(NEIGHBOURS, size - 3))), dtype=np.int32),
+        to_end=network.legs(nodes, nodes[-1:]) if computed else network.to_end,
+        near=np.zeros((size, 0), np.int32),
     )
-    order = np.argsort(points[1:-1, 0], kind="stable") + 1 if computed else np.arange(1, size - 1)
-    _find_neighbours(graph, order, np.empty(NEIGHBOURS))
-    return graph
+    return _with_neighbours(graph)
 
 
-def _in_space(network: Network) -> np.ndarray:
-    a, b = network.instance.coordinates[network.rows].T
-    if not network.instance.geographic:
-        return np.column_stack([a, b, np.zeros(len(a))])
-    lat, lon = np.radians(a), np.radians(b)
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(lat) * np.sin(lon), np.cos(lat) * np.cos(lon), np.sin(lat)]
+def subgraph(
+    g: Graph, nodes: np.ndarray, services: np.ndarray, values: np.ndarray, rewards: np.ndarray
+) -> Graph:
+    """The graph of some nodes, with other services and rewards. The first is its start, the last its end."""
+    size, same_end = len(nodes), bool(nodes[-1] == g.size - 1)
+    part = g._replace(
+        size=size,
+        vehicles=max(1, min(g.vehicles, size - 2)),
+        open=g.open and same_end,
+        closed=g.closed and same_end and bool(nodes[0] == 0),
+        points=np.column_stack([g.points[nodes, :3], services]),
+        rewards=rewards,
+        value=values,
+        to_end=g.to_end[nodes] * same_end,
     )
+    if not g.computed or size <= MATRIX_NODES:
+        matrix = np.empty((size, size))
+        _tabulate(g, nodes, services, matrix)
+        part = part._replace(computed=False, matrix=matrix)
+    return _with_neighbours(part)
+
+
+def legs_along(g: Graph, path: np.ndarray) -> np.ndarray:
+    legs = np.empty(len(path) - 1)
+    _measure(g, np.ascontiguousarray(path, np.int64), legs)
+    return legs
 
 
 @entry
-def _find_neighbours(g: Graph, order: np.ndarray, gaps: np.ndarray) -> None:
-    """Fill `near`. With points, `order` runs along x, so a scan ends once x alone is too far."""
-    width = g.near.shape[1]
-    for place in range(len(order) if width else 0):
-        a, count = order[place], 0
-        for offset in range(1, len(order)):
-            in_range = False
-            for other in (place - offset, place + offset):
-                if not 0 <= other < len(order):
-                    continue
-                b = order[other]
-                if g.computed and count == width and abs(g.points[a, 0] - g.points[b, 0]) >= gaps[count - 1]:
-                    continue
-                in_range = True
-                gap = leg(g, a, b) if g.symmetric else min(leg(g, a, b), leg(g, b, a))
-                if count == width and gap >= gaps[count - 1]:
-                    continue
-                count = min(count + 1, width)
-                k = count - 1
-                while k > 0 and gaps[k - 1] > gap:
-                    gaps[k], g.near[a, k] = gaps[k - 1], g.near[a, k - 1]
-                    k -= 1
-                gaps[k], g.near[a, k] = gap, b
-            if not in_range:
-                break
+def _measure(g: Graph, path: np.ndarray, legs: np.ndarray) -> None:
+    for k in range(len(legs)):
+        legs[k] = leg(g, path[k], path[k + 1])
+
+
+@entry
+def _tabulate(g: Graph, nodes: np.ndarray, services: np.ndarray, matrix: np.ndarray) -> None:
+    for i in range(len(nodes)):
+        for j in range(len(nodes)):
+            matrix[i, j] = leg(g, nodes[i], nodes[j]) - service(g, nodes[j]) + services[j]
+
+
+def _with_neighbours(g: Graph) -> Graph:
+    near = np.zeros((g.size, max(0, min(NEIGHBOURS, g.size - 3))), np.int32)
+    if g.computed:
+        near[1:-1] = 1 + Space(g.points[1:-1, :3], g.pace, g.norm).nearest(near.shape[1])
+    elif near.size:
+        for first in range(1, g.size - 1, _BLOCK):
+            stops = np.arange(first, min(first + _BLOCK, g.size - 1))
+            near[stops] = 1 + _least_by_row(_gaps(g, stops), near.shape[1])
+    return g._replace(near=near)
+
+
+def _gaps(g: Graph, stops: np.ndarray) -> np.ndarray:
+    """The travel between these stops and each stop, in the shorter direction."""
+    services = g.points[:, 3]
+    gaps = g.matrix[stops] - services
+    if not g.symmetric:
+        gaps = np.minimum(gaps, g.matrix[:, stops].T - services[stops, None])
+    gaps[np.arange(len(stops)), stops] = np.inf
+    return gaps[:, 1:-1]
+
+
+def _least_by_row(values: np.ndarray, count: int) -> np.ndarray:
+    columns = np.sort(np.argpartition(values, count - 1, axis=1)[:, :count], axis=1)
+    order = np.argsort(np.take_along_axis(values, columns, axis=1), axis=1, kind="stable")
+    return np.take_along_axis(columns, order, axis=1)

@@ -27,6 +27,7 @@ from top.problem.jit import inline, kernel
 
 #: A change of length counts as an improvement only beyond this share of the limit.
 NOISE = 1e-11
+_LONG_ROUTE = 200
 
 
 @inline
@@ -108,16 +109,30 @@ def wander(g: Graph, p: Plan, rng: np.ndarray) -> None:
 
 
 @kernel
+def _merit_of_dropping(g: Graph, p: Plan, stop: int) -> float:
+    excess = length(p, route_of(p, stop)) - g.limit
+    return min(removal_saving(g, p, stop), excess) / (g.value[stop] + 1e-300)
+
+
+@kernel
 def trim(g: Graph, p: Plan) -> None:
-    """Drop stops from the routes that are over budget, least reward for the length saved first."""
+    """Drop stops from the routes that are over budget, least reward for the length saved first.
+
+    On a long route, one pass takes all stops that are nearly as poor as the poorest.
+    """
     for r in range(g.vehicles):
         while length(p, r) > g.limit and p.route[r].stops:
             stop = first(g, p, r)
             worst, most = stop, -np.inf
             while stop < g.size:
-                saving = removal_saving(g, p, stop)
-                merit = min(saving, length(p, r) - g.limit) / (g.value[stop] + 1e-300)
+                merit = _merit_of_dropping(g, p, stop)
                 if merit > most:
                     worst, most = stop, merit
                 stop = after(p, stop)
             remove(g, p, worst)
+            stop = first(g, p, r) if p.route[r].stops > _LONG_ROUTE else g.size
+            while stop < g.size and length(p, r) > g.limit:
+                following = after(p, stop)
+                if _merit_of_dropping(g, p, stop) >= 0.9 * most:
+                    remove(g, p, stop)
+                stop = following

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.graph import Graph, leg
-from top.problem.jit import entry, inline, kernel
+from top.problem.jit import entry, inline, kernel, wide
 from top.problem.network import Route
 
 UNROUTED = -1
@@ -69,22 +69,22 @@ def head(g: Graph, r: int) -> int:
 
 @inline
 def first(g: Graph, p: Plan, r: int) -> int:
-    return np.int64(p.node[head(g, r)].next)  # type: ignore[return-value]
+    return wide(p.node[head(g, r)].next)
 
 
 @inline
 def after(p: Plan, a: int) -> int:
-    return np.int64(p.node[np.uint64(a)].next)  # type: ignore[return-value]
+    return wide(p.node[np.uint64(a)].next)
 
 
 @inline
 def before(p: Plan, a: int) -> int:
-    return np.int64(p.node[np.uint64(a)].prev)  # type: ignore[return-value]
+    return wide(p.node[np.uint64(a)].prev)
 
 
 @inline
 def route_of(p: Plan, a: int) -> int:
-    return np.int64(p.node[np.uint64(a)].route)  # type: ignore[return-value]
+    return wide(p.node[np.uint64(a)].route)
 
 
 @inline

@@ -11,6 +11,11 @@ def generator(*seeds: int) -> np.ndarray:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
 
 
+def spawned(chance: np.random.Generator) -> np.ndarray:
+    """A generator for kernels, seeded by one for Python."""
+    return chance.integers(1 << 64, size=1, dtype=np.uint64)
+
+
 @inline
 def uniform(rng: np.ndarray) -> float:
     """A number in [0, 1)."""

@@ -1,1 +1,1 @@
-"""Ruin and recreate with annealing, restarted from a pool of solutions."""
+"""The hybrid search: annealing runs, drafts from coarse levels, and the breeding of their results."""

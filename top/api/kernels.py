@@ -54,8 +54,6 @@ def _run_toy(part: str) -> None:
 
             Alns(record, 0, AlnsSettings()).run(clock, 1)
         else:
-            from heuristics.hybrid.search import Search
+            from heuristics.hybrid.warm_up import warm_up as warm_up_hybrid
 
-            search = Search(record, 0)
-            search.run(clock, 1, 1)
-            search.recombiner.best(0.0)
+            warm_up_hybrid(record)

@@ -45,8 +45,8 @@ def solve(
     algorithm
         ``hybrid``, or ``alns`` as in Kim, Li and Johnson (2013), whose parameters `alns` holds.
     time_limit, iterations
-        Seconds for all runs together, and iterations for each. With neither, the hybrid search stops when
-        it no longer improves, and ALNS after 5,000 iterations.
+        Seconds for all runs together, and iterations for each. With neither, the hybrid search does as
+        many iterations as suit the number of stops, and ALNS 5,000.
     runs
         Independent runs, with seeds from `seed` on. The result holds the best and the mean.
     target

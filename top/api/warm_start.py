@@ -22,8 +22,7 @@ class _Hybrid:
     def __init__(self, record: Record, seed: int, hints: deque[list[Route]]) -> None:
         from heuristics.hybrid.search import Search
 
-        self.search, self.brief = Search(record, seed), 4 * record.network.size**2
-        self.search.hints = hints
+        self.search, self.brief = Search(record, seed, hints), 4 * record.network.size**2
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         self.search.run(clock, iterations, workers)

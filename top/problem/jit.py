@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
@@ -26,6 +27,8 @@ log = logging.getLogger("top")
 # Kernels allocate nothing, so reference counting is off: it would cost more than most moves do.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entries: set[Any] = set()
+#: Makes an index 64 bits wide, so that the kernels that it is passed to are compiled for one type.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: F) -> F:

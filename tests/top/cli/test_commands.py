@@ -100,7 +100,7 @@ def test_list_shows_published_values_and_ours(cli):
 
 def test_kernels_run_without_a_writable_cache(write):
     code = "from heuristics.graph import *; import top\n"
-    code += "print(build_graph(Network(top.read('p5.2.d'))).near.any())"
+    code += "print(legs_along(build_graph(Network(top.read('p5.2.d'))), [0, 1]).all())"
     environment = os.environ | {"TOP_CACHE": str(write("a file", "") / "cache")}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     assert done.stdout == "True\n" and "Compiling" in done.stderr

@@ -1,13 +1,13 @@
-"""First routes, in time that suits 10,000 stops."""
+"""Fills routes quickly: empty ones greedily, and coarse ones with the stops that theirs stand for."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from heuristics.graph import Graph, leg
-from heuristics.plan import UNROUTED, Plan, head, insert, insertion_cost, length, route_of
+from heuristics.plan import UNROUTED, Plan, before, head, insert, insertion_cost, length, route_of
 from heuristics.randomness import uniform
-from top.problem.jit import entry
+from top.problem.jit import entry, wide
 
 
 @entry
@@ -41,3 +41,17 @@ def construct(g: Graph, p: Plan, rng: np.ndarray, scatter: float) -> None:
                 break
             insert(g, p, chosen, a)
             a, anywhere = chosen, False
+
+
+@entry
+def fill_in(g: Graph, p: Plan, stops: np.ndarray, hosts: np.ndarray) -> None:
+    """Insert each stop beside its routed host or a neighbour on the host's route, whatever the budget."""
+    for k in range(len(stops)):
+        stop, r = stops[k], route_of(p, hosts[k])
+        place, least = hosts[k], np.inf
+        for j in range(-1, min(g.near.shape[1], 16)):
+            b = hosts[k] if j < 0 else wide(g.near[stop, j])
+            for a in (b, before(p, b)):
+                if route_of(p, b) == r and insertion_cost(g, p, stop, a) < least:
+                    place, least = a, insertion_cost(g, p, stop, a)
+        insert(g, p, stop, place)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.graph import Graph
-from heuristics.hybrid.archive import Archive, new_archive
+from heuristics.hybrid.annealing.archive import Archive, new_archive
 from heuristics.plan import to_successors
 from top.problem.jit import inline
 
@@ -15,8 +15,10 @@ _DIALS = np.dtype(
     [
         ("temperature", "f8"),
         ("price", "f8"),  # of a unit of length, in reward
-        ("penalty", "f8"),  # of a unit of length over budget; it follows the share of feasible iterations
-        ("rate", "f8"),  # the least penalty
+        ("fitting", "f8"),  # the share of the time that each route is to spend within budget
+        ("rate", "f8"),  # what a unit of length earns on average
+        ("least_penalty", "f8"),
+        ("steepness", "f8"),
         ("archive_from", "f8"),  # solutions worth this much have their routes archived
         ("best_value", "f8"),
         ("best_length", "f8"),
@@ -24,6 +26,7 @@ _DIALS = np.dtype(
         ("overdue", "i8"),  # how many routes are over budget
         ("waiting", "i8"),  # how many stops are in the queue
         ("iteration", "i8"),
+        ("centres", "i8"),  # how many stops are centres
     ],
     align=True,
 )
@@ -32,6 +35,9 @@ _DIALS = np.dtype(
 class State(NamedTuple):
     dials: Any
     rng: np.ndarray
+    penalty: np.ndarray  # for each route, of a unit of length over budget
+    centres: np.ndarray  # the stops at which iterations begin: those on or near a route
+    berth: np.ndarray  # for each stop, an end of the long leg that passes nearest, or 0
     queue: np.ndarray  # the stops that this iteration tries to insert
     keys: np.ndarray  # their order
     queued: np.ndarray  # the last iteration that queued each stop
@@ -41,9 +47,14 @@ class State(NamedTuple):
 
 
 def new_state(g: Graph, rng: np.ndarray) -> State:
+    dials = np.zeros(1, _DIALS)
+    dials["best_value"], dials["archive_from"] = -1.0, np.inf
     return State(
-        dials=np.zeros(1, _DIALS),
+        dials=dials,
         rng=rng,
+        penalty=np.zeros(g.vehicles),
+        centres=np.zeros(g.size, np.int64),
+        berth=np.zeros(g.size, np.int64),
         queue=np.zeros(g.size, np.int64),
         keys=np.zeros(g.size),
         queued=np.full(g.size, -1),
@@ -54,9 +65,14 @@ def new_state(g: Graph, rng: np.ndarray) -> State:
 
 
 @inline
-def charge(g: Graph, dials: Any, length: float) -> float:
-    """What the search pays, in reward, for a route of this length."""
-    return dials.price * length + dials.penalty * max(0.0, length - g.limit)
+def charge(g: Graph, s: State, r: int, length: float) -> float:
+    """What the search pays, in reward, if route r has this length.
+
+    Length is cheaper on a route that cannot use up its budget. A large excess costs its square, or else
+    one route would take over the others' stops whenever its penalty is the lowest.
+    """
+    dials, penalty, excess = s.dials[0], s.penalty[np.uint64(r)], max(0.0, length - g.limit)
+    return min(dials.price, penalty) * length + (penalty + dials.steepness * excess) * excess
 
 
 @inline

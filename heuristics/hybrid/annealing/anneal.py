@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from heuristics.graph import Graph
-from heuristics.hybrid.archive import remember
-from heuristics.hybrid.recreate import insert_queue, order_queue, shorten
-from heuristics.hybrid.ruin import offer_neighbours, remove_strings, rewire
-from heuristics.hybrid.state import State, charge
+from heuristics.hybrid.annealing.archive import remember
+from heuristics.hybrid.annealing.recreate import insert_queue, order_queue, shorten
+from heuristics.hybrid.annealing.ruin import offer_neighbours, remove_strings, rewire
+from heuristics.hybrid.annealing.state import State, charge
 from heuristics.moves import trim, wander
 from heuristics.plan import UNROUTED, Plan, commit, length, route_of, store_route, undo
 from heuristics.randomness import below, uniform
@@ -19,22 +19,21 @@ SECOND_DRAW = 0.35  # draw again if the centre is unrouted
 REWIRE = 0.03
 OFFER_ELSEWHERE, RUIN_ELSEWHERE = 0.8, 0.18  # budget freed in one place may be best spent in another
 FORCE = 0.3
-#: The penalty rises or falls so that about this share of the iterations fit the budget.
-FEASIBLE_SHARE, PENALTY_SPEED = 0.15, 4.5
+PENALTY_SPEED = 4.5
 
 
 @inline
-def _random_stop(g: Graph, s: State) -> int:
-    return 1 + below(s.rng, g.size - 2)
+def _random_stop(s: State) -> int:
+    return s.centres[below(s.rng, s.dials[0].centres)]
 
 
 @kernel
 def _perturb(g: Graph, p: Plan, s: State) -> None:
     dials = s.dials[0]
     dials.waiting = 0
-    centre = _random_stop(g, s)
+    centre = _random_stop(s)
     if route_of(p, centre) == UNROUTED and uniform(s.rng) < SECOND_DRAW:
-        centre = _random_stop(g, s)
+        centre = _random_stop(s)
     if not g.metric and uniform(s.rng) * g.size < 1:
         wander(g, p, s.rng)
     else:
@@ -46,7 +45,7 @@ def _perturb(g: Graph, p: Plan, s: State) -> None:
         offer_neighbours(g, p, s, s.queue[below(s.rng, removed)])
     offer_neighbours(g, p, s, centre)
     if uniform(s.rng) < OFFER_ELSEWHERE:
-        elsewhere = _random_stop(g, s)
+        elsewhere = _random_stop(s)
         if uniform(s.rng) < RUIN_ELSEWHERE:
             remove_strings(g, p, s, elsewhere)
         offer_neighbours(g, p, s, elsewhere)
@@ -77,12 +76,12 @@ def _keep(g: Graph, p: Plan, s: State) -> None:
 
 
 @entry
-def begin(g: Graph, p: Plan, s: State) -> None:
-    """Start a run from the loaded plan, which is trimmed to fit."""
+def settle(g: Graph, p: Plan, s: State) -> None:
+    """Trim the plan to fit, and record it if it is the best."""
     dials = s.dials[0]
     trim(g, p)
     commit(p)
-    dials.length, dials.overdue, dials.best_value = 0.0, 0, -1.0
+    dials.length, dials.overdue = 0.0, 0
     for r in range(g.vehicles):
         dials.length += length(p, r)
         dials.overdue += int(length(p, r) > g.limit)
@@ -90,21 +89,28 @@ def begin(g: Graph, p: Plan, s: State) -> None:
     _keep(g, p, s)
 
 
+@inline
+def _adapt_penalty(g: Graph, p: Plan, s: State, r: int) -> None:
+    dials = s.dials[0]
+    push = dials.fitting if length(p, r) > g.limit else dials.fitting - 1
+    penalty = s.penalty[r] * (1 + push * PENALTY_SPEED / (2 * p.route[r].stops + 50))
+    s.penalty[r] = min(max(penalty, dials.least_penalty), 1e15 * dials.rate)
+
+
 @entry
 def anneal(g: Graph, p: Plan, s: State, iterations: int) -> None:
     """Run at the current temperature."""
     dials, total = s.dials[0], p.total[0]
-    speed = PENALTY_SPEED / (g.size + 50)
     for _ in range(iterations):
         dials.iteration += 1
         _perturb(g, p, s)
-        gain = total.value - total.old_value
-        for k in range(total.routes):
-            old = p.old_route[k]
-            gain -= charge(g, dials, length(p, old.saved)) - charge(g, dials, old.length)
+        gain, touched = total.value - total.old_value, total.routes
+        for k in range(touched):
+            r, old_length = p.old_route[k].saved, p.old_route[k].length
+            gain -= charge(g, s, r, length(p, r)) - charge(g, s, r, old_length)
         if gain >= 0 or uniform(s.rng) < math.exp(gain / dials.temperature):
             _keep(g, p, s)
         else:
             undo(p)
-        dials.penalty *= 1 + speed * (FEASIBLE_SHARE if dials.overdue else FEASIBLE_SHARE - 1)
-        dials.penalty = min(max(dials.penalty, 0.05 * dials.rate), 1e15 * dials.rate)
+        for k in range(touched):
+            _adapt_penalty(g, p, s, p.old_route[k].saved)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from heuristics.graph import Graph, leg
-from heuristics.hybrid.ruin import turn_between
-from heuristics.hybrid.state import State, charge
+from heuristics.hybrid.annealing.ruin import turn_between
+from heuristics.hybrid.annealing.state import State, charge
 from heuristics.moves import NOISE, swap_tails
 from heuristics.plan import (
     UNROUTED,
@@ -21,7 +21,7 @@ from heuristics.plan import (
     route_of,
 )
 from heuristics.randomness import below, uniform
-from top.problem.jit import inline, kernel
+from top.problem.jit import inline, kernel, wide
 
 BY_REWARD, BY_NEARNESS, BY_REMOTENESS = 0.6, 0.2, 0.1  # chances of an order; else it is random
 ROUTED_NEIGHBOURS = 6
@@ -51,16 +51,15 @@ def order_queue(g: Graph, s: State, centre: int) -> None:
 
 @inline
 def _extra_charge(g: Graph, p: Plan, s: State, r: int, extra: float) -> float:
-    dials, room = s.dials[0], g.limit - length(p, r)
-    return dials.price * extra + dials.penalty * (max(0.0, extra - room) - max(0.0, -room))
+    return charge(g, s, r, length(p, r) + extra) - charge(g, s, r, length(p, r))
 
 
 @inline
 def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
     """The cheapest place next to a routed neighbour or a depot, and its charge."""
     place, least, wanted = 0, np.inf, ROUTED_NEIGHBOURS
-    for k in range(g.near.shape[1]):
-        b = g.near[stop, k]
+    for k in range(-1 if s.berth[stop] else 0, g.near.shape[1]):
+        b = s.berth[stop] if k < 0 else g.near[stop, k]
         r = route_of(p, b)
         if r == UNROUTED:
             continue
@@ -118,12 +117,12 @@ def _length_after(g: Graph, p: Plan, a: int) -> float:
 @kernel
 def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
     """Swap the tails behind a and b if that lowers the charge of their two routes."""
-    dials, ra, rb = s.dials[0], route_of(p, a), route_of(p, b)
+    ra, rb = route_of(p, a), route_of(p, b)
     shift = _length_after(g, p, b) - _length_after(g, p, a)
     new_a = length(p, ra) + shift + leg(g, a, after(p, b)) - leg_after(p, a)
     new_b = length(p, rb) - shift + leg(g, b, after(p, a)) - leg_after(p, b)
-    old = charge(g, dials, length(p, ra)) + charge(g, dials, length(p, rb))
-    if charge(g, dials, new_a) + charge(g, dials, new_b) >= old:
+    old = charge(g, s, ra, length(p, ra)) + charge(g, s, rb, length(p, rb))
+    if charge(g, s, ra, new_a) + charge(g, s, rb, new_b) >= old:
         return False
     swap_tails(g, p, a, b)
     return True
@@ -135,7 +134,7 @@ def shorten(g: Graph, p: Plan, s: State) -> None:
     noise = NOISE * g.limit
     for entry in range(p.total[0].nodes):
         old = p.old_node[entry]
-        u: int = old.saved + 0  # adding 0 widens it, so that callees are compiled once
+        u = wide(old.saved)
         if u >= g.size or route_of(p, u) == UNROUTED:
             continue
         for forward in (True, False):

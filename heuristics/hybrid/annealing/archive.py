@@ -10,8 +10,8 @@ from heuristics.graph import Graph
 from heuristics.plan import Plan, after, first, length
 from top.problem.jit import kernel
 
-#: Larger instances keep no archive: their routes seldom fit together.
-MAX_NODES = 256
+#: Longer routes are not archived: they seldom fit together, and take long to write down.
+LONGEST = 100
 _SLOTS, _STOPS = 1 << 12, 1 << 16
 
 
@@ -24,17 +24,17 @@ class Archive(NamedTuple):
 
 
 def new_archive(g: Graph) -> Archive:
-    wanted = g.size <= MAX_NODES and g.vehicles > 1
+    wanted = g.vehicles > 1
     return Archive(
-        np.zeros(_STOPS * wanted, np.uint8), np.zeros(1, np.int64), np.zeros(_SLOTS * wanted, np.int64)
+        np.empty(_STOPS * wanted, np.int32), np.zeros(1, np.int64), np.zeros(_SLOTS * wanted, np.int64)
     )
 
 
 @kernel
 def remember(g: Graph, p: Plan, archive: Archive, r: int) -> None:
-    if not len(archive.stops) or length(p, r) > g.limit or not p.route[r].stops:
+    if not len(archive.stops) or length(p, r) > g.limit or not 0 < p.route[r].stops <= LONGEST:
         return
-    end = archive.used[0] if archive.used[0] + g.size < len(archive.stops) else 0
+    end = archive.used[0] if archive.used[0] + LONGEST < len(archive.stops) else 0
     key, stop = 0, first(g, p, r)
     while stop < g.size:
         mixed = stop * 0x2545F4914F6CDD1D
@@ -46,5 +46,6 @@ def remember(g: Graph, p: Plan, archive: Archive, r: int) -> None:
         archive.seen[slot], archive.stops[end], archive.used[0] = key, 0, end + 1
 
 
-def routes_in(archive: Archive) -> list[bytes]:
-    return archive.stops[: archive.used[0]].tobytes().split(b"\0")[:-1]
+def routes_in(archive: Archive) -> np.ndarray:
+    """The routes in a row, each ended by 0."""
+    return archive.stops[: archive.used[0]].copy()

@@ -6,56 +6,73 @@ few vehicles is far quicker than a MIP.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.graph import Graph
-from top.problem.jit import entry
+from top.problem.clock import Clock
+from top.problem.jit import entry, stopped
 from top.problem.network import Route
 
 KEPT = 4000
 STEPS = 20_000_000
-_WORDS = 4
+
+
+class _Routes(NamedTuple):
+    """Routes in a row, each ended by node 0, which has no reward and stands for the vehicle."""
+
+    stops: np.ndarray
+    ends: np.ndarray  # one past each 0
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.diff(self.ends, prepend=0)
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values[self.stops], self.ends - self.sizes)
+
+    def select(self, chosen: np.ndarray) -> _Routes:
+        sizes = self.sizes[chosen]
+        ends = sizes.cumsum()
+        return _Routes(self.stops[np.repeat(self.ends[chosen] - ends, sizes) + np.arange(ends[-1])], ends)
+
+    def as_bits(self, size: int) -> np.ndarray:
+        visits = np.zeros((len(self.ends), -(-size // 64) * 64), np.bool_)
+        visits[np.repeat(np.arange(len(self.ends)), self.sizes), self.stops] = self.stops > 0
+        return np.packbits(visits, axis=1).view(np.int64)
 
 
 class Recombiner:
     def __init__(self, g: Graph) -> None:
-        self.graph, self.routes = g, list[bytes]()
+        self.graph, self._archives = g, list[np.ndarray]()
+        self._keys = np.random.default_rng(0).integers(1 << 56, size=g.size)
 
-    def add(self, routes: Iterable[bytes]) -> None:
-        self.routes += routes
+    def add(self, routes: np.ndarray) -> None:
+        """Take routes in a row, each ended by 0."""
+        if len(routes):
+            self._archives.append(routes)
 
-    def best(self, value: float) -> list[Route]:
+    def best(self, value: float, clock: Clock) -> list[Route]:
         """Disjoint routes that collect more than `value`, or none."""
-        g = self.graph
-        sizes = np.array([len(route) for route in self.routes], np.int64)
-        visits = np.zeros((len(sizes), 64 * _WORDS), np.bool_)
-        visits[np.repeat(np.arange(len(sizes)), sizes), np.frombuffer(b"".join(self.routes), np.uint8)] = True
-        sets = np.packbits(visits, axis=1).view(np.int64)
-        distinct = np.unique(sets.view(f"V{8 * _WORDS}").ravel(), return_index=True)[1]
-        matrix = visits[distinct, : g.size].astype(np.float64)
-        prices = _prices(g, matrix) if self.routes else np.zeros(g.size)
-        profits = matrix @ (g.value - prices)
-        order = np.argsort(-profits, kind="stable")[:KEPT]
-        self.routes = [self.routes[k] for k in distinct[order]]
-        depth = min(g.vehicles, len(order))
-        chosen = np.full((2, depth + 1), -1)
-        options = np.zeros((depth + 1, len(order) + 2), np.int64)
-        figures = np.column_stack([profits[order], matrix[order] @ g.value])
-        _search(
-            sets[distinct[order]],
-            figures,
-            prices.sum(),
-            value * (1 + 1e-9),
-            options,
-            chosen,
-            np.zeros((depth + 1, 2)),
-        )
-        return [tuple(self.routes[k]) for k in chosen[1] if k >= 0]
+        if not self._archives or clock.expired:
+            return []
+        g, stops = self.graph, np.concatenate(self._archives)
+        routes = _Routes(stops, np.flatnonzero(stops == 0) + 1)
+        routes = routes.select(np.unique(routes.sums(self._keys), return_index=True)[1])
+        prices = _prices(g, routes, clock)
+        routes = routes.select(np.argsort(-routes.sums(g.value - prices), kind="stable")[:KEPT])
+        self._archives, count = [routes.stops], len(routes.ends)
+        depth = min(g.vehicles, count)
+        chosen, sums = np.full((2, depth + 1), -1), np.zeros((depth + 1, 2))
+        options = np.zeros((depth + 1, count + 2), np.int64)
+        figures = np.column_stack([routes.sums(g.value - prices), routes.sums(g.value)])
+        sets, bar = routes.as_bits(g.size), value * (1 + 1e-9)
+        _search(sets, figures, prices.sum(), bar, options, chosen, sums, clock.flag)
+        return [tuple(routes.select(k[None]).stops[:-1].tolist()) for k in chosen[1] if k >= 0]
 
 
-def _prices(g: Graph, matrix: np.ndarray) -> np.ndarray:
+def _prices(g: Graph, routes: _Routes, clock: Clock) -> np.ndarray:
     """The duals of the stops, by adding the most profitable routes to the LP until none is left."""
     import highspy
 
@@ -71,17 +88,14 @@ def _prices(g: Graph, matrix: np.ndarray) -> np.ndarray:
     highs.addRows(g.size, np.full(g.size, -np.inf), upper, 0, np.zeros(g.size, np.int32), [], [])
     prices = np.zeros(g.size)
     for _ in range(30):
-        gains = matrix @ (g.value / unit - prices) - prices[0]
+        gains = routes.sums(g.value / unit - prices)
         best = np.argsort(-gains, kind="stable")[: min(100, (gains > 1e-6).sum())]
-        if not len(best):
+        if not len(best) or clock.expired:
             break
-        columns = matrix[best]
-        costs, columns[:, 0] = columns @ g.value / -unit, 1
-        owner, rows = np.nonzero(columns)
-        starts, ones = np.searchsorted(owner, np.arange(len(best))), np.ones(len(rows))
-        highs.addCols(
-            len(best), costs, np.zeros(len(best)), np.full(len(best), np.inf), len(rows), starts, rows, ones
-        )
+        columns, count = routes.select(best), len(best)
+        rows, starts, bounds = columns.stops, columns.ends - columns.sizes, np.full(count, np.inf)
+        costs = columns.sums(g.value) / -unit
+        highs.addCols(count, costs, np.zeros(count), bounds, len(rows), starts, rows, np.ones(len(rows)))
         highs.run()
         prices = np.maximum(0.0, -np.array(highs.getSolution().row_dual))
     prices[0] = 0.0
@@ -97,6 +111,7 @@ def _search(
     options: np.ndarray,
     chosen: np.ndarray,
     sums: np.ndarray,
+    flag: np.ndarray,
 ) -> None:
     """Depth first over routes by falling profit. `figures` and `sums` hold profit and reward.
 
@@ -107,7 +122,7 @@ def _search(
     for k in range(len(sets)):
         options[0, k] = k
     options[0, count], depth, steps = len(sets), 0, 0
-    while depth >= 0 and steps < STEPS:
+    while depth >= 0 and steps < STEPS and not stopped(flag):
         here, left = options[depth], vehicles - depth
         route = here[here[cursor]] if here[cursor] < here[count] else -1
         if route < 0 or constant + sums[depth, 0] + max(figures[route, 0], left * figures[route, 0]) <= bar:
@@ -128,7 +143,7 @@ def _search(
             other, shared = here[k], 0
             if figures[other, 0] <= least:
                 break
-            for word in range(_WORDS):
+            for word in range(sets.shape[1]):
                 shared |= sets[route, word] & sets[other, word]
             below[found] = other
             found, steps = found + (shared == 0), steps + 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from heuristics.graph import Graph
-from heuristics.hybrid.state import State, enqueue
+from heuristics.hybrid.annealing.state import State, enqueue
 from heuristics.moves import reverse, swap_tails
 from heuristics.plan import UNROUTED, Plan, after, before, head, remove, route_of
 from heuristics.randomness import below, uniform

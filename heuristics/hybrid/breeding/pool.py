@@ -2,37 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
-
 import numpy as np
 
 from heuristics.graph import Graph
+from heuristics.hybrid.solution import Solution
 from top.problem.network import Route
 
 #: Of two solutions that differ in less than this share of their legs, only the better is kept.
 TWINS = 0.4
 SPLICE = 0.6  # the share of children that take a piece of a route rather than whole routes
-
-
-@dataclass(frozen=True)
-class Solution:
-    value: float
-    length: float
-    routes: list[Route]
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Lower is better."""
-        return -self.value, self.length
-
-    @cached_property
-    def legs(self) -> set[tuple[int, int]]:
-        return {(min(pair), max(pair)) for route in self.routes for pair in pairwise((0, *route, 0))}
-
-    def resembles(self, other: Solution) -> bool:
-        return len(self.legs ^ other.legs) <= TWINS * (len(self.legs) + len(other.legs))
 
 
 class Pool:
@@ -41,7 +19,7 @@ class Pool:
         self.members: list[Solution] = []  # best first
 
     def add(self, solution: Solution) -> None:
-        twins = [member for member in self.members if member.resembles(solution)]
+        twins = [member for member in self.members if _resemble(member, solution)]
         if all(solution.rank < twin.rank for twin in twins):
             others = [member for member in self.members if member not in twins]
             self.members = sorted([*others, solution], key=lambda member: member.rank)[: self.capacity]
@@ -53,6 +31,10 @@ class Pool:
         if not a or not b:
             return a
         return _splice(a, b, rng) if len(a) < 2 or rng.random() < SPLICE else _mix_routes(a, b, rng, g)
+
+
+def _resemble(a: Solution, b: Solution) -> bool:
+    return len(a.legs ^ b.legs) <= TWINS * (len(a.legs) + len(b.legs))
 
 
 def _without(routes: list[Route], stops: set[int]) -> list[Route]:

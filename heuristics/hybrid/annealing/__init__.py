@@ -1,0 +1,1 @@
+"""Ruin and recreate with annealing: one run from one solution."""

@@ -1,0 +1,141 @@
+"""One annealing run, from hot to cold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.graph import Graph
+from heuristics.hybrid.annealing.anneal import anneal, settle
+from heuristics.hybrid.annealing.archive import routes_in
+from heuristics.hybrid.annealing.construct import construct
+from heuristics.hybrid.annealing.state import new_state
+from heuristics.hybrid.annealing.survey import survey
+from heuristics.hybrid.solution import Solution
+from heuristics.plan import UNROUTED, load, new_plan, to_routes, to_successors
+from heuristics.record import Record
+from top.problem.clock import Clock
+from top.problem.network import Route
+
+COLD = 0.03  # the last temperature, in mean rewards
+PRICE = 0.23  # what length costs within the budget, as a share of what it earns
+SPREAD = 2.0  # each run takes its own price, within this factor
+LEAST_PENALTY, STEEPNESS = 0.02, 1.0  # in the same measure
+SCATTER = 0.55
+FITTING = 0.15
+SURVEY = 10  # iterations for each routed stop between two surveys
+_CHUNK, _LEAST_CHUNKS = 1000, 15
+_REPORT_SECONDS = 0.3
+
+
+class Cooling(NamedTuple):
+    """A run's temperatures, and how strictly it keeps the budget.
+
+    Penalties rise or fall so that routes fit for the share `FITTING` of the time: at strictness 0 each
+    route by itself, which lets long routes change most freely, and at strictness 1 all at once.
+    """
+
+    heat: float
+    cold: float = COLD
+    first_strictness: float = 1.0
+    last_strictness: float = 1.0
+
+    @property
+    def ends_cold(self) -> bool:
+        return math.isclose(self.cold, COLD)
+
+    def temperature(self, progress: float) -> float:
+        return float(self.heat * (self.cold / self.heat) ** progress)
+
+    def strictness(self, progress: float) -> float:
+        return self.first_strictness + (self.last_strictness - self.first_strictness) * progress**2
+
+    def stage(self, number: int, count: int) -> Cooling:
+        """One of so many equal pieces."""
+        ends = number / count, (number + 1) / count
+        return Cooling(*map(self.temperature, ends), *map(self.strictness, ends))
+
+
+class Run:
+    """It starts from routes that are trimmed to fit, and fills the empty ones.
+
+    Temperatures and prices are measured in the start's mean reward and reward for length, so that no
+    parameter depends on the units of the data.
+    """
+
+    def __init__(
+        self, g: Graph, start: Sequence[Route], rng: np.ndarray, price: float = 0.0, scatter: float = SCATTER
+    ) -> None:
+        """`price` is what an earlier run found a unit of length to be worth, or 0."""
+        self.graph, self.plan, self.state = g, new_plan(g), new_state(g, rng)
+        self.dials, self.iterations = self.state.dials[0], 0
+        load(g, self.plan, to_successors(g, start))
+        construct(g, self.plan, rng, scatter)
+        settle(g, self.plan, self.state)
+        rewards = g.rewards[self.plan.node["route"][: g.size] != UNROUTED]
+        self.stops = max(1, len(rewards))
+        rewards = rewards if rewards.any() else g.rewards
+        self._mean_reward = float(rewards[rewards > 0].mean()) if rewards.any() else 1.0
+        self.rate = float(self._mean_reward * self.stops / (max(self.dials["length"], 0.1 * g.limit) or 1.0))
+        self.dials["rate"], self.dials["least_penalty"] = self.rate, LEAST_PENALTY * self.rate
+        self.dials["price"] = PRICE * SPREAD ** (2 * int(rng[0]) / 2**64 - 1) * self.rate
+        self.dials["steepness"] = STEEPNESS * self.rate / (g.limit or 1.0)
+        self.state.penalty[:] = 2 * self.rate
+        self._penalties: list[float] = []  # the routes' mean, in the middle of the cooling
+        if price:
+            self.expect_price(price)
+
+    def expect_price(self, price: float) -> None:
+        self.dials["price"] = min(self.dials["price"], 0.4 * price)
+        self.state.penalty[:] = max(price - self.dials["price"], self.dials["least_penalty"])
+
+    def insist_on_short_routes(self) -> None:
+        """Keep length at its price even where the budget is not used up."""
+        self.dials["least_penalty"] = self.dials["price"]
+
+    def archive_from(self, value: float) -> None:
+        self.dials["archive_from"] = value
+
+    def cool(self, cooling: Cooling, iterations: float, clock: Clock, record: Record | None = None) -> None:
+        """Where the clock would cut it off hot, it cools faster. The `record` hears of its progress."""
+        g, dials, started, seconds = self.graph, self.dials, clock.elapsed, clock.remaining
+        chunk = math.ceil(min(_CHUNK, iterations / _LEAST_CHUNKS))
+        progress, surveyed, reported = 0.0, -math.inf, started
+        while self.iterations < iterations and not clock.expired and not (record and record.done):
+            if self.iterations >= surveyed + max(SURVEY * self.stops, 2 * _CHUNK):
+                survey(g, self.plan, self.state)
+                surveyed = self.iterations
+            dials["temperature"] = self._mean_reward * cooling.temperature(progress)
+            dials["fitting"] = FITTING ** (1 / (1 + (g.vehicles - 1) * cooling.strictness(progress)))
+            anneal(g, self.plan, self.state, count := int(min(chunk, iterations - self.iterations)))
+            self.iterations += count
+            progress = max(self.iterations / iterations, (clock.elapsed - started) / seconds)
+            if 0.3 < progress < 0.7:
+                stops = self.plan.route["stops"] + 1e-9
+                self._penalties.append(float(self.state.penalty @ stops / stops.sum()))
+            if record and clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
+                record.announce(to_routes(g, self.state.best))
+                reported = clock.elapsed
+
+    @property
+    def price(self) -> float:
+        """What a further unit of length would earn."""
+        penalty = float(np.median(self._penalties or self.state.penalty))
+        return penalty + min(penalty, float(self.dials["price"]))
+
+    def best(self) -> Solution:
+        """The best solution that fitted, or the last one, trimmed, if that is better."""
+        settle(self.graph, self.plan, self.state)
+        value, length = float(self.dials["best_value"]), float(self.dials["best_length"])
+        return Solution(value, length, to_routes(self.graph, self.state.best), self.price)
+
+    def last(self) -> Solution:
+        """Where the run has got to, trimmed."""
+        self.dials["best_value"] = -1.0
+        return self.best()
+
+    def archived(self) -> np.ndarray:
+        return routes_in(self.state.archive)

@@ -1,0 +1,1 @@
+"""New solutions from the parts of old ones."""

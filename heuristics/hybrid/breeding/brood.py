@@ -1,0 +1,49 @@
+"""Breeds many solutions into one, by grafting each with the next for generations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from heuristics.graph import Graph
+from heuristics.hybrid.allowance import Allowance, in_order
+from heuristics.hybrid.breeding.differences import to_links, to_routes
+from heuristics.hybrid.breeding.graft import Terms, graft
+from heuristics.randomness import spawned
+from top.problem.network import Route
+
+GENERATIONS = 150
+#: In one generation, the whole brood takes about one graft for so many routed stops. More lose variety.
+STOPS_A_GRAFT = 15
+STIFFNESS, STIFFEST = 6, 16  # for one vehicle; each further one adds 1
+_FIRST_PRICE, _PRICE_STEP = 0.8, 1.25
+
+
+def breed(
+    g: Graph, parents: Sequence[list[Route]], price: float, allowance: Allowance, chance: np.random.Generator
+) -> tuple[list[Route], float]:
+    """The best descendant, which may be a little over budget, and the price of length that it was bred at.
+
+    The price follows the brood's strain, so that its routes keep near the budget.
+    """
+    if len(parents) == 1:
+        return parents[0], price
+    brood, clock = [to_links(g, routes) for routes in parents], allowance.clock
+    most = math.ceil(sum(map(len, parents[0])) / STOPS_A_GRAFT / len(parents))
+    terms = Terms(_FIRST_PRICE * price, float(min(STIFFNESS + g.vehicles - 1, STIFFEST)))
+    for _ in range(GENERATIONS):
+        order = chance.permutation(len(brood))
+        couples = zip(order, np.roll(order, 1), strict=True)
+        jobs = [
+            partial(graft, g, brood[a], brood[b], spawned(chance), terms, most, clock) for a, b in couples
+        ]
+        children = list(in_order(jobs, allowance.workers))
+        brood = [child.links for child in children]
+        if clock.expired or sum(child.changes for child in children) <= len(brood) // 10:
+            break
+        step = math.sqrt(np.median([child.strain for child in children]))
+        terms = terms._replace(price=terms.price * min(max(step, 1 / _PRICE_STEP), _PRICE_STEP))
+    return to_routes(g, max(children, key=lambda child: child.worth).links), terms.price

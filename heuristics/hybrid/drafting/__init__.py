@@ -1,0 +1,1 @@
+"""Quick and varied solutions of large instances, made on coarse levels first."""

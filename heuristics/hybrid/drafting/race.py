@@ -1,0 +1,69 @@
+"""Makes drafts of several kinds side by side, until there are enough to breed."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from heuristics.hybrid.allowance import Allowance, in_order
+from heuristics.hybrid.drafting.drafts import Drafter
+from heuristics.hybrid.solution import Solution
+from heuristics.record import Record
+from top.problem.clock import OutOfTime
+
+#: Drafting takes at most this share of the allowance.
+SHARE = 0.6
+#: It ends with the wanted number of drafts only if they took less than this share. Else no second brood
+#: would have time, so it goes on to the most.
+QUICK, MOST = 0.15, 120
+DIRECT_EVERY = 8  # every so many jobs make a draft without coarse levels
+MEDLEYS = 0.6  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
+_MEDLEYS_FROM = 4
+
+
+class Race:
+    def __init__(
+        self, record: Record, price: float, allowance: Allowance, chance: np.random.Generator
+    ) -> None:
+        """`price` is what an earlier race found a unit of length to be worth, or 0."""
+        self.record, self.price, self.allowance, self.chance = record, price, allowance, chance
+        self.drafts: list[Solution] = []  # best first
+
+    def run(self, wanted: int) -> None:
+        for drafts, spent, reserved in in_order(self._jobs(wanted), self.allowance.workers):
+            self.allowance.spend(spent, reserved)
+            if drafts:
+                self.drafts = sorted([*self.drafts, *drafts], key=lambda draft: draft.rank)
+                self.price = statistics.median(draft.price for draft in self.drafts)
+                if self.drafts[0].value > self.record.value:
+                    self.record.offer(self.drafts[0].routes)
+
+    def _enough(self, wanted: int) -> bool:
+        used, count = self.allowance.used, len(self.drafts)
+        return used >= SHARE or count >= MOST or (count >= wanted and used < QUICK)
+
+    def _jobs(self, wanted: int) -> Iterator[partial[tuple[list[Solution], int, float]]]:
+        allowance, number = self.allowance, 0
+        while not (allowance.used_up or self.record.done or self._enough(wanted)):
+            number += 1
+            own = Allowance(allowance.clock, allowance.reserve(allowance.left / (2 * allowance.workers)))
+            drafter = Drafter(self.record.graph, self.price, own, self.chance.spawn(1)[0])
+            yield partial(_perform, self._method(drafter, number), own)
+
+    def _method(self, drafter: Drafter, number: int) -> Callable[[], list[Solution]]:
+        can_mix = self.record.graph.vehicles > 1 and len(self.drafts) >= _MEDLEYS_FROM
+        if can_mix and self.chance.random() < MEDLEYS:
+            base = self.drafts[self.chance.integers(len(self.drafts), size=3).min()]
+            return partial(drafter.mixed, base, self.drafts)
+        return drafter.direct if number % DIRECT_EVERY == 2 else drafter.by_levels
+
+
+def _perform(method: Callable[[], list[Solution]], own: Allowance) -> tuple[list[Solution], int, float]:
+    drafts = []
+    with suppress(OutOfTime):
+        drafts = method()
+    return drafts, own.spent, own.iterations

@@ -1,0 +1,1 @@
+"""The last annealing of a good solution, on several cores if there are any."""
