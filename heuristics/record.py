@@ -7,7 +7,11 @@ from collections.abc import Callable, Sequence
 from threading import Lock
 
 from heuristics.graph import Graph
+from heuristics.three_opt import shorten_routes
+from top.problem.clock import Clock
 from top.problem.network import Network, Route, surplus
+
+GRACE = 0.25  # the seconds that shortening the routes may take once time is up
 
 
 class Record:
@@ -57,6 +61,11 @@ class Record:
                 self.routes, self.value = list(routes), value
                 self.aim_at(self._target)
                 self.announce(self.routes)
+
+    def shorten(self, clock: Clock) -> None:
+        """Take needless detours out of the routes, as the last step."""
+        with Clock(GRACE) if clock.expired else clock.child() as last:
+            self.offer(shorten_routes(self.graph, self.routes, last, thorough=True))
 
     def _cut_to_fit(self, route: Route) -> Route:
         while not self.network.fits(route):

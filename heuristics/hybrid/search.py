@@ -14,7 +14,6 @@ from heuristics.hybrid.breeding.evolution import RUN_LENGTH, Evolution
 from heuristics.hybrid.drafting.levels import can_coarsen
 from heuristics.hybrid.drafting.race import Race
 from heuristics.hybrid.polishing.polish import polish
-from heuristics.hybrid.three_opt import shorten_routes
 from heuristics.randomness import spawned
 from heuristics.record import Record
 from top.problem.clock import Clock
@@ -27,7 +26,6 @@ POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another br
 #: Between two broods, the pool gets runs of this many nodes in all.
 RUN_NODES = 2000
 TIDY = Cooling(0.1)
-GRACE = 0.25  # the seconds that shortening the routes may take once time is up
 
 
 def default_iterations(size: int) -> int:
@@ -68,8 +66,6 @@ class Search:
         record.iterations += allowance.spent
         if record.done and record.routes and iterations != 0:
             self._tidy(clock)
-        with Clock(GRACE) if clock.expired else clock.child() as last:
-            record.offer(shorten_routes(record.graph, record.routes, last, thorough=True))
 
     def _can_brood(self, allowance: Allowance) -> bool:
         """Whether the instance is large enough, and the allowance would do for one like the last."""

@@ -57,3 +57,4 @@ def _run_toy(part: str) -> None:
             from heuristics.hybrid.warm_up import warm_up as warm_up_hybrid
 
             warm_up_hybrid(record)
+        record.shorten(clock)

@@ -125,6 +125,7 @@ class _Task:
         prove(board, clock, self.method, self.memory_bytes, workers, heuristic.resume)
         if too_large(board.network, self.method):
             heuristic.finish(workers)
+        heuristic.shorten()
         return heuristic.reward
 
     def _seldom_pauses(self) -> bool:

@@ -143,4 +143,5 @@ class _Plan:
             from heuristics.hybrid.search import Search
 
             Search(record, session.seed + number).run(clock, iterations, session.workers)
+        record.shorten(clock)
         return record

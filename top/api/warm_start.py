@@ -73,6 +73,13 @@ class WarmStart:
         if not self.board.closed and self.clock.seconds < math.inf:
             self._run(self.clock.remaining, math.inf, workers)
 
+    def shorten(self) -> None:
+        """Shorten the board's routes, which may be the exact solver's."""
+        if self.board.routes:
+            record = Record(self.board.network, self.record.graph, on_best=self.board.offer)
+            record.offer(self.board.routes)
+            record.shorten(self.clock)
+
     def _run(self, seconds: float, iterations: float | None, workers: int) -> None:
         self.record.aim_at(self.board.bound)
         with self.clock.child(seconds) as clock:

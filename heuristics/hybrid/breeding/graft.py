@@ -9,7 +9,7 @@ import numpy as np
 
 from heuristics.graph import Graph, leg, service
 from heuristics.hybrid.breeding.differences import Cycles, alternating_cycles, end_node
-from heuristics.hybrid.three_opt import travel
+from heuristics.three_opt import travel
 from top.problem.clock import Clock
 from top.problem.jit import entry, inline, kernel, stopped, wide
 

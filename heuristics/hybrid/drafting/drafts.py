@@ -14,9 +14,9 @@ from heuristics.hybrid.breeding.medley import medley
 from heuristics.hybrid.breeding.pool import Pool
 from heuristics.hybrid.drafting.levels import Level, coarsen, grand_tour, thinned
 from heuristics.hybrid.solution import Solution
-from heuristics.hybrid.three_opt import shorten_routes
 from heuristics.plan import load, new_plan, to_routes, to_successors
 from heuristics.randomness import spawned
+from heuristics.three_opt import shorten_routes
 from top.problem.network import Route
 
 

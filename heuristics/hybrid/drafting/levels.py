@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.graph import Graph, leg, legs_along, service, subgraph
-from heuristics.hybrid.three_opt import shortened, travel
 from heuristics.randomness import uniform
+from heuristics.three_opt import shortened, travel
 from top.problem.clock import Clock
 from top.problem.jit import entry
 

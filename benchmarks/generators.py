@@ -1,0 +1,39 @@
+"""Random instances of any size."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import top
+
+
+def random_instance(stops: int) -> top.Instance:
+    """Stops at the same density whatever their number, and a vehicle with the same budget for every 500."""
+    rng, side = np.random.default_rng(1), 10 * stops**0.5
+    points = np.vstack([[side / 2, side / 2], rng.uniform(0, side, (stops, 2))])
+    rewards = [0, *rng.integers(1, 101, stops)]
+    return top.Instance(rewards, max(1, stops // 500), 1500, coordinates=points, name=f"random{stops}")
+
+
+def town_instance(stops: int, towns: int, vehicles: int, budget: float, seed: int = 0) -> top.Instance:
+    """Oblong towns in a square of side 100 around the depot, and a twentieth of the stops between them.
+
+    The k-th town has 1/k of the first one's stops. Towns differ in density and in wealth.
+    """
+    rng = np.random.default_rng([stops, towns, seed])
+    shares = 1 / np.arange(1, towns + 1)
+    shares /= shares.sum()
+    centres = rng.uniform(-50, 50, towns) + 1j * rng.uniform(-50, 50, towns)
+    radii = 6 * np.sqrt(shares) * rng.lognormal(0, 0.3, towns)
+    headings = np.exp(1j * rng.uniform(0, np.pi, towns))
+    wealth = rng.uniform(1, 4, towns)
+
+    home = rng.choice(towns, stops, p=shares)
+    offsets = rng.normal(0, 1.4, stops) + 1j * rng.normal(0, 0.7, stops)
+    places = centres[home] + offsets * radii[home] * headings[home]
+    farms = stops // 20
+    places[:farms] = rng.uniform(-50, 50, farms) + 1j * rng.uniform(-50, 50, farms)
+    rewards = np.ceil(wealth[home] * rng.gamma(2, 5, stops))
+    points = np.vstack([[0, 0], np.column_stack([places.real, places.imag])])
+    name = f"towns{stops}-{towns}-m{vehicles}"
+    return top.Instance([0, *rewards], vehicles, budget, coordinates=points, name=name)
