@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ OUTLINES, OUTLINE_HEAT, OUTLINE_LENGTH, OUTLINE_ITERATIONS = 2, 2.0, 30, 100_000
 #: Coarse levels hold only the stops that pay for their detour, at a multiple of the price from this range.
 THINNING = (0.3, 1.8)
 _USUAL_PRICE = 0.6  # as a share of what length earns on average
+#: One annealing takes at most this share of the time left, so that a draft gets to the finest level.
+_STEP_SHARE = 0.15
 
 
 class Drafter:
@@ -41,25 +44,23 @@ class Drafter:
         self.graph, self.price, self.allowance, self.clock = g, price, allowance, allowance.clock
         self.chance, self.rng = chance, spawned(chance)
 
-    def direct(self) -> list[Solution]:
+    def direct(self) -> Iterator[Solution]:
         """A draft made without coarse levels."""
-        return [self._roughed_out(self.graph, Run(self.graph, [], self.rng).best().routes, DIRECT)]
+        yield self._roughed_out(self.graph, Run(self.graph, [], self.rng).best().routes, DIRECT)
 
-    def mixed(self, base: Solution, drafts: list[Solution]) -> list[Solution]:
+    def mixed(self, base: Solution, drafts: list[Solution]) -> Iterator[Solution]:
         """A draft like `base`, with whole routes of others."""
-        return [
-            self._roughed_out(self.graph, medley(self.graph, base, drafts, self.chance, self.clock), MIXED)
-        ]
+        yield self._roughed_out(self.graph, medley(self.graph, base, drafts, self.chance, self.clock), MIXED)
 
-    def by_levels(self) -> list[Solution]:
+    def by_levels(self) -> Iterator[Solution]:
         g, flag = self.graph, self.clock.flag
         tour = grand_tour(g, self.rng, flag)
         if self.price:
             tour = thinned(g, tour, self.chance.uniform(*THINNING) * self.price, flag)
-        levels = coarsen(g, tour, self.rng, self.clock)
-        if not levels:
-            return self.direct()
-        return [self._refined(levels, outline) for outline in self._outlines(levels[-1].graph)]
+        if levels := coarsen(g, tour, self.rng, self.clock):
+            yield from (self._refined(levels, outline) for outline in self._outlines(levels[-1].graph))
+        else:
+            yield from self.direct()
 
     def _outlines(self, g: Graph) -> list[Solution]:
         """Different solutions of the coarsest level."""
@@ -90,7 +91,8 @@ class Drafter:
         return run.last()
 
     def _cool(self, run: Run, cooling: Cooling, iterations: int) -> None:
-        run.cool(cooling, min(iterations, self.allowance.left), self.clock)
+        with self.clock.child(_STEP_SHARE * self.clock.remaining) as step:
+            run.cool(cooling, min(iterations, self.allowance.left), step)
         self.allowance.spend(run.iterations)
 
 

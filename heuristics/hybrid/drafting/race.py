@@ -44,7 +44,8 @@ class Race:
 
     def _enough(self, wanted: int) -> bool:
         used, count = self.allowance.used, len(self.drafts)
-        return used >= SHARE or count >= MOST or (count >= wanted and used < QUICK)
+        after_next = used * (1 + self.allowance.workers / count) if count else 0.0
+        return after_next >= SHARE or count >= MOST or (count >= wanted and used < QUICK)
 
     def _jobs(self, wanted: int) -> Iterator[partial[tuple[list[Solution], int, float]]]:
         allowance, number = self.allowance, 0
@@ -54,7 +55,7 @@ class Race:
             drafter = Drafter(self.record.graph, self.price, own, self.chance.spawn(1)[0])
             yield partial(_perform, self._method(drafter, number), own)
 
-    def _method(self, drafter: Drafter, number: int) -> Callable[[], list[Solution]]:
+    def _method(self, drafter: Drafter, number: int) -> Callable[[], Iterator[Solution]]:
         can_mix = self.record.graph.vehicles > 1 and len(self.drafts) >= _MEDLEYS_FROM
         if can_mix and self.chance.random() < MEDLEYS:
             base = self.drafts[self.chance.integers(len(self.drafts), size=3).min()]
@@ -62,8 +63,12 @@ class Race:
         return drafter.direct if number % DIRECT_EVERY == 2 else drafter.by_levels
 
 
-def _perform(method: Callable[[], list[Solution]], own: Allowance) -> tuple[list[Solution], int, float]:
-    drafts = []
+def _perform(method: Callable[[], Iterator[Solution]], own: Allowance) -> tuple[list[Solution], int, float]:
+    """A job ends with its first draft if that was not quick."""
+    drafts, used_before = [], own.used
     with suppress(OutOfTime):
-        drafts = method()
+        for draft in method():
+            drafts.append(draft)
+            if own.used - used_before > QUICK:
+                break
     return drafts, own.spent, own.iterations
