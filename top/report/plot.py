@@ -17,6 +17,7 @@ from top.problem.result import Result, show, show_gap
 from top.report.layout import COLOURS, positions
 
 _NAMED_NODES, _LEGEND_ROUTES = 40, 8
+_VECTOR_NODES = 5000  # an SVG of more holds its dots as one image
 
 
 def draw(instance: Instance, result: Result, kind: str) -> bytes:
@@ -60,6 +61,8 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
         axes.scatter(*points[rows].T, s=sizes[rows], color=colour, zorder=3, linewidths=0)
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 16}
         axes.annotate("", path[:2].mean(axis=0), path[0], arrowprops=arrow)
+    for dots in axes.collections:
+        dots.set_rasterized(len(points) > _VECTOR_NODES)
     axes.scatter(*points[instance.start_row], marker="s", s=70, color="black", zorder=4, label="start")
     if end and end != [instance.start_row]:
         axes.scatter(*points[end].T, marker="X", s=90, color="black", zorder=4, label="end")
