@@ -26,5 +26,5 @@ def warm_up(record: Record) -> None:
     size = 2 * COARSEST
     g = build_graph(Network(Instance(np.ones(size), 1, 9, coordinates=chance.uniform(size=(size, 2)))))
     allowance = Allowance(clock, 1)
-    draft = next(Drafter(g, 1e-3, allowance, chance).by_levels())
+    draft = next(Drafter(g, 1e-3, allowance, chance).by_levels(1.0))
     breed(g, [draft.routes] * 2, 1.0, allowance, chance)

@@ -29,8 +29,6 @@ class Effort(NamedTuple):
 DIRECT, MIXED, COARSE, FINE = Effort(1.0, 8), Effort(0.7, 4), Effort(1.0, 10), Effort(1.0, 2)
 #: The coarsest level gets so many fresh runs, each of so many iterations for a node, or in all.
 OUTLINES, OUTLINE_HEAT, OUTLINE_LENGTH, OUTLINE_ITERATIONS = 2, 2.0, 30, 100_000
-#: Coarse levels hold only the stops that pay for their detour, at a multiple of the price from this range.
-THINNING = (0.3, 1.8)
 _USUAL_PRICE = 0.6  # as a share of what length earns on average
 #: One annealing takes at most this share of the time left, so that a draft gets to the finest level.
 _STEP_SHARE = 0.15
@@ -52,11 +50,12 @@ class Drafter:
         """A draft like `base`, with whole routes of others."""
         yield self._roughed_out(self.graph, medley(self.graph, base, drafts, self.chance, self.clock), MIXED)
 
-    def by_levels(self) -> Iterator[Solution]:
+    def by_levels(self, thinning: float) -> Iterator[Solution]:
+        """The levels hold only the stops that pay for their detour, at about that multiple of the price."""
         g, flag = self.graph, self.clock.flag
         tour = grand_tour(g, self.rng, flag)
         if self.price:
-            tour = thinned(g, tour, self.chance.uniform(*THINNING) * self.price, flag)
+            tour = thinned(g, tour, self.chance.uniform(0.85, 1.15) * thinning * self.price, flag)
         if levels := coarsen(g, tour, self.rng, self.clock):
             yield from (self._refined(levels, outline) for outline in self._outlines(levels[-1].graph))
         else:

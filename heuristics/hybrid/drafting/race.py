@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -21,8 +22,10 @@ SHARE = 0.6
 #: would have time, so it goes on to the most.
 QUICK, MOST = 0.15, 120
 DIRECT_EVERY = 8  # every so many jobs make a draft without coarse levels
-MEDLEYS = 0.6  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
+MEDLEYS = 0.7  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
 _MEDLEYS_FROM = 4
+#: Drafts by levels take these in turn. High ones suit dense towns, which are best judged by their cores.
+THINNINGS = (0.5, 4.0, 2.5, 1.2, 5.0, 3.0, 0.6, 1.8)
 
 
 class Race:
@@ -32,6 +35,7 @@ class Race:
         """`price` is what an earlier race found a unit of length to be worth, or 0."""
         self.record, self.price, self.allowance, self.chance = record, price, allowance, chance
         self.drafts: list[Solution] = []  # best first
+        self._thinnings = cycle(THINNINGS)
 
     def run(self, wanted: int) -> None:
         for drafts, spent, reserved in in_order(self._jobs(wanted), self.allowance.workers):
@@ -60,7 +64,9 @@ class Race:
         if can_mix and self.chance.random() < MEDLEYS:
             base = self.drafts[self.chance.integers(len(self.drafts), size=3).min()]
             return partial(drafter.mixed, base, self.drafts)
-        return drafter.direct if number % DIRECT_EVERY == 2 else drafter.by_levels
+        if number % DIRECT_EVERY == 2:
+            return drafter.direct
+        return partial(drafter.by_levels, next(self._thinnings))
 
 
 def _perform(method: Callable[[], Iterator[Solution]], own: Allowance) -> tuple[list[Solution], int, float]:
