@@ -11,7 +11,7 @@ from multiprocessing import get_context
 
 import top
 from benchmarks import peers
-from benchmarks.scale import random_instance
+from benchmarks.generators import random_instance
 
 SAMPLE = (
     "p4.2.f p4.2.h p4.2.n p4.2.q p4.3.i p4.3.q p4.4.k p4.4.n p4.4.r "
@@ -20,15 +20,18 @@ SAMPLE = (
 PEERS = {"pyvrp": peers.pyvrp_routes, "ortools": peers.ortools_routes}
 
 
-def measure(solver: str, instances: list[top.Instance], seconds: float) -> list[tuple[float, float]]:
+def measure(
+    solver: str, instances: list[top.Instance], seconds: float, seed: int = 0
+) -> list[tuple[float, float]]:
     """The checked reward and the wall time for each instance. Invalid routes collect nothing."""
     outcomes = []
     for instance in instances:
         started = time.perf_counter()
         if solver in PEERS:
-            routes, spent = PEERS[solver](instance, seconds, 0), time.perf_counter() - started
+            rows, spent = PEERS[solver](instance, seconds, seed), time.perf_counter() - started
+            routes = [[instance.ids[row] for row in route] for route in rows]
         else:
-            result = top.solve(instance, algorithm=solver, time_limit=seconds, workers=1)
+            result = top.solve(instance, algorithm=solver, time_limit=seconds, seed=seed, workers=1)
             routes, spent = result.routes, result.seconds
         if not (check := top.check(instance, routes)).valid:
             print(f"{solver} on {instance.name}: {check.violations[0]}")

@@ -8,11 +8,12 @@ import top
 
 
 def random_instance(stops: int) -> top.Instance:
-    """Stops at the same density whatever their number, and a vehicle with the same budget for every 500."""
+    """Stops at the same density whatever their number, all within reach, and 3 units of budget for each."""
     rng, side = np.random.default_rng(1), 10 * stops**0.5
     points = np.vstack([[side / 2, side / 2], rng.uniform(0, side, (stops, 2))])
-    rewards = [0, *rng.integers(1, 101, stops)]
-    return top.Instance(rewards, max(1, stops // 500), 1500, coordinates=points, name=f"random{stops}")
+    rewards, budget = [0, *rng.integers(1, 101, stops)], 1.5 * max(1000, side)
+    vehicles = max(1, round(3 * stops / budget))
+    return top.Instance(rewards, vehicles, budget, coordinates=points, name=f"random{stops}")
 
 
 def town_instance(stops: int, towns: int, vehicles: int, budget: float, seed: int = 0) -> top.Instance:

@@ -1,4 +1,4 @@
-"""PyVRP and OR-Tools on a Team Orienteering instance with coordinates. They need the extra `peers`.
+"""PyVRP and OR-Tools on a Team Orienteering instance without service times. They need the extra `peers`.
 
 Both take whole distances. Legs are scaled to a millionth of the budget and rounded up, so that their routes
 fit. Each function returns routes of row numbers.
@@ -14,10 +14,14 @@ UNITS = 10**6  # in a budget
 
 
 def _legs(instance: top.Instance) -> np.ndarray:
-    x, y = instance.coordinates.T * (UNITS / instance.budget)
-    legs = np.empty((len(x), len(x)), np.int64)
-    for row in range(len(x)):
-        legs[row] = np.ceil(np.hypot(x - x[row], y - y[row]) - 1e-6)
+    rows, scale = np.arange(len(instance.rewards)), UNITS / instance.budget
+    legs = np.empty((len(rows), len(rows)), np.int64)
+    for row in rows:
+        if instance.matrix is None:
+            distances = np.hypot(*(instance.coordinates - instance.coordinates[row]).T)
+        else:
+            distances = instance.matrix[row, rows]
+        legs[row] = np.ceil(distances * scale - 1e-6)
     return legs
 
 
@@ -27,12 +31,13 @@ def _prizes(instance: top.Instance, weight: float) -> list[int]:
     return [round(reward * scale) for reward in instance.rewards]
 
 
-def pyvrp_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 5) -> list[list[int]]:
+def pyvrp_routes(instance: top.Instance, seconds: float, seed: int) -> list[list[int]]:
     """Optional clients with prizes, and a longest distance for each vehicle."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    legs, prizes = _legs(instance), _prizes(instance, weight)
+    legs = _legs(instance)
+    prizes = _prizes(instance, 5 if len(legs) < 500 else 2)
     ends = list(dict.fromkeys([instance.start_row, instance.end_row]))
     stops = [row for row in instance.stops if legs[ends[0], row] + legs[row, ends[-1]] <= UNITS]
     data = pyvrp.ProblemData(

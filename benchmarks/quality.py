@@ -12,15 +12,28 @@ from collections import defaultdict
 import top
 
 
-def select(name: str) -> list[top.Benchmark]:
+def select(name: str, above: int) -> list[top.Benchmark]:
     if name in ("hard", "easy"):
         return [benchmark for benchmark in top.benchmarks("chao") if benchmark.hard == (name == "hard")]
-    return top.benchmarks(name)
+    return [benchmark for benchmark in top.benchmarks(name) if benchmark.nodes > above]
+
+
+def summary(runs: dict[top.Benchmark, list[top.Result]]) -> str:
+    """A value above the best-known one counts as reached, and makes up for no other's gap."""
+    short = {b: max(0.0, b.best_known - results[0].reward) for b, results in runs.items()}
+    gaps = [short[b] / (b.best_known or 1) for b in runs]
+    seconds = statistics.fmean(results[0].seconds for results in runs.values())
+    ever = sum(results[-1].reward >= b.best_known for b, results in runs.items())
+    return (
+        f"{len(runs):9} {gaps.count(0):19} {sum(short.values()):10g} "
+        f"{statistics.fmean(gaps):9.3%} {max(gaps):8.2%} {seconds:8.2f} {ever:9}"
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", help="hard, easy, chao, dang or a glob")
+    parser.add_argument("instances", help="hard, easy, a group such as dang, or a glob")
+    parser.add_argument("--above", type=int, default=0, help="only instances of more nodes than this")
     parser.add_argument("--algorithm", default="hybrid")
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--iterations", type=int)
@@ -29,7 +42,7 @@ def main() -> None:
     parser.add_argument("--out", help="a run folder that keeps the routes")
     arguments = parser.parse_args()
     runs: dict[top.Benchmark, list[top.Result]] = defaultdict(list)
-    for benchmark in select(arguments.instances):
+    for benchmark in select(arguments.instances, arguments.above):
         instance = top.read(benchmark.name)
         options = {"algorithm": arguments.algorithm, "time_limit": arguments.seconds, "workers": 1}
         options["iterations"] = arguments.iterations
@@ -44,15 +57,13 @@ def main() -> None:
         if (rewards := [result.reward for result in runs[benchmark]]) != [benchmark.best_known]:
             print(f"{benchmark.name}: best-known {benchmark.best_known:g}, found {rewards}", flush=True)
 
-    print("\nset    instances  first run: reached  shortfall  mean gap  seconds  any seed: reached")
+    print(
+        "\nset        instances  first run: reached  shortfall  mean gap  largest  seconds  any seed: reached"
+    )
     for family in [*sorted({benchmark.set for benchmark in runs}), "all"]:
-        group = {b: results for b, results in runs.items() if family in (b.set, "all")}
-        short = {b: b.best_known - results[0].reward for b, results in group.items()}
-        gap = statistics.fmean(short[b] / (b.best_known or 1) for b in group)
-        seconds = statistics.fmean(results[0].seconds for results in group.values())
-        ever = sum(results[-1].reward >= b.best_known for b, results in group.items())
-        reached, shortfall = sum(s <= 0 for s in short.values()), sum(max(0, s) for s in short.values())
-        print(f"{family:6} {len(group):9} {reached:19} {shortfall:10g} {gap:9.3%} {seconds:8.2f} {ever:18}")
+        print(
+            f"{family:10}", summary({b: results for b, results in runs.items() if family in (b.set, "all")})
+        )
 
 
 if __name__ == "__main__":

@@ -4,35 +4,39 @@ from __future__ import annotations
 
 import argparse
 import resource
-
-import numpy as np
+import statistics
 
 import top
-
-
-def random_instance(stops: int) -> top.Instance:
-    """Stops at the same density whatever their number, and a vehicle with the same budget for every 500."""
-    rng, side = np.random.default_rng(1), 10 * stops**0.5
-    points = np.vstack([[side / 2, side / 2], rng.uniform(0, side, (stops, 2))])
-    rewards = [0, *rng.integers(1, 101, stops)]
-    return top.Instance(rewards, max(1, stops // 500), 1500, coordinates=points, name=f"random{stops}")
+from benchmarks.generators import random_instance, town_instance
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=8)
-    seconds = parser.parse_args().seconds
-    for instance in (top.read("p5.2.x"), random_instance(1000), random_instance(10_000)):
-        one, two = (top.solve(instance, time_limit=seconds, workers=workers) for workers in (1, 2))
-        print(
-            f"{instance.name}: first routes at {one.history[0].seconds:.2f} s, "
-            f"{sum(map(len, one.routes)) / len(one.routes):.0f} stops a route, "
-            f"{one.iterations / one.seconds:,.0f} iterations a second, "
-            f"{two.iterations / one.iterations:.2f} times as many with two workers"
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=2)
+    arguments = parser.parse_args()
+    instances = [random_instance(stops) for stops in (1000, 10_000, 100_000)]
+    instances += [town_instance(10_000, 25, 4, 200), town_instance(100_000, 200, 20, 250)]
+    print("| instance | first routes | mean reward | with two workers | with no limit | peak memory so far |")
+    for instance in sorted(instances, key=lambda instance: len(instance.rewards)):
+        one, two = (
+            [
+                top.solve(instance, time_limit=arguments.seconds, seed=seed, workers=workers)
+                for seed in range(arguments.seeds)
+            ]
+            for workers in (1, 2)
         )
-    print(
-        f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB (as Linux counts it)"
-    )
+        unlimited = top.solve(instance, workers=1)
+        reward = statistics.fmean(result.reward for result in one)
+        cells = [
+            instance.name,
+            f"{max(result.history[0].seconds for result in one):.2f} s",
+            f"{reward:,.0f}",
+            f"{statistics.fmean(result.reward for result in two) / reward - 1:+.2%}",
+            f"{unlimited.reward / reward - 1:+.2%} in {unlimited.seconds:.0f} s",
+            f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB",  # Linux counts in kB
+        ]
+        print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
