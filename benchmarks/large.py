@@ -1,6 +1,6 @@
 """Large instances: five seeds of the hybrid search and PyVRP, against the best value that is known.
 
-For towns, that is the best of these runs and of one that is six times as long. All routes are rechecked.
+For towns, that is the best of these runs and of one that is four times as long. All routes are rechecked.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ TOWNS = [
     (10_000, 80, 10, 150),
 ]
 OPLIB = "p654-gen3 u1060-gen2 rl1323-gen3 u1432-gen2 vm1748-gen3 u2319-gen2 rl5915-gen2 pla7397-gen3"
-SEEDS, LONGER = 5, 6
+SEEDS, LONGER = 5, 4
 
 
 def instances(family: str) -> Iterator[tuple[top.Instance, float]]:

@@ -10,7 +10,7 @@ import numpy as np
 from heuristics.hybrid.allowance import Allowance
 from heuristics.hybrid.annealing.run import Cooling, Run
 from heuristics.hybrid.breeding.brood import breed
-from heuristics.hybrid.breeding.evolution import RUN_LENGTH, Evolution
+from heuristics.hybrid.breeding.evolution import Evolution
 from heuristics.hybrid.drafting.levels import can_coarsen
 from heuristics.hybrid.drafting.race import Race
 from heuristics.hybrid.polishing.polish import polish
@@ -24,8 +24,8 @@ BREEDING = 0.4  # the most that breeding takes of the time that drafting leaves
 ELDERS = 3  # members of the pool that a brood's result is bred with
 POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another brood can follow
 #: Between two broods, the pool gets runs of this many nodes in all.
-RUN_NODES = 2000
-TIDY = Cooling(0.1)
+RUN_NODES = 5000
+TIDY, TIDY_LENGTH, TIDY_ITERATIONS = Cooling(0.1), 50, 100_000  # iterations for each node, and at most
 
 
 def default_iterations(size: int) -> int:
@@ -102,5 +102,5 @@ class Search:
         g = self.record.graph
         run = Run(g, self.record.routes, spawned(self.chance))
         run.insist_on_short_routes()
-        run.cool(TIDY, min(RUN_LENGTH * g.size, 100_000), clock)
+        run.cool(TIDY, min(TIDY_LENGTH * g.size, TIDY_ITERATIONS), clock)
         self.record.offer(run.best().routes)

@@ -22,7 +22,7 @@ from top.problem.network import Route
 HOT, WARM, HINTED = 2.0, 0.5, 0.3  # the first temperature of a fresh run, a child's and a hint's
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
-RUN_LENGTH = 50  # iterations for each node
+RUN_LENGTH = 20  # iterations for each node
 #: The pool is emptied after this many runs without a better best.
 RESTART = 300
 #: Every this many runs, the routes of solutions that came this near the best are recombined.
