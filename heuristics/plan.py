@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.graph import Graph, leg
-from top.problem.jit import entry, inline, kernel, wide
+from top.problem.jit import entry, inline, wide
 from top.problem.network import Route
 
 UNROUTED = -1
@@ -158,7 +158,7 @@ def removal_saving(g: Graph, p: Plan, stop: int) -> float:
     return leg_after(p, a) + leg_after(p, stop) - leg(g, a, after(p, stop))
 
 
-@kernel
+@inline
 def insert(g: Graph, p: Plan, stop: int, a: int) -> None:
     """Visit an unrouted stop right after a."""
     b = after(p, a)
@@ -168,7 +168,7 @@ def insert(g: Graph, p: Plan, stop: int, a: int) -> None:
     p.total[0].value += g.value[stop]
 
 
-@kernel
+@inline
 def remove(g: Graph, p: Plan, stop: int) -> None:
     link(g, p, before(p, stop), after(p, stop))
     assign(p, stop, UNROUTED)

@@ -1,4 +1,7 @@
-"""The annealing loop. It may stray over budget at a penalty, and records only solutions that fit."""
+"""The annealing loop. It may stray over budget at a penalty, and records only solutions that fit.
+
+The steps of an iteration are inlined: a call passes every field of the graph, the plan and the state.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from heuristics.hybrid.annealing.state import State, charge
 from heuristics.moves import trim, wander
 from heuristics.plan import UNROUTED, Plan, commit, length, route_of, store_route, undo
 from heuristics.randomness import below, uniform
-from top.problem.jit import entry, inline, kernel
+from top.problem.jit import entry, inline
 
 # The chances of an iteration's optional steps.
 SECOND_DRAW = 0.35  # draw again if the centre is unrouted
@@ -27,7 +30,7 @@ def _random_stop(s: State) -> int:
     return s.centres[below(s.rng, s.dials[0].centres)]
 
 
-@kernel
+@inline
 def _perturb(g: Graph, p: Plan, s: State) -> None:
     dials = s.dials[0]
     dials.waiting = 0
@@ -54,7 +57,7 @@ def _perturb(g: Graph, p: Plan, s: State) -> None:
     shorten(g, p, s)
 
 
-@kernel
+@inline
 def _keep(g: Graph, p: Plan, s: State) -> None:
     """Commit the iteration, and record the solution if it is the best that fits."""
     dials, total = s.dials[0], p.total[0]

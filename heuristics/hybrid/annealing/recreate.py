@@ -31,7 +31,7 @@ LENIENCE = 1.7  # a stop that fits may cost this many times its reward, since it
 SHORTEN_NEIGHBOURS = 6
 
 
-@kernel
+@inline
 def order_queue(g: Graph, s: State, centre: int) -> None:
     """Sort the queue by one of several noisy rules."""
     rule = uniform(s.rng)
@@ -51,7 +51,10 @@ def order_queue(g: Graph, s: State, centre: int) -> None:
 
 @inline
 def _extra_charge(g: Graph, p: Plan, s: State, r: int, extra: float) -> float:
-    return charge(g, s, r, length(p, r) + extra) - charge(g, s, r, length(p, r))
+    """The difference of two `charge`s, in fewer steps."""
+    dials, penalty, over = s.dials[0], s.penalty[np.uint64(r)], length(p, r) - g.limit
+    old, new = max(0.0, over), max(0.0, over + extra)
+    return min(dials.price, penalty) * extra + (penalty + dials.steepness * (new + old)) * (new - old)
 
 
 @inline
@@ -87,7 +90,7 @@ def _fits(g: Graph, p: Plan, stop: int, a: int) -> bool:
     return length(p, route_of(p, a)) + insertion_cost(g, p, stop, a) <= g.limit
 
 
-@kernel
+@inline
 def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
     """Insert each queued stop that pays for itself, and the first `forced` ones in any case."""
     dials = s.dials[0]
@@ -128,7 +131,7 @@ def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
     return True
 
 
-@kernel
+@inline
 def shorten(g: Graph, p: Plan, s: State) -> None:
     """Try 2-opt and tail swaps on the legs that this iteration made."""
     noise = NOISE * g.limit

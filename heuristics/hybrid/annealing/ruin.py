@@ -7,14 +7,14 @@ from heuristics.hybrid.annealing.state import State, enqueue
 from heuristics.moves import reverse, swap_tails
 from heuristics.plan import UNROUTED, Plan, after, before, head, remove, route_of
 from heuristics.randomness import below, uniform
-from top.problem.jit import kernel
+from top.problem.jit import inline, kernel
 
 MOST_STRINGS = 3
 STRING, LONG_STRING, LONG_CHANCE = 7, 30, 0.04  # most stops in a string
 OFFERED = 6
 
 
-@kernel
+@inline
 def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
     """Remove a few strings of consecutive stops near `centre` (Christiaens and Vanden Berghe, 2020)."""
     strings = 1 + below(s.rng, MOST_STRINGS)
@@ -37,7 +37,7 @@ def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
             return
 
 
-@kernel
+@inline
 def offer_neighbours(g: Graph, p: Plan, s: State, centre: int) -> None:
     """Queue a few unrouted stops at and around `centre`."""
     count = OFFERED
