@@ -15,10 +15,14 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=2)
     arguments = parser.parse_args()
-    instances = [random_instance(stops) for stops in (1000, 10_000, 100_000)]
-    instances += [town_instance(10_000, 25, 4, 200), town_instance(100_000, 200, 20, 250)]
+    instances = [
+        town_instance(1000, 25, 1, 250),
+        town_instance(10_000, 25, 4, 200),
+        random_instance(10_000),
+        town_instance(100_000, 200, 20, 250),
+    ]
     print("| instance | first routes | mean reward | with two workers | with no limit | peak memory so far |")
-    for instance in sorted(instances, key=lambda instance: len(instance.rewards)):
+    for instance in instances:
         one, two = (
             [
                 top.solve(instance, time_limit=arguments.seconds, seed=seed, workers=workers)
