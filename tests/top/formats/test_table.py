@@ -76,7 +76,7 @@ def test_records_columns_frames_and_json_read_the_same(write):
         ("id,x,reward\na,0,0\n", "line 1: .*none for y"),
         ("id,x,y,reward,required\na,0,0,0,maybe\n", "line 2: required must be yes or no"),
         ("id,x,y,reward\nЩипцы,0,0,0\n".encode("cp1251"), "line 2: not UTF-8; give the code page"),
-        pytest.param("id,x,y,reward\n" + "a,0,0,0\n" * 13_000, "more rows than the limit", id="long"),
+        pytest.param("id,x,y,reward\n" + "a,0,0,0\n" * 201_000, "more rows than the limit", id="long"),
         (b"PK\x03\x04 cut", "not a readable Excel workbook"),
     ],
 )
