@@ -31,13 +31,17 @@ def _prizes(instance: top.Instance, weight: float) -> list[int]:
     return [round(reward * scale) for reward in instance.rewards]
 
 
-def pyvrp_routes(instance: top.Instance, seconds: float, seed: int) -> list[list[int]]:
+def pyvrp_routes(
+    instance: top.Instance, seconds: float, seed: int, weight: float | None = None
+) -> list[list[int]]:
     """Optional clients with prizes, and a longest distance for each vehicle."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
     legs = _legs(instance)
-    prizes = _prizes(instance, 5 if len(legs) < 500 else 2)
+    if weight is None:
+        weight = 5 if len(legs) < 500 else 2
+    prizes = _prizes(instance, weight)
     ends = list(dict.fromkeys([instance.start_row, instance.end_row]))
     stops = [row for row in instance.stops if legs[ends[0], row] + legs[row, ends[-1]] <= UNITS]
     data = pyvrp.ProblemData(
