@@ -19,7 +19,6 @@ from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-DRAFTS = 30  # in a brood
 BREEDING = 0.4  # the most that breeding takes of the time that drafting leaves
 ELDERS = 3  # members of the pool that a brood's result is bred with
 POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another brood can follow
@@ -76,7 +75,7 @@ class Search:
 
     def _brood(self, allowance: Allowance) -> None:
         race = Race(self.record, self._price, allowance, self.chance)
-        race.run(DRAFTS)
+        race.run()
         if race.drafts and not self.record.done:
             self._price = race.price
             routes, price = self._bred(race, allowance)

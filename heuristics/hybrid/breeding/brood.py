@@ -20,6 +20,8 @@ GENERATIONS = 150
 STOPS_A_GRAFT = 15
 STIFFNESS, STIFFEST = 6, 16  # for one vehicle; each further one adds 1
 _FIRST_PRICE, _PRICE_STEP = 0.8, 1.25
+#: A trial counts as one iteration for so many nodes, since it takes about as long.
+_NODES_AN_ITERATION = 1000
 
 
 def breed(
@@ -42,7 +44,9 @@ def breed(
         ]
         children = list(in_order(jobs, allowance.workers))
         brood = [child.links for child in children]
-        if clock.expired or sum(child.changes for child in children) <= len(brood) // 10:
+        trials = sum(child.trials for child in children)
+        allowance.spend(int(min(trials * g.size / _NODES_AN_ITERATION, allowance.left)))
+        if allowance.used_up or sum(child.changes for child in children) <= len(brood) // 10:
             break
         step = math.sqrt(np.median([child.strain for child in children]))
         terms = terms._replace(price=terms.price * min(max(step, 1 / _PRICE_STEP), _PRICE_STEP))

@@ -35,6 +35,7 @@ class Grafted(NamedTuple):
     worth: float
     strain: float  # the mean price on its routes, as a multiple of the price within budget
     changes: int
+    trials: int  # each takes a pass over all nodes
 
 
 def graft(
@@ -171,8 +172,8 @@ def _try_each(
     terms: Terms,
     most: int,
     flag: np.ndarray,
-) -> tuple[float, float, int]:
-    best, taken = _judge(g, t, terms)[0], 0
+) -> tuple[float, float, int, int]:
+    best, taken, trials = _judge(g, t, terms)[0], 0, 0
     for number in order:
         if taken == most or stopped(flag):
             break
@@ -181,10 +182,11 @@ def _try_each(
             gain += _cost(g, terms.price, cycle[k], cycle[k + 1]) * (-1 if k & 1 else 1)
         if gain <= 0:
             continue
+        trials += 1
         worth = _repaired_worth(g, t, terms, gain) if _swap_legs(g, t.links, cycle) else -np.inf
         if worth > best + 1e-11 * abs(best):
             _copy(t.links, links)
             best, taken = worth, taken + 1
         else:
             _copy(links, t.links)
-    return best, _judge(g, t, terms)[1], taken
+    return best, _judge(g, t, terms)[1], taken, trials

@@ -18,9 +18,9 @@ from top.problem.clock import OutOfTime
 
 #: Drafting takes at most this share of the allowance.
 SHARE = 0.6
-#: It ends with the wanted number of drafts only if they took less than this share. Else no second brood
-#: would have time, so it goes on to the most.
-QUICK, MOST = 0.15, 120
+#: It ends with the `WANTED` number of drafts only if they took less than the share `QUICK`. Else no second
+#: brood would have time, so it goes on to the `MOST`.
+WANTED, QUICK, MOST = 30, 0.15, 120
 DIRECT_EVERY = 8  # every so many jobs make a draft without coarse levels
 MEDLEYS = 0.7  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
 _MEDLEYS_FROM = 4
@@ -37,8 +37,8 @@ class Race:
         self.drafts: list[Solution] = []  # best first
         self._thinnings = cycle(THINNINGS)
 
-    def run(self, wanted: int) -> None:
-        for drafts, spent, reserved in in_order(self._jobs(wanted), self.allowance.workers):
+    def run(self) -> None:
+        for drafts, spent, reserved in in_order(self._jobs(), self.allowance.workers):
             self.allowance.spend(spent, reserved)
             if drafts:
                 self.drafts = sorted([*self.drafts, *drafts], key=lambda draft: draft.rank)
@@ -46,14 +46,14 @@ class Race:
                 if self.drafts[0].value > self.record.value:
                     self.record.offer(self.drafts[0].routes)
 
-    def _enough(self, wanted: int) -> bool:
+    def _enough(self) -> bool:
         used, count = self.allowance.used, len(self.drafts)
         after_next = used * (1 + self.allowance.workers / count) if count else 0.0
-        return after_next >= SHARE or count >= MOST or (count >= wanted and used < QUICK)
+        return after_next >= SHARE or count >= MOST or (count >= WANTED and used < QUICK)
 
-    def _jobs(self, wanted: int) -> Iterator[partial[tuple[list[Solution], int, float]]]:
+    def _jobs(self) -> Iterator[partial[tuple[list[Solution], int, float]]]:
         allowance, number = self.allowance, 0
-        while not (allowance.used_up or self.record.done or self._enough(wanted)):
+        while not (allowance.used_up or self.record.done or self._enough()):
             number += 1
             own = Allowance(allowance.clock, allowance.reserve(allowance.left / (2 * allowance.workers)))
             drafter = Drafter(self.record.graph, self.price, own, self.chance.spawn(1)[0])
