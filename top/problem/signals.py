@@ -17,7 +17,17 @@ def _handled(number: int, handler: Callable[[], None]) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(number, lambda *_: handler())
+    handling = threading.Lock()
+
+    def handle(*_: object) -> None:
+        """A signal can interrupt the handler of the last one, and would wait for ever for its locks."""
+        if handling.acquire(blocking=False):
+            try:
+                handler()
+            finally:
+                handling.release()
+
+    previous = signal.signal(number, handle)
     try:
         yield
     finally:
