@@ -10,7 +10,8 @@ from threading import RLock
 import numpy as np
 
 from top.problem.errors import ContradictionError
-from top.problem.network import CLOSED_GAP, ROUNDING, Network, Route, surplus
+from top.problem.network import CLOSED_GAP, Network, Route, surplus
+from top.problem.travel import ROUNDING
 
 
 class Board:

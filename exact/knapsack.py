@@ -1,4 +1,7 @@
-"""A bound that is ready at once: the budgets as one knapsack, each stop weighing its shortest legs."""
+"""A bound that is ready at once: the budgets as one knapsack, each stop weighing its shortest legs.
+
+Each limit on a load is a knapsack too, and the lowest bound counts.
+"""
 
 from __future__ import annotations
 
@@ -24,15 +27,15 @@ def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
     A route's length is at least the sum of these over its stops. The two legs lead to different nodes.
     Stops that the clock leaves no time for weigh 0, which only weakens the bound.
     """
-    if network.size - 2 > MAX_EDGE_STOPS and network.instance.matrix is None and network.space:
-        return weights_by_nearest(network, network.space)
+    if network.size - 2 > MAX_EDGE_STOPS and network.instance.matrix is None and network.travel.space:
+        return weights_by_nearest(network, network.travel.space)
     nodes, weights = np.arange(network.size), np.zeros(network.size)
     for first in range(1, network.size - 1, _BLOCK):
         if first > 1 and clock and clock.expired:
             break
         block = nodes[first : min(first + _BLOCK, network.size - 1), None]
         rows = np.arange(len(block))
-        inward, outward = network.legs(nodes, block), network.legs(block, nodes)
+        inward, outward = network.travel.legs(nodes, block), network.travel.legs(block, nodes)
         inward[:, -1] = outward[:, 0] = inward[rows, block[:, 0]] = outward[rows, block[:, 0]] = np.inf
         tail, head = inward.argmin(axis=1), outward.argmin(axis=1)
         least_in, least_out = inward[rows, tail], outward[rows, head]
@@ -48,7 +51,7 @@ def weights_by_nearest(network: Network, space: Space) -> np.ndarray:
     No leg is shorter than its straight line. The lines are shaved by far more than their rounding errors.
     """
     lines = np.linalg.norm(space.points[space.nearest(2)] - space.points[:, None], axis=2)
-    if network.instance.open:
+    if network.travel.open:
         lines[:, 1] = 0.0  # the last leg is free
     travel = np.maximum(0.0, lines.mean(axis=1) * (1 - 1e-6) - 1e-9) * space.pace
     weights = np.minimum(network.service + travel, network.limit)
@@ -57,14 +60,18 @@ def weights_by_nearest(network: Network, space: Space) -> np.ndarray:
 
 
 def knapsack_duals(network: Network, clock: Clock | None = None) -> tuple[float, np.ndarray]:
-    """Return the bound, and what each stop earns beyond the price of its weight.
+    """Return the bound, and what each stop earns beyond the price of its weight."""
+    counts = np.array([kind.count for kind in network.kinds])
+    knapsacks = [(stop_weights(network, clock), [kind.loose_limit for kind in network.kinds])]
+    knapsacks += [(loads[0].amounts, [load.loose_limit for load in loads]) for loads in network.loads]
+    packed = (_packed(network.rewards, weights, float(counts @ limits)) for weights, limits in knapsacks)
+    return min(packed, key=lambda pair: pair[0])
 
-    For any price of length, no solution collects more than the price of all budgets plus those earnings.
-    """
-    weights, rewards = stop_weights(network, clock), network.rewards
-    capacity = network.vehicles * network.loose_limit
+
+def _packed(rewards: np.ndarray, weights: np.ndarray, capacity: float) -> tuple[float, np.ndarray]:
+    """For any price of weight, no solution collects more than the price of the capacity plus the earnings."""
     with np.errstate(over="ignore"):
-        ratio = np.divide(rewards, weights, out=np.full(network.size, np.inf), where=weights > 0)
+        ratio = np.divide(rewards, weights, out=np.full(len(rewards), np.inf), where=weights > 0)
     order = np.argsort(-ratio)
     left_out = order[np.cumsum(weights[order]) > capacity]
     price = float(ratio[left_out[0]]) if len(left_out) and np.isfinite(ratio[left_out[0]]) else 0.0

@@ -38,7 +38,7 @@ class Pairing:
     def search(self, clock: Clock, workers: int) -> None:
         """If one search has to give up, the other goes on."""
         turns, first_ended = Turns(workers, self._shares), threading.Event()
-        short = self._longest_route() <= SHORT_ROUTE
+        short = self.board.network.instance.timed or self._longest_route() <= SHORT_ROUTE
         first, second = (self.routes, self.edges) if short else (self.edges, self.routes)
 
         def run(search: BestFirst, shared: Clock) -> None:
@@ -66,6 +66,8 @@ class Pairing:
     def _routes_share(self) -> float:
         """The shares are in inverse proportion to the squares of the gaps."""
         board = self.board
+        if board.network.instance.timed:  # edges know no windows
+            return 1.0
         if board.network.vehicles == 1:
             return 0.0
         edges_gap = max(self.edges.bound - board.needed, board.gain)

@@ -7,18 +7,20 @@ from collections.abc import Callable
 from exact.board import Board
 from exact.mip.supervisor import solve_mip
 from top.problem.clock import Clock
-from top.problem.limits import MAX_EDGE_STOPS, MAX_EXACT_STOPS
+from top.problem.limits import MAX_EDGE_STOPS, MAX_EXACT_STOPS, MAX_KINDS
 from top.problem.network import Network
 
 METHODS = ("auto", "edges", "mip", "routes")
 
 
-def most_stops(method: str) -> int:
-    return MAX_EDGE_STOPS if method in ("auto", "edges") else MAX_EXACT_STOPS
+def most_stops(network: Network, method: str) -> int:
+    """Each kind of vehicle needs matrices of its own."""
+    most = MAX_EDGE_STOPS if method in ("auto", "edges") else MAX_EXACT_STOPS
+    return int(most * min(1.0, MAX_KINDS / len(network.kinds)) ** 0.5)
 
 
 def too_large(network: Network, method: str) -> bool:
-    return network.size - 2 > most_stops(method)
+    return network.size - 2 > most_stops(network, method)
 
 
 def prove(
@@ -38,7 +40,8 @@ def prove(
         if method != "mip":  # a tree would end at its root, which starts from this bound
             board.root_bound = board.bound
     elif too_large(board.network, method):
-        board.note(f"With more than {most_stops(method):,} reachable stops, the only bound is a simple one.")
+        most = most_stops(board.network, method)
+        board.note(f"With more than {most:,} reachable stops, the only bound is a simple one.")
     elif method == "mip":
         solve_mip(board, clock, memory_bytes, pause)
     elif method == "routes":
@@ -48,7 +51,9 @@ def prove(
     elif method == "edges" or too_large(board.network, "routes"):
         from exact.edges.tree.search import EdgeSearch
 
-        EdgeSearch(board, memory_bytes, pause).search(clock, workers)
+        (search := EdgeSearch(board, memory_bytes, pause)).search(clock, workers)
+        if search.stuck and not board.closed:
+            board.note("The edge search ignores windows and which vehicle drives, so it gives only a bound.")
     else:
         from exact.pairing import Pairing
 

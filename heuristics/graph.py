@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.rules import Rules, build_rules, depot_leg, is_constrained
 from top.problem.jit import entry, inline, kernel
 from top.problem.network import Network
 from top.problem.space import Space
@@ -14,6 +16,10 @@ from top.problem.space import Space
 NEIGHBOURS = 64
 #: Above this size, computing a leg is faster than fetching it from a matrix. The legs are the same.
 MATRIX_NODES = 600
+#: With windows, the wait that two stops force on a route counts as this much distance, and the lateness as 1.
+WAITING = 0.2
+#: Where legs are computed, neighbours in time are chosen from this many times as many in space.
+_TIMED_CHOICE = 3
 _BLOCK = 256
 
 
@@ -37,7 +43,8 @@ class Graph(NamedTuple):
     rewards: np.ndarray
     value: np.ndarray  # reward, plus a bonus that makes a required stop outweigh all others
     to_end: np.ndarray
-    near: np.ndarray  # for each stop, other stops by distance
+    near: np.ndarray  # for each stop, other stops by distance, and by how their windows suit
+    rules: Rules | None  # None for a plain problem
 
 
 @kernel
@@ -55,6 +62,8 @@ def service(g: Graph, stop: int) -> float:
 @inline
 def leg(g: Graph, a: int, b: int) -> float:
     """Travel from a stop or head to a stop or tail, and the service there."""
+    if is_constrained(g.rules) and max(a, b) >= g.size:
+        return depot_leg(g.rules, a, b)
     a = a if a < g.size else 0
     b = min(b, g.size - 1)
     if not g.computed:
@@ -73,13 +82,13 @@ def leg(g: Graph, a: int, b: int) -> float:
 
 
 def build_graph(network: Network) -> Graph:
-    size, nodes = network.size, np.arange(network.size)
-    space = network.space or Space(np.zeros((size, 3)), 1.0)
-    computed = size > MATRIX_NODES and network.space is not None
+    size, nodes, travel = network.size, np.arange(network.size), network.travels[0]
+    space = travel.space or Space(np.zeros((size, 3)), 1.0)
+    computed = size > MATRIX_NODES and travel.space is not None
     matrix = np.zeros((1, 1))
     if not computed:
         # Finite legs keep differences of lengths meaningful, and an unused vehicle always fits.
-        matrix = network.build_matrix()
+        matrix = travel.build_matrix()
         np.minimum(matrix, 2 * network.loose_limit or 1.0, out=matrix)
         matrix[0, -1] = min(matrix[0, -1], network.safe_limit)
     graph = Graph(
@@ -88,8 +97,8 @@ def build_graph(network: Network) -> Graph:
         limit=network.loose_limit,
         symmetric=network.symmetric,
         metric=network.metric,
-        open=bool(network.instance.open),
-        closed=network.instance.end_row == network.instance.start_row,
+        open=travel.open,
+        closed=travel.closed,
         computed=computed,
         pace=space.pace,
         norm=space.norm,
@@ -99,8 +108,9 @@ def build_graph(network: Network) -> Graph:
         points=np.column_stack([space.points, network.service]),
         rewards=network.rewards,
         value=network.rewards + network.required * (2 * network.rewards.sum() or 1.0),
-        to_end=network.legs(nodes, nodes[-1:]) if computed else network.to_end,
+        to_end=network.travel.legs(nodes, nodes[-1:]) if computed else network.to_end,
         near=np.zeros((size, 0), np.int32),
+        rules=build_rules(network, 1),
     )
     return _with_neighbours(graph)
 
@@ -148,21 +158,48 @@ def _tabulate(g: Graph, nodes: np.ndarray, services: np.ndarray, matrix: np.ndar
 
 def _with_neighbours(g: Graph) -> Graph:
     near = np.zeros((g.size, max(0, min(NEIGHBOURS, g.size - 3))), np.int32)
-    if g.computed:
-        near[1:-1] = 1 + Space(g.points[1:-1, :3], g.pace, g.norm).nearest(near.shape[1])
+    count, space = near.shape[1], Space(g.points[1:-1, :3], g.pace, g.norm)
+    if g.computed and g.rules and g.rules.timed:
+        near[1:-1] = _nearest_in_time(g, 1 + space.nearest(_TIMED_CHOICE * count), count)
+    elif g.computed:
+        near[1:-1] = 1 + space.nearest(count)
     elif near.size:
-        for first in range(1, g.size - 1, _BLOCK):
-            stops = np.arange(first, min(first + _BLOCK, g.size - 1))
-            near[stops] = 1 + _least_by_row(_gaps(g, stops), near.shape[1])
+        for stops in _blocks(g):
+            near[stops] = 1 + _least_by_row(_gaps(g, stops), count)
     return g._replace(near=near)
+
+
+def _blocks(g: Graph) -> Iterator[np.ndarray]:
+    return (np.arange(first, min(first + _BLOCK, g.size - 1)) for first in range(1, g.size - 1, _BLOCK))
+
+
+def _nearest_in_time(g: Graph, choices: np.ndarray, count: int) -> np.ndarray:
+    for stops in _blocks(g):
+        a, b = stops[:, None], choices[stops - 1]
+        travel = g.pace * np.linalg.norm(g.points[a, :3] - g.points[b, :3], g.norm, axis=2)
+        gaps = np.minimum(_timed_gaps(g, a, b, travel), _timed_gaps(g, b, a, travel))
+        choices[stops - 1, :count] = np.take_along_axis(b, _least_by_row(gaps, count), axis=1)
+    return choices[:, :count]
+
+
+def _timed_gaps(g: Graph, a: np.ndarray, b: np.ndarray, travel: np.ndarray) -> np.ndarray:
+    """Travel from a to b, with the wait or lateness that their windows force (Vidal et al., 2013)."""
+    if not g.rules or not g.rules.timed:
+        return travel
+    ready, due, legs = g.rules.node["ready"], g.rules.node["due"], travel + g.points[b, 3]
+    return (
+        travel
+        + WAITING * np.maximum(0.0, ready[b] - legs - due[a])
+        + np.maximum(0.0, ready[a] + legs - due[b])
+    )
 
 
 def _gaps(g: Graph, stops: np.ndarray) -> np.ndarray:
     """The travel between these stops and each stop, in the shorter direction."""
-    services = g.points[:, 3]
-    gaps = g.matrix[stops] - services
-    if not g.symmetric:
-        gaps = np.minimum(gaps, g.matrix[:, stops].T - services[stops, None])
+    services, a, b = g.points[:, 3], stops[:, None], np.arange(g.size)
+    gaps = _timed_gaps(g, a, b, g.matrix[stops] - services)
+    if not g.symmetric or g.rules:
+        gaps = np.minimum(gaps, _timed_gaps(g, b, a, g.matrix[:, stops].T - services[a]))
     gaps[np.arange(len(stops)), stops] = np.inf
     return gaps[:, 1:-1]
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from heuristics.constraints.limits import is_over, relief
+from heuristics.constraints.windows import retime
 from heuristics.graph import Graph, leg
 from heuristics.plan import (
     UNROUTED,
@@ -18,7 +20,6 @@ from heuristics.plan import (
     leg_after,
     length,
     link,
-    removal_saving,
     remove,
     route_of,
 )
@@ -62,7 +63,7 @@ def move_string(g: Graph, p: Plan, start: int, end: int, a: int) -> None:
     link(g, p, a, start)
     link(g, p, end, b)
     while start != b and route_of(p, start) != r:
-        assign(p, start, r)
+        assign(g, p, start, r)
         start = after(p, start)
 
 
@@ -110,18 +111,17 @@ def wander(g: Graph, p: Plan, rng: np.ndarray) -> None:
 
 @kernel
 def _merit_of_dropping(g: Graph, p: Plan, stop: int) -> float:
-    excess = length(p, route_of(p, stop)) - g.limit
-    return min(removal_saving(g, p, stop), excess) / (g.value[stop] + 1e-300)
+    return relief(g, p, stop) / (g.value[stop] + 1e-300)
 
 
 @kernel
 def trim(g: Graph, p: Plan) -> None:
-    """Drop stops from the routes that are over budget, least reward for the length saved first.
+    """Drop stops from the routes that break a limit, least reward for the relief first.
 
     On a long route, one pass takes all stops that are nearly as poor as the poorest.
     """
     for r in range(g.vehicles):
-        while length(p, r) > g.limit and p.route[r].stops:
+        while is_over(g, p.route[r], r) and p.route[r].stops:
             stop = first(g, p, r)
             worst, most = stop, -np.inf
             while stop < g.size:
@@ -130,9 +130,11 @@ def trim(g: Graph, p: Plan) -> None:
                     worst, most = stop, merit
                 stop = after(p, stop)
             remove(g, p, worst)
+            retime(g, p, r)
             stop = first(g, p, r) if p.route[r].stops > _LONG_ROUTE else g.size
-            while stop < g.size and length(p, r) > g.limit:
+            while stop < g.size and is_over(g, p.route[r], r):
                 following = after(p, stop)
                 if _merit_of_dropping(g, p, stop) >= 0.9 * most:
                     remove(g, p, stop)
+                    retime(g, p, r)
                 stop = following

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.rules import carry
 from heuristics.graph import Graph, leg
 from top.problem.jit import entry, inline, wide
 from top.problem.network import Route
 
 UNROUTED = -1
-_NODE = np.dtype(
-    [("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved", "i4")], align=True
-)
-_ROUTE = np.dtype([("length", "f8"), ("stops", "i4"), ("saved", "i4")], align=True)
+_NODE = [("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved", "i4")]
+_ROUTE = [("length", "f8"), ("stops", "i4"), ("saved", "i4")]
+#: The further fields of a plan with constraints.
+_TIMES, _SUMS = [("time", "f8"), ("latest", "f8")], [("late", "f8"), ("load", "f8")]
 _TOTAL = np.dtype([("value", "f8"), ("old_value", "f8"), ("nodes", "i8"), ("routes", "i8")], align=True)
 
 
@@ -35,7 +36,9 @@ class Plan(NamedTuple):
 
 def new_plan(g: Graph) -> Plan:
     nodes = g.size + 2 * g.vehicles
-    shapes = [(nodes, _NODE), (g.vehicles, _ROUTE), (1, _TOTAL), (nodes, _NODE), (g.vehicles, _ROUTE)]
+    node = np.dtype(_NODE + _TIMES if g.rules else _NODE, align=True)
+    route = np.dtype(_ROUTE + _SUMS if g.rules else _ROUTE, align=True)
+    shapes = [(nodes, node), (g.vehicles, route), (1, _TOTAL), (nodes, node), (g.vehicles, route)]
     plan = Plan(*(np.zeros(count, dtype) for count, dtype in shapes))
     load(g, plan, to_successors(g, []))
     return plan
@@ -98,7 +101,7 @@ def length(p: Plan, r: int) -> float:
 
 
 @inline
-def _edit_node(p: Plan, a: int) -> Any:
+def edit_node(p: Plan, a: int) -> Any:
     node, total = p.node[np.uint64(a)], p.total[0]
     if not node.saved:
         p.old_node[total.nodes] = node
@@ -109,7 +112,7 @@ def _edit_node(p: Plan, a: int) -> Any:
 
 
 @inline
-def _edit_route(p: Plan, r: int) -> Any:
+def edit_route(p: Plan, r: int) -> Any:
     route, total = p.route[np.uint64(r)], p.total[0]
     if not route.saved:
         p.old_route[total.routes] = route
@@ -122,28 +125,30 @@ def _edit_route(p: Plan, r: int) -> Any:
 @inline
 def link(g: Graph, p: Plan, a: int, b: int) -> None:
     """Make b follow a, and correct the length of a's route."""
-    node = _edit_node(p, a)
+    node = edit_node(p, a)
     travel = leg(g, a, b)
-    _edit_route(p, node.route).length += travel - node.leg
+    edit_route(p, node.route).length += travel - node.leg
     node.next, node.leg = b, travel
-    _edit_node(p, b).prev = a
+    edit_node(p, b).prev = a
 
 
 @inline
-def assign(p: Plan, stop: int, r: int) -> None:
+def assign(g: Graph, p: Plan, stop: int, r: int) -> None:
     """Count a stop and the leg after it to route r, or to none."""
-    node = _edit_node(p, stop)
+    node = edit_node(p, stop)
     if node.route != UNROUTED:
-        route = _edit_route(p, node.route)
+        route = edit_route(p, node.route)
         route.length -= node.leg
         route.stops -= 1
+        carry(g.rules, route, stop, -1)
     node.route = r
     if r == UNROUTED:
         node.leg = 0.0
     else:
-        route = _edit_route(p, r)
+        route = edit_route(p, r)
         route.length += node.leg
         route.stops += 1
+        carry(g.rules, route, stop, 1)
 
 
 @inline
@@ -162,7 +167,7 @@ def removal_saving(g: Graph, p: Plan, stop: int) -> float:
 def insert(g: Graph, p: Plan, stop: int, a: int) -> None:
     """Visit an unrouted stop right after a."""
     b = after(p, a)
-    assign(p, stop, route_of(p, a))
+    assign(g, p, stop, route_of(p, a))
     link(g, p, a, stop)
     link(g, p, stop, b)
     p.total[0].value += g.value[stop]
@@ -171,7 +176,7 @@ def insert(g: Graph, p: Plan, stop: int, a: int) -> None:
 @inline
 def remove(g: Graph, p: Plan, stop: int) -> None:
     link(g, p, before(p, stop), after(p, stop))
-    assign(p, stop, UNROUTED)
+    assign(g, p, stop, UNROUTED)
     p.total[0].value -= g.value[stop]
 
 
@@ -200,7 +205,7 @@ def undo(p: Plan) -> None:
 
 @entry
 def load(g: Graph, p: Plan, successors: np.ndarray) -> None:
-    """Replace the plan by a solution in compact form. Lengths are summed afresh."""
+    """Fill a new plan with a solution in compact form, or a plain one anew. Lengths are summed afresh."""
     commit(p)
     for a in range(len(p.node)):
         p.node[a].route, p.node[a].leg = UNROUTED, 0.0

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from threading import Lock
 
+from heuristics.constraints.rules import build_rules
 from heuristics.graph import Graph
 from heuristics.three_opt import shorten_routes
 from top.problem.clock import Clock
@@ -34,7 +35,7 @@ class Record:
         self.routes: list[Route] = []
         self.value = 0.0  # with the bonus for required stops
         self.iterations = 0
-        self._stricter_limits = [network.limit, network.safe_limit]
+        self._stricter_limits = [(network.limit, 0), (network.safe_limit, -1)]
         self._lock = Lock()
         self.aim_at(target)
 
@@ -50,10 +51,11 @@ class Record:
             self.on_best(routes)
 
     def offer(self, routes: Sequence[Route]) -> None:
-        if not all(map(self.network.fits, routes)):
-            routes = [shortened for route in routes if (shortened := self._cut_to_fit(route))]
+        if self.network.seats(routes) is None:
+            routes = self._cut_to_fit(routes)
             if self._stricter_limits:
-                self.graph = self.graph._replace(limit=self._stricter_limits.pop(0))
+                limit, leeway = self._stricter_limits.pop(0)
+                self.graph = self.graph._replace(limit=limit, rules=build_rules(self.network, leeway))
         value = math.fsum(self.graph.value[[stop for route in routes for stop in route]])
         with self._lock:
             gain = surplus(self.graph.value, routes, self.routes)
@@ -63,12 +65,18 @@ class Record:
                 self.announce(self.routes)
 
     def shorten(self, clock: Clock) -> None:
-        """Take needless detours out of the routes, as the last step."""
+        """Take needless detours out of the routes, as the last step. These moves know only plain problems."""
+        if self.graph.rules:
+            return
         with Clock(GRACE) if clock.expired else clock.child() as last:
             self.offer(shorten_routes(self.graph, self.routes, last, thorough=True))
 
-    def _cut_to_fit(self, route: Route) -> Route:
-        while not self.network.fits(route):
-            least = min(route, key=lambda stop: self.graph.value[stop])
-            route = tuple(stop for stop in route if stop != least)
-        return route
+    def _cut_to_fit(self, routes: Sequence[Route]) -> list[Route]:
+        network, value, kept = self.network, self.graph.value, list[Route]()
+        for route in routes:
+            while not network.fits(route):
+                least = min(route, key=lambda stop: value[stop])
+                route = tuple(stop for stop in route if stop != least)
+            if route and (len(network.kinds) == 1 or network.seats([*kept, route]) is not None):
+                kept.append(route)
+        return kept

@@ -17,13 +17,15 @@ from top.problem.clock import Clock
 from top.problem.errors import quoted
 from top.problem.instance import Instance
 from validation import best_route
+from validation.driving import travel
 from validation.proof_tree import MAX_BITS, MAX_PRICE, Case, Leaf, Rejected, leaves, require
-from validation.routes import check_routes, exact_value, total_reward, travel
+from validation.routes import check_routes, exact_value, total_reward
 
 FORMAT = 1
 MAX_STOPS = 1_000
 MAX_LABELS = 50_000_000  # of 36 bytes each
 LENGTH_BITS = 56
+NOT_COVERED = "proofs do not cover time windows, loads or lists of vehicles"
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def warm_up(instance: Instance) -> None:
 
 
 def _replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
+    require(not instance.constrained, NOT_COVERED)
     require(isinstance(proof, dict), "a proof must be a JSON object")
     known = type(proof.get("format")) is int and proof["format"] == FORMAT
     require(known, f"format {quoted(proof.get('format'))} is not known to this version")

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import decimal
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, pairwise
 
 from top.problem.errors import quoted
-from top.problem.instance import EARTH_RADIUS_KM, Id, Instance
+from top.problem.fleet import Vehicle
+from top.problem.instance import Instance
+from top.problem.values import Id
+from validation.driving import broken_limits, drive
+
+NEEDS_VEHICLES = 'the vehicles are unequal, so the solution needs "vehicles": the id for each route'
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,16 @@ class Check:
         Every broken rule, in words. Empty if the solution is valid.
     reward, lengths, arrivals
         Recomputed, for each route as given. Unknown stops are left out of them.
+    starts, loads
+        Likewise when each service starts, if there are windows, and each route's load, if there are demands.
     """
 
     violations: list[str]
     reward: float
     lengths: list[float]
     arrivals: list[list[float]]
+    starts: list[list[float]] | None = None
+    loads: list[float] | None = None
 
     @property
     def valid(self) -> bool:
@@ -39,31 +48,19 @@ class Check:
         return self.valid
 
 
-def travel(instance: Instance, a: int, b: int | None) -> float:
-    """Travel between two rows, without service. None is the end of an open route."""
-    if b is None:
-        return 0.0
-    if instance.matrix is not None:
-        distance = float(instance.matrix[a, b])
-    elif instance.geographic:
-        (lat_a, lon_a), (lat_b, lon_b) = (map(math.radians, instance.coordinates[row]) for row in (a, b))
-        haversine = math.sin((lat_b - lat_a) / 2) ** 2
-        haversine += math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-        distance = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
-    else:
-        distance = math.dist(instance.coordinates[a], instance.coordinates[b])
-    return distance / (instance.speed or 1.0)
+def _as_printed(number: float) -> decimal.Decimal:
+    return decimal.Decimal(repr(float(number)))
 
 
 def exact_value(number: float) -> Fraction:
     """A reward as the decimal that it prints as, so that 0.1 and 0.2 make 0.3."""
-    return Fraction(repr(float(number)))
+    return Fraction(_as_printed(number))
 
 
 def total_reward(instance: Instance, rows: Iterable[int]) -> Fraction:
     rewards = [instance.base_reward, *instance.rewards[list(rows)].tolist()]
     with decimal.localcontext(decimal.Context(prec=decimal.MAX_PREC)):  # as exact as fractions, and quicker
-        return Fraction(sum(decimal.Decimal(repr(float(reward))) for reward in rewards))
+        return Fraction(sum(map(_as_printed, rewards)))
 
 
 def check_routes(
@@ -71,64 +68,88 @@ def check_routes(
     routes: Sequence[Sequence[Id]],
     reward: float | None = None,
     lengths: Sequence[float] | None = None,
+    vehicles: Sequence[Id] | None = None,
 ) -> Check:
-    """List every violation. `reward` and `lengths` are what the solution says of itself, if anything."""
-    violations, true_lengths, arrivals = [], [], []
+    """List every violation. The other arguments are what the solution says of itself, if anything."""
+    drivers, violations = _drivers(instance, routes, vehicles)
     visited: dict[int, int] = {}
-    if (used := sum(len(route) > 0 for route in routes)) > instance.vehicles:
-        violations.append(f"too many routes: {used} for {instance.vehicles} vehicle(s)")
-    for number, route in enumerate(routes, 1):
-        rows = []
-        for stop in route:
-            row = instance.row_of(stop)
-            if row is None:
-                violations.append(f"route {number}: unknown stop {quoted(stop)}")
-            elif row in (instance.start_row, instance.end_row):
-                violations.append(f"route {number}: {quoted(stop)} is the start or the end, not a stop")
-            else:
-                if row in visited:
-                    violations.append(
-                        f"route {number}: repeated stop {quoted(stop)}, first on route {visited[row]}"
-                    )
-                visited.setdefault(row, number)
-                rows.append(row)
-        length, times = _drive(instance, rows)
-        true_lengths.append(length)
-        arrivals.append(times)
-        if length == math.inf:
-            violations.append(f"route {number}: uses a leg that cannot be driven")
-        elif length > instance.limit:
-            violations.append(
-                f"route {number}: length {length:.10g} is over the budget {instance.budget:.10g} "
-                f"by {length - instance.budget:.6g}"
-            )
+    drives = []
+    for number, (route, vehicle) in enumerate(zip(routes, drivers, strict=True), 1):
+        rows, faults = _rows(instance, route, number, visited)
+        drives.append(drive(instance, rows, vehicle or instance.vehicle_types[0]))
+        faults += broken_limits(instance, rows, vehicle, drives[-1]) if vehicle else []
+        named = f" (vehicle {quoted(vehicle.id)})" if vehicle and vehicles and instance.fleet else ""
+        violations += [f"route {number}{named}: {fault}" for fault in faults]
     for row in instance.stops:
         if instance.required[row] and row not in visited:
             violations.append(f"required stop {quoted(instance.ids[row])} is not visited")
-    collected = float(total_reward(instance, visited))
-    if reward is not None and not math.isclose(reward, collected, rel_tol=1e-12):
-        violations.append(
-            f"misreported reward: {reward:.15g} is stated, but the routes collect {collected:.15g}"
+    check = Check(
+        violations,
+        float(total_reward(instance, visited)),
+        [driven.length for driven in drives],
+        [driven.arrivals for driven in drives],
+        [driven.starts for driven in drives] if instance.timed else None,
+        None if instance.demand is None else [driven.load for driven in drives],
+    )
+    violations += _misreported(check, reward, lengths or [])
+    return check
+
+
+def _drivers(
+    instance: Instance, routes: Sequence[Sequence[Id]], names: Sequence[Id] | None
+) -> tuple[list[Vehicle | None], list[str]]:
+    """The vehicle of each route, or None where that is not known, and the faults in their use."""
+    faults = []
+    if (used := sum(len(route) > 0 for route in routes)) > instance.vehicles:
+        faults.append(f"too many routes: {used} for {instance.vehicles} vehicle(s)")
+    if names is None or instance.fleet is None:
+        if instance.equal_vehicles or not used:
+            return [instance.vehicle_types[0]] * len(routes), faults
+        return [None] * len(routes), [*faults, NEEDS_VEHICLES]
+    if len(names) != len(routes):
+        return [None] * len(routes), [
+            *faults,
+            f"{len(names)} vehicle(s) are named for {len(routes)} route(s)",
+        ]
+    drivers = list(map(instance.vehicle, names))
+    for number, (name, vehicle) in enumerate(zip(names, drivers, strict=True), 1):
+        if vehicle is None:
+            faults.append(f"route {number}: unknown vehicle {quoted(name)}")
+    uses = Counter(vehicle for vehicle, route in zip(drivers, routes, strict=True) if vehicle and route)
+    for vehicle, count in uses.items():
+        if count > vehicle.count:
+            faults.append(f"too many routes for vehicle {quoted(vehicle.id)}: {count} for {vehicle.count}")
+    return drivers, faults
+
+
+def _rows(
+    instance: Instance, route: Sequence[Id], number: int, visited: dict[int, int]
+) -> tuple[list[int], list[str]]:
+    """The rows of a route's stops, and the faults among them. `visited` gains the route's `number`."""
+    rows, faults = [], []
+    for stop in route:
+        row = instance.row_of(stop)
+        if row is None:
+            faults.append(f"unknown stop {quoted(stop)}")
+        elif row in instance.depots:
+            faults.append(f"{quoted(stop)} is the start or the end, not a stop")
+        else:
+            if row in visited:
+                faults.append(f"repeated stop {quoted(stop)}, first on route {visited[row]}")
+            visited.setdefault(row, number)
+            rows.append(row)
+    return rows, faults
+
+
+def _misreported(check: Check, reward: float | None, lengths: Sequence[float]) -> list[str]:
+    faults = []
+    if reward is not None and not math.isclose(reward, check.reward, rel_tol=1e-12):
+        faults.append(
+            f"misreported reward: {reward:.15g} is stated, but the routes collect {check.reward:.15g}"
         )
-    for number, (stated, length) in enumerate(zip(lengths or [], true_lengths, strict=False), 1):
+    for number, (stated, length) in enumerate(zip(lengths, check.lengths, strict=False), 1):
         if not math.isclose(stated, length, rel_tol=1e-9):
-            violations.append(
+            faults.append(
                 f"route {number}: misreported length: {stated:.10g} is stated, but it is {length:.10g}"
             )
-    return Check(violations, collected, true_lengths, arrivals)
-
-
-def route_fits(instance: Instance, rows: list[int]) -> bool:
-    """Whether a route through these rows is within the budget. Solvers ask this about close calls."""
-    return _drive(instance, rows)[0] <= instance.limit
-
-
-def _drive(instance: Instance, rows: list[int]) -> tuple[float, list[float]]:
-    """A route's length and its arrival times. A vehicle with no stops stays home."""
-    if not rows:
-        return 0.0, []
-    legs = [travel(instance, a, b) for a, b in pairwise([instance.start_row, *rows])]
-    services = [float(instance.service[row]) for row in rows]
-    arrivals = list(accumulate(leg + service for leg, service in zip(legs, [0.0, *services], strict=False)))
-    parts = [*legs, *services, travel(instance, rows[-1], instance.end_row)]
-    return math.fsum(parts) if sum(parts) < math.inf else math.inf, arrivals
+    return faults

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 
 from exact.mip.model import SLACK
-from exact.mip.program import Compiled, Program, compile_model
+from exact.mip.program import Compiled, Program, compile_model, route_variables
 from top.problem.errors import InputError
 from top.problem.network import Network
 
@@ -96,7 +96,7 @@ def _check_own_variables(model: Any, statement: Statement) -> None:
     for name, variable in statement.variables.items():
         if model.component(name) is not variable:
             raise InputError(f"the variable {name} must stay in the model")
-    for item in (*model.visit.values(), *model.drive.values()):
+    for item in route_variables(model):
         if not _is_binary(item):
             raise InputError(f"{item.name} must stay binary")
 

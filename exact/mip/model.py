@@ -1,96 +1,200 @@
-"""The arc model, as docs/exact.md states it. Times are shares of the budget."""
+"""The arc model, as docs/exact.md states it. Times are shares of the longest budget."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
 
+from top.problem.kind import Kind, Load
 from top.problem.network import Network
 
-#: The model allows this much more than the budget, so that no solver tolerance can exclude a route that fits.
+#: The model allows this much more than each limit, so that no solver tolerance can exclude a route that fits.
 #: Routes are rechecked afterwards.
 SLACK = 1e-6
 #: A cycle of legs this short could slip through the timing constraints, so such legs also carry an order.
 SHORT_LEG = 1e-4
+#: For each limit on a load: the names of its variable, and of the constraint that adds it up.
+_LOAD_NAMES = {"capacity": ("carried", "loading"), "max_stops": ("served", "counting")}
+
+Arc = tuple[Any, Any]
 
 
 def build_model(network: Network, *, compact: bool = False) -> Any:
     """Nodes are rows of the instance, with "start" and "end".
 
     The `compact` model is for solving only. It drives between interchangeable stops in one direction, and
-    has `arrival` as the earliest arrival plus a delay, which saves the rows of `not_too_early`.
+    has `arrival` as the earliest arrival plus a delay, which saves the rows that keep it from being earlier.
     """
-    name = node_names(network)
-    arcs = network.arcs_without_twin_cycles if compact else network.arcs
-    shares, from_start, to_end = _times(network)
-    pairs = [(name[i], name[j]) for i, j in np.argwhere(arcs).tolist()]
-    time = dict(zip(pairs, shares[arcs].tolist(), strict=True))
-    earliest = dict(zip(name, from_start.tolist(), strict=True))
-    latest = dict(zip(name, (1 + SLACK - to_end).tolist(), strict=True))
-    reward = dict(zip(name, network.rewards.tolist(), strict=True))
-    into: dict[Any, list] = {node: [] for node in name}
-    out_of: dict[Any, list] = {node: [] for node in name}
-    for arc in time:
-        out_of[arc[0]].append(arc)
-        into[arc[1]].append(arc)
-    short = [arc for arc in time if time[arc] < SHORT_LEG and "start" not in arc and "end" not in arc]
-    ordered = sorted({stop for arc in short for stop in arc})
-
-    model = pyo.ConcreteModel("team_orienteering")
-    model.stops = pyo.Set(initialize=name[1:-1])
-    model.arcs = pyo.Set(initialize=list(time), dimen=2)
-    model.visit = visit = pyo.Var(model.stops, domain=pyo.Binary, initialize=0)
-    model.drive = drive = pyo.Var(model.arcs, domain=pyo.Binary, initialize=0)
-    soonest = {a: (earliest[a[0]] + time[a]) * drive[a] for a in time}
-    if compact:
-        model.delay = pyo.Var([a for a in time if a[0] != "start"], bounds=(0, 1 + SLACK))
-        arrival = soonest | {a: soonest[a] + delay for a, delay in model.delay.items()}
-    else:
-        model.arrival = arrival = pyo.Var(model.arcs, bounds=(0, 1 + SLACK), initialize=0)
-        model.not_too_early = pyo.Constraint(model.arcs, rule=lambda _, *a: arrival[a] >= soonest[a])
-    model.order = order = pyo.Var(ordered, bounds=(0, len(ordered)), initialize=0)
-    model.used = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, network.vehicles), initialize=0)
-    collected = sum((reward[i] * visit[i] for i in model.stops), 0 * model.used)
-    model.reward = pyo.Objective(expr=collected + network.instance.base_reward, sense=pyo.maximize)
-
-    def constraint(name: str, index: Any, rule: Callable[..., Any]) -> None:
-        model.add_component(name, pyo.Constraint(index, rule=lambda _, *key: rule(*key)))
-
-    def timing(i: int) -> Any:
-        departure = sum((arrival[a] - time[a] * drive[a] for a in out_of[i]), 0 * visit[i])
-        return departure == sum(arrival[a] for a in into[i])
-
-    model.fleet = pyo.Constraint(expr=sum(drive[a] for a in out_of["start"]) == model.used)
-    constraint("enter", model.stops, lambda i: sum(drive[a] for a in into[i]) == visit[i])
-    constraint("leave", model.stops, lambda i: sum(drive[a] for a in out_of[i]) == visit[i])
-    constraint("required", [name[i] for i in np.flatnonzero(network.required)], lambda i: visit[i] == 1)
-    if network.instance.required[network.unreachable].any():
-        model.required_out_of_reach = pyo.Constraint(expr=model.used >= network.vehicles + 1)
-    constraint("timing", model.stops, timing)
-    constraint("not_too_late", model.arcs, lambda *a: arrival[a] <= latest[a[1]] * drive[a])
-    model.total_time = pyo.Constraint(expr=sum(time[a] * drive[a] for a in time) <= (1 + SLACK) * model.used)
-    constraint(
-        "no_free_cycle", short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j])
-    )
-    model.cuts = pyo.ConstraintList()
-    return model
+    builder = _Builder(network, compact)
+    builder.add_routes()
+    builder.add_vehicles()
+    builder.add_times()
+    builder.add_order()
+    for loads in network.loads:
+        builder.add_load(loads)
+    builder.model.cuts = pyo.ConstraintList()
+    return builder.model
 
 
-def _times(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The legs, and for each node no more than the time from the start and to the end, as shares.
+class _Times(NamedTuple):
+    legs: np.ndarray
+    earliest: np.ndarray  # at each node
+    latest: np.ndarray
 
-    Times below `SLACK` count as 0, since HiGHS cannot tell them from its tolerances. That only allows more.
-    """
-    scale = network.loose_limit or 1.0
-    legs = np.where(network.arcs, network.matrix, 0.0) / scale
+
+class _Builder:
+    def __init__(self, network: Network, compact: bool) -> None:
+        self.network, self.compact, self.model = network, compact, pyo.ConcreteModel("team_orienteering")
+        self.name, usable = node_names(network), network.arcs_without_twin_cycles if compact else network.arcs
+        #: Each arc with its two nodes in the network.
+        self.arcs = {(self.name[i], self.name[j]): (i, j) for i, j in np.argwhere(usable).tolist()}
+        self.into: dict[Any, list[Arc]] = {node: [] for node in self.name}
+        self.out_of: dict[Any, list[Arc]] = {node: [] for node in self.name}
+        for arc in self.arcs:
+            self.out_of[arc[0]].append(arc)
+            self.into[arc[1]].append(arc)
+        self.times = [_times(kind, network.loose_limit or 1.0) for kind in network.kinds]
+        #: For each arc, the kinds that can drive it, each with the variable that says that it does.
+        self.drivers: dict[Arc, list[tuple[int, Any]]] = {}
+
+    def _constraint(self, name: str, index: Any, rule: Callable[..., Any]) -> None:
+        self.model.add_component(name, pyo.Constraint(index, rule=lambda _, *key: rule(*key)))
+
+    def _if_driven(self, value: Callable[[int, int, int], float]) -> dict[Arc, Any]:
+        """For each arc: the value of the kind that drives it, its tail and its head, or else 0."""
+        return {
+            arc: sum(float(value(kind, i, j)) * driven for kind, driven in self.drivers[arc])
+            for arc, (i, j) in self.arcs.items()
+        }
+
+    def add_routes(self) -> None:
+        network, model, name, into, out_of = self.network, self.model, self.name, self.into, self.out_of
+        model.stops = pyo.Set(initialize=name[1:-1])
+        model.arcs = pyo.Set(initialize=list(self.arcs), dimen=2)
+        model.visit = visit = pyo.Var(model.stops, domain=pyo.Binary, initialize=0)
+        model.drive = drive = pyo.Var(model.arcs, domain=pyo.Binary, initialize=0)
+        model.used = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, network.vehicles), initialize=0)
+        reward = dict(zip(name, network.rewards.tolist(), strict=True))
+        collected = sum((reward[i] * visit[i] for i in model.stops), 0 * model.used)
+        model.reward = pyo.Objective(expr=collected + network.instance.base_reward, sense=pyo.maximize)
+        model.fleet = pyo.Constraint(expr=sum(drive[a] for a in out_of["start"]) == model.used)
+        self._constraint("enter", model.stops, lambda i: sum(drive[a] for a in into[i]) == visit[i])
+        self._constraint("leave", model.stops, lambda i: sum(drive[a] for a in out_of[i]) == visit[i])
+        required = [name[i] for i in np.flatnonzero(network.required)]
+        self._constraint("required", required, lambda i: visit[i] == 1)
+        if network.instance.required[list(network.unreachable)].any():
+            model.required_out_of_reach = pyo.Constraint(expr=model.used >= network.vehicles + 1)
+
+    def add_vehicles(self) -> None:
+        """With unequal vehicles, "start" and "end" are those of the kind that drives an arc."""
+        model, kinds = self.model, self.network.kinds
+        if len(kinds) == 1:
+            self.drivers = {arc: [(0, model.drive[arc])] for arc in self.arcs}
+            return
+        names = kind_names(self.network)
+        able = {
+            arc: [k for k, kind in enumerate(kinds) if kind.arcs[ends]] for arc, ends in self.arcs.items()
+        }
+        model.kinds = pyo.Set(initialize=names)
+        model.kind_arcs = pyo.Set(initialize=[(names[k], *arc) for arc in able for k in able[arc]], dimen=3)
+        model.drive_by = by = pyo.Var(model.kind_arcs, domain=pyo.Binary, initialize=0)
+        self.drivers = {arc: [(k, by[names[k], *arc]) for k in able[arc]] for arc in able}
+        count = {name: kind.count for name, kind in zip(names, kinds, strict=True)}
+
+        def driven(kind: Any, arcs: list[Arc]) -> Any:
+            return sum((by[kind, *a] for a in arcs if (kind, *a) in by), 0 * model.used)
+
+        self._constraint(
+            "one_vehicle", model.arcs, lambda *a: sum(x for _, x in self.drivers[a]) == model.drive[a]
+        )
+        self._constraint(
+            "same_vehicle",
+            model.kinds * model.stops,
+            lambda k, i: driven(k, self.into[i]) == driven(k, self.out_of[i]),
+        )
+        self._constraint("fleet_size", model.kinds, lambda k: driven(k, self.out_of["start"]) <= count[k])
+
+    def add_times(self) -> None:
+        model, times, timed = self.model, self.times, self.network.instance.timed
+
+        def soonest_time(k: int, i: int, j: int) -> float:
+            return max(times[k].earliest[i] + times[k].legs[i, j], times[k].earliest[j] if timed else 0.0)
+
+        spent, soonest = self._if_driven(lambda k, i, j: times[k].legs[i, j]), self._if_driven(soonest_time)
+        latest = self._if_driven(lambda k, i, j: times[k].latest[j])
+        opens, closes = self.network.instance.windows
+        if self.compact:
+            model.delay = pyo.Var([a for a in self.arcs if a[0] != "start"], bounds=(0, 1 + SLACK))
+            arrival = soonest | {a: soonest[a] + delay for a, delay in model.delay.items()}
+        else:
+            model.arrival = arrival = pyo.Var(model.arcs, bounds=(0, 1 + SLACK), initialize=0)
+            self._on_arcs("not_too_early", "opening", opens > 0, lambda *a: arrival[a] >= soonest[a])
+        self._on_arcs("not_too_late", "closing", closes < np.inf, lambda *a: arrival[a] <= latest[a])
+
+        def timing(i: int) -> Any:
+            departure = sum((arrival[a] - spent[a] for a in self.out_of[i]), 0 * model.visit[i])
+            served = sum(arrival[a] for a in self.into[i])
+            return departure >= served if timed else departure == served
+
+        self._constraint("timing", model.stops, timing)
+        budgets = (
+            sum(latest[a] for a in self.into["end"]) if len(times) > 1 else times[0].latest[-1] * model.used
+        )
+        model.total_time = pyo.Constraint(expr=sum(spent.values(), 0 * model.used) <= budgets)
+
+    def _on_arcs(self, name: str, window_name: str, has_window: np.ndarray, rule: Callable[..., Any]) -> None:
+        """One rule for all arcs. Into a stop whose row `has_window`, it goes by the window's name."""
+        windowed = {arc: arc[1] != "end" and has_window[arc[1]] for arc in self.arcs}
+        self._constraint(name, [arc for arc in self.arcs if not windowed[arc]], rule)
+        if self.network.instance.timed:
+            self._constraint(window_name, [arc for arc in self.arcs if windowed[arc]], rule)
+
+    def add_order(self) -> None:
+        between_stops = [arc for arc in self.arcs if "start" not in arc and "end" not in arc]
+        short = [a for a in between_stops if self.times[self.drivers[a][0][0]].legs[self.arcs[a]] < SHORT_LEG]
+        ordered, drive = sorted({stop for arc in short for stop in arc}), self.model.drive
+        self.model.order = order = pyo.Var(ordered, bounds=(0, len(ordered)), initialize=0)
+        self._constraint(
+            "no_free_cycle", short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j])
+        )
+
+    def add_load(self, loads: Sequence[Load]) -> None:
+        """A flow of what the stops so far have added up to, as a share of the largest limit."""
+        model, (variable, adding) = self.model, _LOAD_NAMES[loads[0].name]
+        scale = max(load.loose_limit for load in loads) or 1.0
+        shares = _noticeable(loads[0].amounts / scale)
+        share = dict(zip(self.name, shares.tolist(), strict=True))
+        room = self._if_driven(lambda k, i, j: loads[k].loose_limit / scale + SLACK - shares[j])
+        arcs = [arc for arc in self.arcs if arc[0] != "start"]
+        model.add_component(variable, carried := pyo.Var(arcs, bounds=(0, 1 + SLACK), initialize=0))
+
+        def adds_up(i: int) -> Any:
+            brought = sum(carried[a] for a in self.into[i] if a[0] != "start")
+            return brought + share[i] * model.visit[i] == sum(carried[a] for a in self.out_of[i])
+
+        self._constraint(adding, model.stops, adds_up)
+        self._constraint(loads[0].name, arcs, lambda *a: carried[a] <= room[a])
+
+
+def _times(kind: Kind, scale: float) -> _Times:
+    legs = np.where(kind.arcs, kind.travel.matrix, 0.0) / scale
     lost = np.where(legs < SLACK, legs, 0.0).max(axis=0).sum()  # the most that any route is shortened by
-    times = legs, network.from_start / scale - lost, network.to_end / scale - lost
-    legs, from_start, to_end = (np.where(shares < SLACK, 0.0, np.minimum(shares, 1.0)) for shares in times)
-    return legs, from_start, to_end
+    before, after = (kind.earliest - kind.doubt) / scale, 1 - (kind.latest + kind.doubt) / scale
+    return _Times(_noticeable(legs), _noticeable(before - lost), 1 + SLACK - _noticeable(after - lost))
+
+
+def _noticeable(shares: np.ndarray) -> np.ndarray:
+    """HiGHS cannot tell shares below `SLACK` from its tolerances. As 0, they only allow more."""
+    return np.where(shares < SLACK, 0.0, np.minimum(shares, 1.0))
 
 
 def node_names(network: Network) -> list[int | str]:
     return ["start", *network.rows[1:-1].tolist(), "end"]
+
+
+def kind_names(network: Network) -> list[Any]:
+    """A kind goes by the id of its first vehicle."""
+    return [kind.vehicle.id for kind in network.kinds]

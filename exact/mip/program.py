@@ -9,7 +9,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from exact.mip.model import node_names
+from exact.mip.model import kind_names, node_names
 from top.problem.network import Network, Route
 
 
@@ -25,6 +25,7 @@ class Program:
     whole: np.ndarray  # which columns are integer
     visit: np.ndarray  # the column of each node, or -1
     drive: np.ndarray  # the column of each pair of nodes, or -1
+    drive_by: np.ndarray  # the same for each kind of vehicle
     user_rows: dict[int, str] = field(default_factory=dict)  # the names of those added or changed
     altered: list[str] = field(default_factory=list)  # the model's own parts that were changed
 
@@ -42,9 +43,20 @@ class Program:
         visited = np.flatnonzero((self.visit >= 0) & (values[self.visit] > 0.5)).tolist()
         return routes, sorted(set(visited) ^ set().union(*routes))
 
-    def columns_of(self, route: Route) -> np.ndarray:
-        """The `drive` columns of a route."""
-        return self.drive[[0, *route], [*route, len(self.drive) - 1]]
+    def kinds_in(self, values: np.ndarray, routes: list[Route]) -> list[int]:
+        """The kind that drives each route of a solution."""
+        firsts = self.drive_by[:, 0, [route[0] for route in routes]]
+        return np.where(firsts >= 0, values[firsts], -1.0).argmax(axis=0).tolist()
+
+    def columns_of(self, route: Route, kind: int | None = None) -> np.ndarray:
+        """The `drive` columns of a route, or those of one kind."""
+        drive = self.drive if kind is None else self.drive_by[kind]
+        return drive[[0, *route], [*route, len(drive) - 1]]
+
+    def misfits(self, values: np.ndarray, routes: list[Route], network: Network) -> list[tuple[Route, int]]:
+        """The routes that their kind can drive only within the model's slack, each with that kind."""
+        driven = zip(routes, self.kinds_in(values, routes), strict=True)
+        return [(route, kind) for route, kind in driven if not network.kinds[kind].fits(route)]
 
     def broken_rule(self, values: np.ndarray) -> str | None:
         """The name of a user's constraint that a solution obeys only within HiGHS's tolerances."""
@@ -63,12 +75,17 @@ class Compiled(NamedTuple):
     constraints: list[Any]  # of each row
 
 
+def route_variables(model: Any) -> list[Any]:
+    """The binary variables that spell out the routes."""
+    return [*model.visit.values(), *model.drive.values(), *getattr(model, "drive_by", {}).values()]
+
+
 def compile_model(model: Any, network: Network) -> Compiled:
     """Raises Pyomo's errors for what is not linear, and for a constraint that is false as it stands."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     # Pyomo leaves out fixed variables, but routes are read from these.
     column = {id(variable): k for k, variable in enumerate(form.columns)}
-    left_out = [item for item in (*model.visit.values(), *model.drive.values()) if id(item) not in column]
+    left_out = [item for item in route_variables(model) if id(item) not in column]
     variables = [*form.columns, *left_out]
     column = {id(variable): k for k, variable in enumerate(variables)}
     matrix = sparse.csr_array(form.A)
@@ -80,6 +97,12 @@ def compile_model(model: Any, network: Network) -> Compiled:
         visit[node[i]] = column[id(item)]
     for (i, j), item in model.drive.items():
         drive[node[i], node[j]] = column[id(item)]
+    drive_by = drive[None]
+    if len(network.kinds) > 1:
+        kind = {name: k for k, name in enumerate(kind_names(network))}
+        drive_by = np.full((len(kind), *drive.shape), -1)
+        for (k, i, j), item in model.drive_by.items():
+            drive_by[kind[k], node[i], node[j]] = column[id(item)]
 
     sides, signs = np.array(form.rhs, float), np.array([int(row.bound_type) for row in form.rows])
     bounds = [(item.value, item.value) if item.fixed else item.bounds for item in variables]
@@ -92,5 +115,6 @@ def compile_model(model: Any, network: Network) -> Compiled:
         whole=np.array([item.is_integer() for item in variables], bool),
         visit=visit,
         drive=drive,
+        drive_by=drive_by,
     )
     return Compiled(program, variables, [row.constraint for row in form.rows])

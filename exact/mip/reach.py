@@ -17,7 +17,7 @@ SUBSETS = (np.arange(1 << GROUP)[:, None] >> np.arange(GROUP)) & 1
 class Reach:
     def __init__(self, network: Network) -> None:
         self.network, self.limit = network, network.reach_limit
-        self.between, self.conflicts = network.between, network.conflicts
+        self.between, self.conflicts = network.travel.between, network.conflicts
 
     def leads_to(self, stops: list[int], tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Which of these arcs a route can drive on its way to one of the stops."""

@@ -201,7 +201,7 @@ class _Solver:
     def _take_solution(self, values: np.ndarray) -> None:
         self._last_solution = values
         routes, stranded = self.program.routes_in(values)
-        if stranded or self.program.broken_rule(values):
+        if stranded or self.program.broken_rule(values) or self.program.misfits(values, routes, self.network):
             return
         if self.board.offer(routes) and self.board.routes == routes:
             self._unreported = values

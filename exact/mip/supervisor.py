@@ -38,7 +38,7 @@ def solve_mip(
     """
     if board.closed or clock.expired:
         return None
-    if program is None and board.network.arcs.sum() > MAX_ARCS:
+    if program is None and board.network.arc_count > MAX_ARCS:
         board.note(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs.")
         return None
     supervisor = _Supervisor(board, clock, memory_bytes, pause)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -10,7 +12,46 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from exact.routes.node import Border, Cut, Duals, Edge, membership
 from top.problem.clock import Clock
 from top.problem.jit import entry
-from top.problem.network import Network, Route
+from top.problem.kind import Kind
+from top.problem.network import Route
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Paths, each with the number of the kind of vehicle that drives it."""
+
+    paths: np.ndarray
+    kinds: np.ndarray
+
+    @staticmethod
+    def of(routes: Sequence[Route], kinds: Sequence[int], size: int) -> Columns:
+        return Columns(from_routes(routes, size), np.array(kinds, np.int16))
+
+    @staticmethod
+    def by_kind(paths: Sequence[np.ndarray], size: int) -> Columns:
+        return Columns(
+            _stack(paths, size), np.arange(len(paths), dtype=np.int16).repeat(list(map(len, paths)))
+        )
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, chosen: np.ndarray) -> Columns:
+        return Columns(self.paths[chosen], self.kinds[chosen])
+
+    @property
+    def nbytes(self) -> int:
+        return self.paths.nbytes + self.kinds.nbytes
+
+    def joined(self, other: Columns, size: int) -> Columns:
+        return Columns(_stack([self.paths, other.paths], size), np.append(self.kinds, other.kinds))
+
+    def allowed(self, arcs: Sequence[np.ndarray], memory: np.ndarray) -> np.ndarray:
+        """Which use only their kind's `arcs`, and return to no stop that they remember."""
+        result = np.ones(len(self), np.bool_)
+        for kind, own in enumerate(arcs):
+            _mark_allowed(self.paths, np.flatnonzero(self.kinds == kind), own, memory, result)
+        return result
 
 
 def from_routes(routes: Sequence[Route], size: int) -> np.ndarray:
@@ -24,10 +65,14 @@ def to_routes(paths: np.ndarray) -> list[Route]:
     return [tuple(path[1 : path.index(path[-1])]) for path in paths.tolist()]
 
 
-def stack(first: np.ndarray, second: np.ndarray, size: int) -> np.ndarray:
-    paths = np.full((len(first) + len(second), max(first.shape[1], second.shape[1])), size - 1, np.int16)
-    paths[: len(first), : first.shape[1]] = first
-    paths[len(first) :, : second.shape[1]] = second
+def _stack(groups: Sequence[np.ndarray], size: int) -> np.ndarray:
+    if len(groups) == 1:
+        return groups[0]
+    paths = np.full((sum(map(len, groups)), max(group.shape[1] for group in groups)), size - 1, np.int16)
+    first = 0
+    for group in groups:
+        paths[first : first + len(group), : group.shape[1]] = group
+        first += len(group)
     return paths
 
 
@@ -75,20 +120,16 @@ def profits(paths: np.ndarray, rewards: np.ndarray, duals: Duals) -> np.ndarray:
     return result
 
 
-def allowed(paths: np.ndarray, arcs: np.ndarray, memory: np.ndarray) -> np.ndarray:
-    """Which paths use only `arcs`, and return to no stop that they remember."""
-    result = np.ones(len(paths), np.bool_)
-    _mark_allowed(paths, arcs, memory, result)
-    return result
-
-
-def all_fit(paths: np.ndarray, network: Network, clock: Clock) -> bool:
-    """Whether no path is over budget. Labelling lets through those that are over by a rounding error."""
-    lengths = np.zeros(len(paths))
-    for k in range(paths.shape[1] - 1):
+def all_fit(paths: np.ndarray, kind: Kind, clock: Clock) -> bool:
+    """Whether no path breaks a limit. Labelling lets through those that do by a rounding error."""
+    times, doubtful = np.full(len(paths), kind.ready[0]), np.zeros(len(paths), bool)
+    for tails, heads in pairwise(paths.T):
         clock.check()
-        lengths += network.matrix[paths[:, k], paths[:, k + 1]]
-    return all(map(network.fits, to_routes(paths[lengths >= network.safe_limit])))
+        times = np.maximum(times + kind.travel.matrix[tails, heads], kind.ready[heads])
+        doubtful |= times >= kind.due[heads] - kind.doubt
+    for load in kind.loads:
+        doubtful |= sum(load.amounts[nodes] for nodes in paths.T) >= load.safe_limit
+    return all(map(kind.fits, to_routes(paths[doubtful])))
 
 
 @entry
@@ -138,8 +179,10 @@ def _count_cuts(paths: np.ndarray, member: np.ndarray, keep: np.ndarray, counts:
 
 
 @entry
-def _mark_allowed(paths: np.ndarray, arcs: np.ndarray, memory: np.ndarray, result: np.ndarray) -> None:
-    for row in range(len(paths)):
+def _mark_allowed(
+    paths: np.ndarray, rows: np.ndarray, arcs: np.ndarray, memory: np.ndarray, result: np.ndarray
+) -> None:
+    for row in rows:
         path = paths[row]
         for k in range(1, len(path)):
             result[row] &= arcs[path[k - 1], path[k]]

@@ -6,11 +6,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from top.problem.network import ROUNDING, Route
+from top.problem.network import Route
+from top.problem.travel import ROUNDING
+
+if TYPE_CHECKING:
+    from exact.routes.columns import Columns
 
 #: A label keeps its cut states, and the stops it remembers, in one 64-bit word each.
 MAX_CUTS = 62
@@ -57,8 +61,8 @@ def _mask(stops: frozenset[int], size: int) -> np.ndarray:
 class Duals:
     """Prices on the rows of the master, but for the fleet's.
 
-    `constant` plus m times the best reduced profit of any route, if that is positive, bounds the subproblem.
-    That needs only the right signs, not an optimal or even a solved LP.
+    `constant` plus each vehicle's best reduced profit of any route, if that is positive, bounds the
+    subproblem. That needs only the right signs, not an optimal or even a solved LP.
     """
 
     stops: np.ndarray
@@ -106,15 +110,15 @@ class Node:
 
     bound: float
     duals: Duals  # those that gave the bound, if `priced`
-    arcs: np.ndarray
+    arcs: tuple[np.ndarray, ...]  # of each kind
     memory: np.ndarray  # memory[j, v]: a route that arrives at j still remembers a visit to v
-    columns: np.ndarray
+    columns: Columns
     forced: frozenset[int]
     edges: tuple[Edge, ...] = ()  # those that must be driven, either way
     cuts: tuple[Cut, ...] = ()
     borders: tuple[Border, ...] = ()
-    pool: np.ndarray | None = None  # every route that can still matter, once enumerated
-    priced: bool = False
+    pool: Columns | None = None  # every route that can still matter, once enumerated
+    profits: np.ndarray | None = None  # once priced: what each vehicle of each kind adds to the bound
     plain: bool = False  # labels once outgrew memory, so pricing gets no more state
     depth: int = 0
     reduced_at: float = np.inf  # the gap at the last arc elimination
@@ -123,8 +127,12 @@ class Node:
     children: tuple[Node, ...] = ()
 
     @property
+    def priced(self) -> bool:
+        return self.profits is not None
+
+    @property
     def bytes(self) -> int:
-        arrays = (self.arcs, self.memory, self.columns, self.pool)
+        arrays = (*self.arcs, self.memory, self.columns, self.pool)
         return sum(array.nbytes for array in arrays if array is not None)
 
     def child(self, split: int | Edge, use: bool) -> Node:
@@ -135,25 +143,26 @@ class Node:
         elif use and isinstance(split, tuple):
             child.edges = (*self.edges, split)
         else:
-            child.arcs = self.arcs.copy()
+            arcs = np.array(self.arcs)
             if isinstance(split, int):
-                child.arcs[split, :] = child.arcs[:, split] = False
+                arcs[:, split, :] = arcs[:, :, split] = False
             else:
-                child.arcs[split] = child.arcs[split[::-1]] = False
+                arcs[:, split, split[::-1]] = False
+            child.arcs = tuple(arcs)
         return child
 
-    def without(self, route: Route) -> tuple[Node, ...]:
-        """Subproblems that hold every solution but those with this route.
+    def without(self, route: Route, kind: int) -> tuple[Node, ...]:
+        """Subproblems that hold every solution but those in which this kind drives this route.
 
-        The k-th drives the route's first k arcs and not the next one.
+        In the k-th, it drives the route's first k arcs and not the next one.
         """
-        children, followed, end = [], self.arcs.copy(), len(self.arcs) - 1
+        children, followed, end = [], np.array(self.arcs), len(self.memory) - 1
         for k, (tail, head) in enumerate(pairwise((0, *route, end))):
-            arcs = followed.copy()
-            arcs[tail, head] = False
-            children.append(replace(self, depth=self.depth + 1, arcs=arcs, forced=self.forced | {*route[:k]}))
+            arcs, forced = followed.copy(), self.forced | {*route[:k]}
+            arcs[kind, tail, head] = False
+            children.append(replace(self, depth=self.depth + 1, arcs=tuple(arcs), forced=forced))
             if tail:
-                followed[tail, :] = False
-            followed[:, head] = False
-            followed[tail, head] = True
+                followed[:, tail, :] = False
+            followed[:, :, head] = False
+            followed[kind, tail, head] = True
         return tuple(children)

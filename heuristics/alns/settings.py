@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from top.problem.instance import whole
+from top.problem.values import whole
 
 ITERATIONS = 5000  # the paper's I_max
 

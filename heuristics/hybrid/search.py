@@ -64,7 +64,7 @@ class Search:
                     self.evolution.run(allowance)
         record.iterations += allowance.spent
         if record.done and record.routes and iterations != 0:
-            self._tidy(clock)
+            tidy(record, self.chance, clock)
 
     def _can_brood(self, allowance: Allowance) -> bool:
         """Whether the instance is large enough, and the allowance would do for one like the last."""
@@ -96,10 +96,11 @@ class Search:
                 routes, _ = breed(g, parents, price, share, self.chance)
         return routes, price
 
-    def _tidy(self, clock: Clock) -> None:
-        """The first routes to collect enough may be roundabout, so one cool run shortens them."""
-        g = self.record.graph
-        run = Run(g, self.record.routes, spawned(self.chance))
-        run.insist_on_short_routes()
-        run.cool(TIDY, min(TIDY_LENGTH * g.size, TIDY_ITERATIONS), clock)
-        self.record.offer(run.best().routes)
+
+def tidy(record: Record, chance: np.random.Generator, clock: Clock) -> None:
+    """Routes that were only meant to collect enough may be roundabout, so one cool run shortens them."""
+    g = record.graph
+    run = Run(g, record.routes, spawned(chance))
+    run.insist_on_short_routes()
+    run.cool(TIDY, min(TIDY_LENGTH * g.size, TIDY_ITERATIONS), clock)
+    record.offer(run.best().routes)

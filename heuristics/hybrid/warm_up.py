@@ -23,6 +23,8 @@ def warm_up(record: Record) -> None:
     recombiner = Recombiner(record.graph)
     recombiner.add(np.array([1, 0], np.int32))
     recombiner.best(0.0, clock)
+    if record.graph.rules:
+        return
     size = 2 * COARSEST
     g = build_graph(Network(Instance(np.ones(size), 1, 9, coordinates=chance.uniform(size=(size, 2)))))
     allowance = Allowance(clock, 1)

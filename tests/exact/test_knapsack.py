@@ -14,9 +14,9 @@ def test_no_route_is_shorter_than_the_weights_of_its_stops(shape):
     for _ in range(10):
         points, service = rng.integers(0, 4, (6, 2)), rng.integers(0, 2, 6)
         network = Network(top.Instance([1] * 6, 1, 999, coordinates=points, service=service, **shape))
-        weights, stops = weights_by_nearest(network, network.space), range(1, network.size - 1)
+        weights, stops = weights_by_nearest(network, network.travel.space), range(1, network.size - 1)
         for route in itertools.chain(*(itertools.permutations(stops, count) for count in (1, 2, 4))):
-            assert weights[list(route)].sum() <= network.length(route)
+            assert weights[list(route)].sum() <= network.travel.along(route).sum()
 
 
 def test_a_large_grid_is_bounded_by_a_stop_for_each_step():

@@ -6,10 +6,11 @@ import pytest
 import top
 from benchmarks.variants import VARIANTS, by_variant
 from exact.board import Board
-from exact.routes.node import Border, Cut, Duals, Node
+from exact.routes.node import Border, Cut, Duals
 from exact.routes.pricing.direction import LabelsOverflow
+from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import nearest_memory
-from exact.routes.pricing.pricer import Pricer
+from exact.routes.pricing.pricer import Scope
 from tests.larger_oracle import larger_optimum
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.clock import Clock
@@ -57,16 +58,23 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, 
         borders = {Border(frozenset(t), t[: k % 3]): -scale * rng.random() for k, t in enumerate(triples)}
         prices = network.rewards * rng.uniform(-0.2, 1.2, network.size)
         duals = Duals(prices, {(1, 2): -scale / 3}, cuts, borders)
-        profits = {route: reduced_profit(route, network.rewards, duals) for route in all_routes(network)}
-        node = Node(0.0, duals, network.arcs, nearest_memory(network, 99), np.zeros(0), frozenset())
-        pricer = Pricer(network, node.memory, 1e8, Clock())
+        profits = {
+            route: reduced_profit(route, network.rewards, duals)
+            for route in all_routes(network)
+            if network.kinds[0].fits(route)
+        }
+        memory, kind = nearest_memory(network, 99), network.kinds[0]
+        scope, pricer = (
+            Scope(kind.arcs, memory, memory),
+            FleetPricer(network, memory, 1e8, Clock()).pricers[0],
+        )
         if coarse:  # labels then settle far out of order, which must change nothing
             pricer.forward.step = pricer.backward.step = pricer.forward.limit // 2 + 1
         pricer._heavy = relaxed_bounds
-        best = pricer.price(node, duals, 0.0, None)[1]
+        best = pricer.price(scope, duals, 0.0, None)[1]
         assert best == pytest.approx(max([0.0, *profits.values()])), seed
         pricer._heavy = relaxed_bounds
-        pricer.eliminate(node, best / 2)
+        arcs = pricer.eliminate(scope, duals, best / 2)
         pool = {
             frozenset(path) - {0, network.size - 1} for path in pricer.enumerate(best / 2, 10**5).tolist()
         }
@@ -76,7 +84,7 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, 
         for cut, price in cuts.items():
             unlimited.cuts[Cut(cut.stops, frozenset(stops))] += price
         for route in (route for route, profit in profits.items() if profit > best / 2 + 1e-9):
-            assert node.arcs[[0, *route], [*route, network.size - 1]].all(), seed
+            assert arcs[[0, *route], [*route, network.size - 1]].all(), seed
             assert (
                 frozenset(route) in pool
                 or reduced_profit(route, network.rewards, unlimited) <= best / 2 + 1e-9
@@ -100,14 +108,14 @@ def test_the_edge_search_goes_on_when_labels_do_not_fit():
 
 
 def test_when_cuts_make_labels_outgrow_memory_the_route_search_branches_instead(monkeypatch):
-    price = Pricer.price
+    price = FleetPricer.price
 
     def overflowing(pricer, node, duals, threshold, beam):
         if duals.cuts and node.pool is None:
             raise LabelsOverflow
         return price(pricer, node, duals, threshold, beam)
 
-    monkeypatch.setattr(Pricer, "price", overflowing)
+    monkeypatch.setattr(FleetPricer, "price", overflowing)
     fallbacks = 0
     for seed in range(129, 600, 10):
         instance = random_instance(seed, 9)

@@ -50,13 +50,15 @@ def certify(board: Board, memory_bytes: float, session: Session) -> Certified:
 
 def save_proof(instance: Instance, result: Result, certified: Certified | None, folder: Path) -> Result:
     """Write the proof if it replays and no better one is there. The result says what became of it."""
-    from validation.proof import FORMAT
+    from validation.proof import FORMAT, NOT_COVERED
 
     def without(reason: str) -> Result:
         return dataclasses.replace(
             result, notes=[*result.notes, f"No replayable proof was written: {reason}."]
         )
 
+    if instance.constrained:
+        return without(NOT_COVERED)
     if certified is None:
         return without("the route search did not run")
     if result.interrupted:

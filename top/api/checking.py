@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 from top.api.kernels import load_kernels
 from top.api.session import seconds_or_none
 from top.formats.solutions import as_solution, read_object
+from top.formats.text import fault
 from top.problem.clock import Clock
 from top.problem.errors import InputError
 from top.problem.instance import Instance
-from validation.routes import Check, check_routes
+from validation.routes import NEEDS_VEHICLES, Check, check_routes
 
 if TYPE_CHECKING:
     from validation.proof import ProofCheck
@@ -28,9 +29,13 @@ def check(instance: Instance, solution: Any) -> Check:
     ----------
     solution
         A `Result`, a list of routes, a mapping with ``routes``, or the path of a JSON or OPLib ``.sol`` file.
-        A reward and lengths that it states are compared with the true ones.
+        A reward and lengths that it states are compared with the true ones. If the vehicles are unequal, it
+        needs ``vehicles``: the id for each route.
     """
-    return check_routes(instance, *as_solution(solution, instance.name))
+    stated = as_solution(solution, instance.name)
+    if stated.vehicles is None and any(stated.routes) and not instance.equal_vehicles:
+        raise fault(solution if isinstance(solution, str | Path) else instance.name, None, NEEDS_VEHICLES)
+    return check_routes(instance, *stated)
 
 
 def check_proof(

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from top.api.kernels import load_kernels
+from top.api.remarks import why_out_of_reach
 from top.api.session import Session
 from top.problem.clock import Clock
 from top.problem.instance import Instance
 from top.problem.limits import MAX_MAGNITUDE
 from top.problem.network import Network, Route
-from validation.routes import route_fits
+from top.problem.travel import ROUNDING
+from validation.driving import route_fits
 
 #: The most time to spend on these questions where the solve has no time limit, or has used it up.
 SECONDS, OVERTIME = 10.0, 0.5
@@ -27,12 +29,20 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
     instance = session.instance.replace(rewards=required, required=required)
     if network.metric:
         # Other stops shorten a route by rounding at most. So allow for that, and put them out of reach.
-        tolerance = (network.loose_limit - instance.budget) + 1e-9 * network.loose_limit
         service = np.where(required, instance.service, min(MAX_MAGNITUDE, 2 * network.loose_limit + 1))
-        routes, proved = _serve(instance.replace(service=service, tolerance=tolerance), network, clock)
-        if routes is None or all(map(network.fits, routes)):
+        routes, proved = _serve(instance.replace(service=service, tolerance=_wide(network)), network, clock)
+        if routes is None or network.seats(routes) is not None:
             return routes, proved
     return _serve(instance, network, clock)
+
+
+def _wide(network: Network) -> float:
+    """A tolerance that lets through whatever any limit does, and its rounding."""
+    instance, closes = network.instance, network.instance.windows[1]
+    limits = [limit for vehicle in instance.vehicle_types for limit in (vehicle.budget, vehicle.capacity)]
+    largest = max(limit for limit in [*limits, *closes.tolist()] if limit < math.inf)
+    doubt = max(kind.doubt + 1e-9 * kind.loose_limit for kind in network.kinds)
+    return float(instance.tolerated(largest) - largest + doubt + ROUNDING * largest)
 
 
 def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Route] | None, bool]:
@@ -75,8 +85,12 @@ def settle_required(session: Session) -> tuple[list[Route] | None, float | None,
 
 def blame(session: Session) -> str:
     """For an instance that is proved infeasible: name required stops that cannot all be served."""
+    network = session.network
     if rows := session.unreachable_required():
-        return f"No vehicle can reach the required stop(s) {session.names(rows)} within the budget."
+        cause = (
+            f": {why_out_of_reach(network, rows)}" if session.instance.constrained else " within the budget"
+        )
+        return f"No vehicle can reach the required stop(s) {session.names(rows)}{cause}."
     rows = _required_rows(session)
     with _spare_clock(session) as clock:
         for row in list(rows):
@@ -84,4 +98,5 @@ def blame(session: Session) -> str:
             if not clock.expired and _required_only(session, others, clock) == (None, True):
                 rows = others
     fleet = f"{session.instance.vehicles} vehicle(s)"
-    return f"The required stops {session.names(rows)} cannot all be served by {fleet} within the budget."
+    limits = "the budget" if network.plain else "their limits"
+    return f"The required stops {session.names(rows)} cannot all be served by {fleet} within {limits}."

@@ -6,6 +6,7 @@ import logging
 from functools import cache
 
 from top.problem.clock import Clock
+from top.problem.errors import InputError
 from top.problem.instance import Instance
 from top.problem.network import Network
 
@@ -14,9 +15,19 @@ _TRIES = 50
 log = logging.getLogger("top")
 
 
+def load_heuristic(algorithm: str, network: Network) -> None:
+    """The hybrid search is compiled once for plain problems, and once with the other constraints."""
+    if algorithm == "alns" and not network.plain:
+        raise InputError(
+            f"{network.instance.name}: ALNS is the paper's, and cannot honour time windows, loads or unequal "
+            "vehicles: use --algorithm hybrid"
+        )
+    load_kernels(algorithm if network.plain else "constrained")
+
+
 @cache
 def load_kernels(part: str) -> None:
-    """`part` is an algorithm, "routes", "edges" or "proof"."""
+    """`part` is an algorithm, "constrained", "routes", "edges" or "proof"."""
     for attempt in range(_TRIES):
         try:
             return _run_toy(part)
@@ -29,7 +40,8 @@ def load_kernels(part: str) -> None:
 def _run_toy(part: str) -> None:
     """Imports are late, so that a solve pays only for its own."""
     points = [(0, 0), (1, 0), (0, 1), (-1, -1)]
-    network, clock = Network(Instance([0, 1, 2, 3], 1, 3.5, coordinates=points)), Clock()
+    fleet = [{"budget": 3}, {"budget": 3.5}] if part == "constrained" else 1
+    network, clock = Network(Instance([0, 1, 2, 3], fleet, 3.5, coordinates=points)), Clock()
     if part == "routes":
         from exact.routes.warm_up import warm_up
 

@@ -16,12 +16,13 @@ from exact.mip.changes import compile_changed, statement_of
 from exact.mip.messages import METHOD
 from exact.mip.process import mip_process_starting
 from exact.mip.supervisor import solve_mip
+from exact.strategy import too_large
 from top.api.session import OnProgress, Session, search_bytes
 from top.formats.files import write_atomically
 from top.problem.clock import Clock, OutOfTime
 from top.problem.errors import InputError
 from top.problem.instance import Instance
-from top.problem.limits import MAX_ARCS, MAX_EXACT_STOPS
+from top.problem.limits import MAX_ARCS
 from top.problem.network import Network, Route
 from top.problem.result import Result
 
@@ -33,7 +34,7 @@ def build_model(instance: Instance) -> Any:
     ``"end"``. Stops and arcs that no route can use are left out. docs/exact.md states the model.
     """
     network = Network(instance)
-    if network.size - 2 > MAX_EXACT_STOPS or network.arcs.sum() > MAX_ARCS:
+    if too_large(network, METHOD) or network.arc_count > MAX_ARCS:
         raise InputError(f"{instance.name}: too large for the arc model, which takes up to {MAX_ARCS:,} arcs")
     model = arc_model.build_model(network)
     model.top_instance = lambda: instance  # a function, so that cloning the model does not copy the instance
@@ -68,26 +69,29 @@ def solve_model(
         routes = None if start is None else session.starting_routes(start)
     board = Board(session.network, session.report, may_stay_home=False)
     with session.start_clock() as clock:
-        clock.supervise(lambda: _solve_changed(model, board, clock, memory_bytes, routes))
-    return session.result(board.routes, board.bound, METHOD, board.notes)
+        seats = clock.supervise(lambda: _solve_changed(model, board, clock, memory_bytes, routes))
+    return session.result(board.routes, board.bound, METHOD, board.notes, seats)
 
 
 def _solve_changed(
     model: Any, board: Board, clock: Clock, memory_bytes: float, start: list[Route] | None
-) -> None:
+) -> list[int] | None:
+    """Return the kinds that drive the board's routes, since a change may restrict them."""
     try:
         compiled = clock.wait_for(lambda: compile_changed(model, model.top_statement, board.network))
     except OutOfTime:
-        return
+        return None
     except InfeasibleConstraintException as error:
         board.note(f"The {error}.")
         board.tighten(-math.inf, METHOD)
-        return
+        return None
     values = solve_mip(board, clock, memory_bytes, program=compiled.program, start=start)
-    if values is not None:
-        for variable, value in zip(compiled.variables, values.tolist(), strict=True):
-            if not variable.fixed:
-                variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+    if values is None:
+        return None
+    for variable, value in zip(compiled.variables, values.tolist(), strict=True):
+        if not variable.fixed:
+            variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+    return compiled.program.kinds_in(values, board.routes or [])
 
 
 def write_model(instance: Instance, path: str | os.PathLike[str]) -> None:

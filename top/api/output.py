@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -52,11 +53,14 @@ def _drawable(instance: Instance, solution: Any) -> Result:
     """Everything but bound and history is recomputed."""
     from top.problem.network import Network
 
-    routes = [route for route in as_solution(solution, instance.name).routes if route]
+    routes, _, _, vehicles = as_solution(solution, instance.name)
+    if vehicles and len(vehicles) == len(routes):
+        vehicles = list(compress(vehicles, routes))
+    routes = [route for route in routes if route]
     data = read_object(Path(solution), instance.name) if isinstance(solution, str | Path) else solution
     data = data.to_dict() if isinstance(data, Result) else data if isinstance(data, dict) else {}
     check, unsolved = (
-        check_routes(instance, routes),
+        check_routes(instance, routes, vehicles=vehicles),
         not routes and data.get("status") in ("infeasible", "unknown"),
     )
     if not check.valid and not unsolved:
@@ -83,6 +87,8 @@ def _drawable(instance: Instance, solution: Any) -> Result:
         bound=bound,
         routes=routes,
         lengths=check.lengths,
+        arrivals=check.arrivals,
+        vehicles=vehicles if instance.fleet else None,
         seconds=seconds,
         method="",
         seed=0,

@@ -15,7 +15,7 @@ from exact.mip.process import mip_process_starting
 from exact.strategy import METHODS, prove, too_large
 from top.api.certifying import Certified, certify, save_proof
 from top.api.feasibility import blame
-from top.api.kernels import load_kernels
+from top.api.kernels import load_heuristic, load_kernels
 from top.api.session import OnProgress, Session, choice, search_bytes
 from top.api.solving import ALGORITHMS
 from top.api.warm_start import WarmStart
@@ -69,7 +69,7 @@ def exact(
         choice(method, "the method", METHODS),
         choice(algorithm, "the algorithm", ALGORITHMS),
         warm_start,
-        proof is not None,
+        proof is not None and not instance.constrained,
         search_bytes(memory_limit),
         session.starting_routes(start),
     )
@@ -93,7 +93,7 @@ class _Task:
         """Do what does not count against the time limit."""
         with mip_process_starting() if self.method == "mip" else contextlib.nullcontext():
             if self.warm_start:
-                load_kernels(self.algorithm)
+                load_heuristic(self.algorithm, self.session.network)
             if self.method in ("auto", "edges"):
                 load_kernels("edges")
             if self.method in ("auto", "routes") or self.with_proof:
@@ -131,7 +131,7 @@ class _Task:
     def _seldom_pauses(self) -> bool:
         """Whether it will be long before the exact solver gives the heuristic another turn."""
         network = self.session.network
-        return too_large(network, self.method) or (self.method == "mip" and network.arcs.sum() > _QUICK_ARCS)
+        return too_large(network, self.method) or (self.method == "mip" and network.arc_count > _QUICK_ARCS)
 
     def _credited(self, board: Board) -> str:
         """The method that a result names: for `auto`, the search that gave the bound or would have."""
@@ -143,5 +143,5 @@ class _Task:
         session = self.session
         notes = board.notes + ([blame(session)] if board.bound == -math.inf else [])
         figures = {"heuristic": heuristic_reward, "root_bound": board.root_bound}
-        shown = {name: session.public(figure) for name, figure in figures.items()}
+        shown: dict[str, Any] = {name: session.public(figure) for name, figure in figures.items()}
         return session.result(board.routes, board.bound, self._credited(board), notes, **shown)

@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from pathlib import Path
 from typing import Any
 
 from top.catalog import download, generated, lookup, published
 from top.catalog.lookup import Folder
-from top.formats import chao, tsplib
-from top.formats.matrix import read_matrix
+from top.formats import capacities, chao, tsplib, windows
+from top.formats.building import build
 from top.formats.problem_json import parse_problem
 from top.formats.sheet import is_workbook
-from top.formats.table import Draft, locate, parse_records, parse_table
+from top.formats.table import Draft, parse_records, parse_table
 from top.formats.text import decode, fault, read_bytes
-from top.problem.errors import InputError, RowError
-from top.problem.instance import Id, Instance
+from top.problem.errors import InputError
+from top.problem.instance import Instance
 from top.problem.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
+from top.problem.values import Id
 
+log = logging.getLogger("top")
 Source = str | os.PathLike[str]
 
 
 def read(
     source: Source,
     *,
-    vehicles: int | None = None,
+    vehicles: Any = None,
     budget: float | None = None,
     start: Id | None = None,
     end: Id | None = None,
@@ -35,13 +38,24 @@ def read(
     data_dir: Folder = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    fleet: Any = None,
+    departs: float | str | None = None,
+    capacity: float | None = None,
+    max_stops: int | None = None,
+    finish_by_close: bool = False,
+    truncate: int | str | None = None,
 ) -> Instance:
-    """Read an instance from a file (Chao, OPLib, CSV, xlsx or JSON) or by its benchmark name.
+    """Read an instance from a file (CSV, xlsx, JSON or a benchmark's layout) or by its benchmark name.
 
     Parameters
     ----------
-    vehicles, budget, start, end, open, speed, tolerance
-        As in `Instance`. They override what the file says. A table needs the first two.
+    vehicles, budget, start, end, open, speed, tolerance, departs, capacity, max_stops, finish_by_close
+        As in `Instance`. They override what the file says. A table needs the first two, or a fleet.
+        `departs` may be a clock time, such as ``"09:00"``.
+    fleet
+        Unequal vehicles: the path of a CSV, Excel or JSON file, or whatever `from_table` takes.
+    truncate
+        For the published layout with windows: the decimals that each leg is cut down to, or ``"none"``.
     matrix
         Travel times: an array, or the path of a CSV or Excel file.
     data_dir
@@ -57,23 +71,17 @@ def read(
     names = lookup.expand(os.fspath(source), data_dir)
     if len(names) > 1:
         raise InputError(f"{source}: matches {len(names)} instances, but one is needed here")
-    if (path := lookup.locate(names[0], data_dir)) is None:
-        draft = Draft(names[0], generated.generate(names[0]))
-    else:
-        draft = _parse(path, encoding, decimal)
-        draft.fields.setdefault(
-            "name", path.stem if len(path.suffix) > 2 else path.name
-        )  # "p1.2.a" has no ending
     given = {"vehicles": vehicles, "budget": budget, "start": start, "end": end, "open": open or None}
-    given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance}
-    return _build(draft, given, encoding, decimal)
+    given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "fleet": fleet, "departs": departs}
+    given |= {"capacity": capacity, "max_stops": max_stops, "finish_by_close": finish_by_close or None}
+    return build(_draft(names[0], data_dir, encoding, decimal, truncate), given, encoding, decimal)
 
 
 def from_table(
     table: Any,
     *,
-    vehicles: int,
-    budget: float,
+    vehicles: Any = None,
+    budget: float | None = None,
     start: Id | None = None,
     end: Id | None = None,
     open: bool = False,
@@ -81,14 +89,21 @@ def from_table(
     matrix: Any = None,
     tolerance: float | None = None,
     name: str = "table",
+    fleet: Any = None,
+    departs: float | str | None = None,
+    capacity: float | None = None,
+    max_stops: int | None = None,
+    finish_by_close: bool = False,
 ) -> Instance:
     """Build an instance from a data frame, a list of records or a mapping of columns.
 
     The columns are those of a CSV file; the other parameters are those of `read`.
     """
     given = {"vehicles": vehicles, "budget": budget, "start": start, "end": end, "open": open or None}
-    given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "name": name}
-    return _build(parse_records(table, name), given, None, None)
+    given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "name": name, "fleet": fleet}
+    given |= {"departs": departs, "capacity": capacity, "max_stops": max_stops}
+    given |= {"finish_by_close": finish_by_close or None}
+    return build(parse_records(table, name), given, None, None)
 
 
 def find(pattern: Source, *, data_dir: Folder = None) -> list[str]:
@@ -108,6 +123,25 @@ def fetch(name: str) -> Path:
     return download.cached_file(published.benchmarks()[name])
 
 
+def _draft(name: str, data_dir: Folder, encoding: str | None, decimal: str | None, truncate: Any) -> Draft:
+    if (path := lookup.locate(name, data_dir)) is None:
+        return Draft(name, generated.generate(name))
+    draft = _parse(path, encoding, decimal)
+    case = None if os.path.isfile(name) else published.benchmarks().get(name)
+    if case and case.file != case.name:  # the file serves several cases
+        draft.fields |= {"name": case.name, "vehicles": case.vehicles}
+    draft.fields.setdefault(
+        "name", path.stem if len(path.suffix) > 2 else path.name
+    )  # "p1.2.a" has no ending
+    if draft.truncated:
+        note = windows.truncate_legs(draft, truncate)
+        if truncate is None and not case:
+            log.warning("%s: %s", path, note)
+    elif truncate is not None:
+        raise fault(path, None, "--truncate is only for the published layout with time windows")
+    return draft
+
+
 def _parse(path: Path, encoding: str | None, decimal: str | None) -> Draft:
     """The content decides the format, not the file's ending."""
     small = path.suffix.lower() in (".csv", ".tsv", ".xlsx")
@@ -121,26 +155,8 @@ def _parse(path: Path, encoding: str | None, decimal: str | None) -> Draft:
         return tsplib.parse_oplib(text, path)
     if len(data) > MAX_TABLE_BYTES:
         raise fault(path, None, f"the file is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB")
+    if windows.is_windows(text):
+        return windows.parse_windows(text, path)
+    if capacities.is_capacities(text):
+        return capacities.parse_capacities(text, path)
     return chao.parse_chao(text, path, decimal) if chao.is_chao(text) else parse_table(text, path, decimal)
-
-
-def _build(draft: Draft, given: dict[str, Any], encoding: str | None, decimal: str | None) -> Instance:
-    fields = dict(draft.fields)
-    if given["open"] or given["end"] is not None:
-        fields |= {"open": False, "end": None}
-    fields |= {key: value for key, value in given.items() if value is not None}
-    if missing := [f"--{key}" for key in ("vehicles", "budget") if key not in fields]:
-        raise fault(draft.source, None, f"the problem needs {' and '.join(missing)}")
-    ids = list(fields.get("ids") or range(len(fields["rewards"])))
-    matrix = fields.get("matrix")
-    if isinstance(matrix, str | os.PathLike) and len(set(map(str, ids))) == len(ids):
-        fields["matrix"] = read_matrix(Path(matrix), ids, encoding, decimal)
-    elif hasattr(matrix, "loc") and set(matrix.index) == set(matrix.columns) == set(ids):  # type: ignore[union-attr]
-        fields["matrix"] = matrix.loc[ids, ids]  # type: ignore[union-attr]
-    try:
-        instance = Instance(**fields)
-        for row in sorted(set(draft.unrewarded) & set(instance.stops))[:1]:
-            raise RowError(row, "the reward is missing; write 0 if there is none")
-    except InputError as error:
-        raise locate(draft, error) from None
-    return instance

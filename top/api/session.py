@@ -6,17 +6,21 @@ import math
 import os
 import time
 from collections.abc import Callable, Sequence
+from itertools import chain, repeat
 from threading import Lock
-from typing import Any
+from typing import Any, cast
 
+from top.api.remarks import obstacles, remarks
 from top.api.standing import assess
 from top.formats.solutions import as_solution
 from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError, quoted
-from top.problem.instance import Instance, amount, whole
+from top.problem.instance import Instance
 from top.problem.network import Network, Route
 from top.problem.result import Progress, Result
-from validation.routes import check_routes, route_fits, travel
+from top.problem.values import Id, amount, whole
+from validation.driving import route_fits
+from validation.routes import check_routes
 
 OnProgress = Callable[[Progress], object]
 MAX_WORKERS = 1024
@@ -82,12 +86,23 @@ class Session:
         """Check a user's starting solution. It may still lack required stops."""
         if start is None:
             return []
-        routes = as_solution(start, self.instance.name).routes
+        routes, _, _, vehicles = as_solution(start, self.instance.name)
         relaxed = self.instance.replace(required=None) if self.instance.required.any() else self.instance
-        if not (check := check_routes(relaxed, routes)).valid:
+        if vehicles is None and not relaxed.equal_vehicles:
+            violations = [] if self._can_drive(routes) else ["the vehicles cannot drive these routes"]
+        else:
+            violations = check_routes(relaxed, routes, vehicles=vehicles).violations
+        if violations:
             where = f"{start}: " if isinstance(start, str | os.PathLike) else ""
-            raise InputError(f"{where}the starting solution is invalid: {'; '.join(check.violations[:3])}")
+            raise InputError(f"{where}the starting solution is invalid: {'; '.join(violations[:3])}")
         return self.network.from_ids(routes)
+
+    def _can_drive(self, routes: list[list[Id]]) -> bool:
+        """Whether routes that do not name their vehicles fit some."""
+        rows = [self.instance.row_of(stop) for route in routes for stop in route]
+        if len(set(rows) & set(self.network.rows[1:-1].tolist())) < len(rows):
+            return False
+        return self.network.seats(self.network.from_ids(routes)) is not None
 
     def public(self, value: float | None) -> float | None:
         """A solver's reward or bound as the user counts it."""
@@ -123,12 +138,16 @@ class Session:
         bound: float | None,
         method: str,
         notes: Sequence[str] = (),
+        seats: Sequence[int] | None = None,
         **extra: Any,
     ) -> Result:
-        """Recheck the routes with the validator. A bound of minus infinity says that there can be none."""
+        """Recheck the routes with the validator. A bound of minus infinity says that there can be none.
+
+        `seats` are the kinds that drive the routes, where that is not free to choose.
+        """
         instance, network = self.instance, self.network
-        named = network.to_ids(routes or [])
-        check = check_routes(instance, named)
+        named, vehicles = self._by_vehicle([route for route in routes or [] if route], seats)
+        check = check_routes(instance, named, vehicles=vehicles)
         if routes is not None and not check.valid:
             raise ContradictionError(
                 f"{instance.name}: {method} returned invalid routes: {check.violations[0]}"
@@ -144,28 +163,31 @@ class Session:
             routes=named,
             lengths=check.lengths,
             arrivals=check.arrivals,
+            vehicles=vehicles,
+            starts=check.starts,
+            loads=check.loads,
             skipped=[instance.ids[row] for row in instance.stops if row not in visited],
             unreachable=[instance.ids[row] for row in network.unreachable],
+            obstacles=obstacles(network),
             seconds=self.elapsed,
             method=method,
             seed=self.seed,
             units=instance.units,
             tolerance=instance.tolerance,
-            notes=[*notes, *standing.notes, *self._remarks()],
+            notes=[*notes, *standing.notes, *remarks(network)],
             history=self.history,
             interrupted=self.clock.interrupted,
             **extra,
         )
 
-    def _remarks(self) -> list[str]:
-        instance, notes = self.instance, []
-        direct = travel(instance, instance.start_row, instance.end_row)
-        if self.network.size == 2 and direct > instance.limit:
-            trip = "no direct leg exists" if direct == math.inf else f"start to end alone is {direct:.6g}"
-            notes.append(f"No vehicle can leave: {trip}, and the budget is {instance.budget:g}.")
-        elif self.network.size == 2 and instance.stops:
-            notes.append(f"No stop can be reached within the budget of {instance.budget:g}.")
-        depots = [row for row in (instance.start_row, instance.end_row) if row is not None]
-        if (instance.rewards[depots].any() and not instance.base_reward) or instance.service[depots].any():
-            notes.append("The reward and service time of the start and the end are not counted.")
-        return notes
+    def _by_vehicle(
+        self, routes: list[Route], seats: Sequence[int] | None
+    ) -> tuple[list[list[Id]], list[Id] | None]:
+        """The routes' stops and, for a fleet, their vehicles, in the fleet's order."""
+        network, named = self.network, self.network.to_ids(routes)
+        if self.instance.fleet is None or (seats := seats or network.seats(routes)) is None:
+            return named, None
+        idle = [chain.from_iterable(repeat(v, v.count) for v in kind.vehicles) for kind in network.kinds]
+        drivers = [next(idle[kind]) for kind in seats]
+        order = sorted(range(len(routes)), key=lambda k: self.instance.vehicle_types.index(drivers[k]))
+        return [named[k] for k in order], [cast(Id, drivers[k].id) for k in order]

@@ -14,12 +14,13 @@ from heuristics.alns.settings import AlnsSettings
 from heuristics.graph import build_graph
 from heuristics.record import Record
 from top.api.feasibility import settle_required
-from top.api.kernels import load_kernels
+from top.api.kernels import load_heuristic
 from top.api.session import OnProgress, Session, choice
 from top.problem.clock import Clock
-from top.problem.instance import Instance, amount, whole
+from top.problem.instance import Instance
 from top.problem.network import Route
 from top.problem.result import Result
+from top.problem.values import amount, whole
 
 ALGORITHMS = ("hybrid", "alns")
 
@@ -68,7 +69,7 @@ def solve(
         session.starting_routes(start),
         alns or AlnsSettings(),
     )
-    load_kernels(algorithm)
+    load_heuristic(algorithm, session.network)
     with session.start_clock() as clock:
         return clock.supervise(plan.carry_out)
 

@@ -13,8 +13,9 @@ from typing import Any
 
 from top.catalog.published import identify
 from top.formats.solutions import instance_key, read_values
-from top.problem.instance import Instance, amount
+from top.problem.instance import Instance
 from top.problem.result import Result, show
+from top.problem.values import amount
 from validation.verdicts import exceeds, verdict
 
 Values = float | str | os.PathLike[str] | Mapping[str, float]

@@ -7,6 +7,8 @@ from collections import deque
 from collections.abc import Sequence
 from threading import Lock
 
+import numpy as np
+
 from exact.board import Board
 from heuristics.alns.settings import ITERATIONS, AlnsSettings
 from heuristics.graph import build_graph
@@ -78,6 +80,10 @@ class WarmStart:
         if self.board.routes:
             record = Record(self.board.network, self.record.graph, on_best=self.board.offer)
             record.offer(self.board.routes)
+            if record.graph.rules:
+                from heuristics.hybrid.search import tidy
+
+                tidy(record, np.random.default_rng(0), self.clock)
             record.shorten(self.clock)
 
     def _run(self, seconds: float, iterations: float | None, workers: int) -> None:

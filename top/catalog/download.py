@@ -17,7 +17,11 @@ ADDRESSES = {
     "dang": f"{_HOST}/hankarudova/open-source-sisr-routing/90e1f7d8a2cb45447a8ad82f33515cc339f523e2"
     "/benchmark_instances",
     "oplib": f"{_HOST}/bcamath-ds/OPLib/823ac3e8c156d45e868c295ee1c95c3fee05bdd2/instances",
+    "toptw": f"{_HOST}/thtran97/orienteering-cpp/80d06d19183bb67b8c7c28a3d847a99ab9d4fc75/data",
+    "ctop": f"{_HOST}/mdontas/DeepQLearning/bb11700994b86883c88e4ddbfaf3ff127b6c3a4b"
+    "/Datasets/LargeScale%20CTOP",
 }
+_FOLDERS = {"dang": "set-L", "toptw": "toptw", "ctop": "all_sets"}
 _TIMEOUT_SECONDS = 5
 #: After a server did not answer, a batch does not wait for it again for this long.
 _RETRY_SECONDS = 3
@@ -28,8 +32,8 @@ def _source(benchmark: Benchmark) -> PurePosixPath:
     """The file's path below its collection's address."""
     if benchmark.collection == "oplib":
         return PurePosixPath(benchmark.set.removeprefix("oplib-"), f"{benchmark.name}.oplib")
-    folder = "set-L" if benchmark.collection == "dang" else f"Set_{benchmark.nodes}_234"
-    return PurePosixPath(folder, f"{benchmark.name}.txt")
+    folder = _FOLDERS.get(benchmark.collection, f"Set_{benchmark.nodes}_234")
+    return PurePosixPath(folder, f"{benchmark.file}.txt")
 
 
 def cached_file(benchmark: Benchmark) -> Path:

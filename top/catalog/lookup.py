@@ -12,7 +12,7 @@ from pathlib import Path
 
 from top.catalog import generated
 from top.catalog.download import cached_file
-from top.catalog.published import Benchmark, benchmarks
+from top.catalog.published import Benchmark, benchmarks, by_file
 from top.problem.errors import InputError
 
 Folder = str | os.PathLike[str] | None
@@ -25,6 +25,8 @@ _GROUPS: dict[str, Callable[[Benchmark], bool]] = {
     "oplib-gen2": lambda benchmark: benchmark.set == "oplib-gen2",
     "oplib-gen3": lambda benchmark: benchmark.set == "oplib-gen3",
     "oplib-400": lambda benchmark: benchmark.collection == "oplib" and benchmark.nodes <= 400,
+    "toptw": lambda benchmark: benchmark.collection == "toptw",
+    "ctop": lambda benchmark: benchmark.collection == "ctop",
 }
 
 
@@ -62,13 +64,14 @@ def expand(pattern: str, data_dir: Folder = None) -> list[str]:
     )
     names = benchmark_names(pattern)
     # A glob that is not aimed at Chao's or Dang's instances is as likely to mean the user's own.
-    aimed = any(benchmarks()[name].collection != "oplib" for name in names)
+    aimed = any(benchmarks()[name].collection in ("chao", "dang") for name in names)
     if files := [path for path in files if not (names and _hides_benchmark(Path(path), aimed))]:
         return files
     if not aimed:
-        names += sorted(set(fnmatch.filter(local_files(data_dir), pattern)) - set(names))
-    if names:
-        return names
+        served = {benchmarks()[name].file for name in names}
+        names += sorted(set(fnmatch.filter(local_files(data_dir), pattern)) - served)
+    if names or pattern in by_file():
+        return names or [pattern]
     if os.path.isdir(pattern):
         raise InputError(
             f"{pattern}: this is a folder; name the files in it, such as {os.path.join(pattern, '*.txt')}"
@@ -87,10 +90,10 @@ def locate(name: str, data_dir: Folder = None) -> Path | None:
     """The file for one result of `expand`, or None if the instance is generated."""
     if os.path.exists(name) and not os.path.isdir(name):
         return Path(name)
-    path = local_files(data_dir).get(name)
-    if path and (
-        path.suffix in _BENCHMARK_ENDINGS or name not in benchmarks()
-    ):  # a stored result is no instance
+    benchmark = benchmarks().get(name) or by_file().get(name)
+    if benchmark is None:
+        return local_files(data_dir)[name]
+    path = local_files(data_dir).get(benchmark.file)
+    if path and path.suffix in _BENCHMARK_ENDINGS:  # a stored result is no instance
         return path
-    benchmark = benchmarks()[name]
     return None if benchmark.set in generated.SETS else cached_file(benchmark)

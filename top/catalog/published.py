@@ -27,8 +27,13 @@ class Benchmark(NamedTuple):
 
     @property
     def collection(self) -> str:
-        """``chao``, ``dang`` or ``oplib``."""
+        """``chao``, ``dang``, ``oplib``, ``toptw`` or ``ctop``."""
         return "chao" if self.set[1:].isdigit() else self.set.partition("-")[0]
+
+    @property
+    def file(self) -> str:
+        """The name of its file, without the ending. One with windows serves 1 to 4 vehicles."""
+        return self.name.partition("_")[0] if self.collection == "toptw" else self.name
 
 
 def _table(name: str) -> list[dict[str, str]]:
@@ -55,6 +60,12 @@ def benchmarks() -> dict[str, Benchmark]:
         )
         for row in _table("published.csv")
     }
+
+
+@cache
+def by_file() -> dict[str, Benchmark]:
+    """One instance for each file."""
+    return {benchmark.file: benchmark for benchmark in benchmarks().values()}
 
 
 @cache

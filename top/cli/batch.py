@@ -43,7 +43,10 @@ class Batch:
             picture_kind(options.plot)
         for path in options.export or []:
             check_export(path, self.instances)
-            if any(Path(given).resolve() == path.resolve() for given in (*patterns, problem.matrix or "")):
+            if any(
+                Path(given).resolve() == path.resolve()
+                for given in (*patterns, problem.matrix or "", problem.fleet or "")
+            ):
                 raise top.InputError(f"{path}: the export would overwrite the input")
         self._outcomes: dict[int, top.Outcome] = {}
         self._printed = 0

@@ -32,6 +32,9 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
         kind, details = "solution", f"reward {show(outcome.reward)}; lengths {lengths} ({instance.units})"
         finite = [length if math.isfinite(length) else None for length in outcome.lengths]
         fields = {"violations": outcome.violations, "reward": outcome.reward, "lengths": finite}
+        if outcome.loads is not None:
+            details += f"; loads {', '.join(f'{load:.10g}' for load in outcome.loads) or 'none'}"
+            fields["loads"] = outcome.loads
     if as_json:
         head = {"format": FORMAT, "instance": instance.name, "kind": kind, "valid": outcome.valid}
         print(json.dumps(plain(head | fields)), flush=True)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 from rich import box
@@ -12,13 +14,16 @@ from rich.text import Text
 
 from top.formats.text import printable
 from top.problem.errors import InputError, StorageError
-from top.problem.instance import Id, Instance
-from top.problem.result import Result, show
+from top.problem.instance import Instance
+from top.problem.itinerary import itineraries
+from top.problem.result import Result
+from top.problem.values import Id
 from top.report import summary
 
 T = TypeVar("T")
 ERRORS = Console(stderr=True)
 _LISTED_STOPS = 300
+_NAMED_INSTANCES = 10  # a note that more share is shown once
 _STYLES = dict.fromkeys(("optimal", "confirmed", "replayed"), "green")
 _STYLES |= dict.fromkeys(("refuted", "improved", "CONTRADICTION", "infeasible"), "bold red")
 _COLUMNS = {
@@ -81,35 +86,36 @@ def show_results(command: str, plans: Sequence[tuple[Instance, Result]], with_ro
         _show_plan(instance, result)
     if any(result.notes for result in results):
         write()
+    concerned = defaultdict(list)
     for result in results:
         for note in result.notes:
-            write(f"{result.instance}: {note}")
+            concerned[note].append(result.instance)
+    for note, names in concerned.items():
+        for subject in names if len(names) <= _NAMED_INSTANCES else [f"{len(names)} instances"]:
+            write(f"{subject}: {note}")
 
 
 def _show_plan(instance: Instance, result: Result) -> None:
     brief = sum(map(len, result.routes)) > _LISTED_STOPS
-    for number, (route, times, length) in enumerate(
-        zip(result.routes, result.arrivals, result.lengths, strict=True), 1
-    ):
+    for plan, route in zip(itineraries(instance, result), result.routes, strict=True):
         write()
         write(
-            f"{result.instance}, vehicle {number}: {len(route)} stop(s), "
-            f"{length:.6g} of {instance.budget:g} {result.units}"
+            f"{result.instance}, vehicle {plan.name}: {len(route)} stop(s), "
+            f"{plan.length:.6g} of {plan.vehicle.budget:g} {result.units}"
         )
-        rows = [[str(instance.ids[instance.start_row]), "0", "start"]]
-        rows += [
-            [str(s), f"{t:.6g}", show(instance.rewards[instance.row_of(s)])]
-            for s, t in zip(route, times, strict=True)
-        ]
-        if instance.end_row is not None:
-            rows.append([str(instance.ids[instance.end_row]), f"{length:.6g}", "end"])
         if not brief:
-            show_table(summary.Table("", ["stop", "arrival", "reward"], rows, {"arrival", "reward"}))
+            show_table(summary.itinerary_table(instance, plan))
     unreachable = set(result.unreachable)
     if brief or result.skipped:
         write()
     _list("Left out", [stop for stop in result.skipped if stop not in unreachable])
-    _list("Left out, and unreachable for any vehicle", result.unreachable)
+    by_obstacle = defaultdict(list)
+    for stop, obstacle in zip_longest(result.unreachable, result.obstacles or []):
+        by_obstacle[obstacle].append(stop)
+    for obstacle, stops in by_obstacle.items():
+        _list(
+            "Left out, and unreachable for any vehicle" + (f", since {obstacle}" if obstacle else ""), stops
+        )
     if brief:
         write("--export or --json lists every stop.")
 

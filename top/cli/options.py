@@ -21,7 +21,9 @@ class Problem:
     """How to read an instance: the arguments of `top.read`."""
 
     vehicles: Annotated[int | None, Option(help="How many routes there may be.")] = None
-    budget: Annotated[float | None, Option(help="Travel and service that each vehicle may take.")] = None
+    budget: Annotated[
+        float | None, Option(help="Travel, service and waiting that each vehicle may take.")
+    ] = None
     start: Annotated[str | None, Option(metavar="ID", help="Where routes start. Default: the first row.")] = (
         None
     )
@@ -31,7 +33,19 @@ class Problem:
         float | None, Option(help="Distance in a unit of time; km/h for latitude/longitude.")
     ] = None
     matrix: Annotated[Path | None, Option(metavar="FILE", help="Travel times, as CSV or xlsx.")] = None
-    tolerance: Annotated[float | None, Option(help="How far a route may exceed the budget.")] = None
+    fleet: Annotated[Path | None, Option(metavar="FILE", help="Unequal vehicles, one in each row.")] = None
+    departs: Annotated[str | None, Option(metavar="TIME", help="When vehicles leave, such as 09:00.")] = None
+    finish_by_close: Annotated[
+        bool, Option("--finish-by-close", help="Service must also end within the window.")
+    ] = False
+    capacity: Annotated[float | None, Option(help="The most demand that one vehicle serves.")] = None
+    max_stops: Annotated[int | None, Option(help="The most stops on one route.")] = None
+    tolerance: Annotated[
+        float | None, Option(help="How far a budget, window or capacity may be exceeded.")
+    ] = None
+    truncate: Annotated[
+        str | None, Option(metavar="N|none", help="Decimals of a leg, in a window benchmark.")
+    ] = None
     data_dir: Annotated[Path | None, Option(metavar="DIR", help="Benchmark files. Default: $TOP_DATA.")] = (
         None
     )

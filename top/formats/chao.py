@@ -12,8 +12,8 @@ from top.formats.numbers import Numbers
 from top.formats.table import Draft
 from top.formats.text import fault
 from top.problem.errors import InputError, quoted
-from top.problem.instance import amount, whole
 from top.problem.limits import MAX_NODES, MAX_VEHICLES
+from top.problem.values import amount, whole
 
 _FIRST_LINE = re.compile(
     r'^[^\S\n]*"?n"?[ \t\xa0;,:=]+"?[-+\d.]*(nan|inf)?["; ,\t\xa0]*$', re.IGNORECASE | re.MULTILINE
@@ -58,7 +58,7 @@ def parse_chao(text: str, path: Path, decimal: str | None) -> Draft:
             if len(nodes) == head["n"]:
                 raise InputError(f"n is {head['n']}, but there are more nodes")
             if len(cells) != 3:
-                extra = "; time windows and demands are not supported" if len(cells) > 3 else ""
+                extra = "; for windows or demands, use a table with a header" if len(cells) > 3 else ""
                 raise InputError(f"expected x, y and reward, but found {len(cells)} value(s){extra}")
             nodes.append(
                 [

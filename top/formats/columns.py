@@ -8,6 +8,11 @@ from collections.abc import Sequence
 
 from top.problem.errors import InputError, quoted
 
+
+def _of_window(endings: str) -> str:
+    return " ".join(word + ending for word in ("window", "timewindow", "tw") for ending in endings.split())
+
+
 #: Each field's headings, in lower case and without punctuation. For ids, an earlier one wins.
 SYNONYMS = {
     "id": "id stopid siteid nodeid locationid customerid name stopname sitename stop site label location "
@@ -20,17 +25,30 @@ SYNONYMS = {
     "service": "service servicetime serviceduration duration visittime visitduration dwelltime stoptime "
     "serviceminutes servicemin servicemins servicehours",
     "required": "required mandatory mustvisit must compulsory isrequired",
+    "opens": "opens open opensat opening opentime openingtime openfrom earliest earlieststart earliesttime "
+    "earliestarrival ready readytime release releasetime availablefrom notbefore timefrom starttime "
+    + _of_window("start open opens early from begin min"),
+    "closes": "closes close closesat closing closetime closingtime openuntil opento latest lateststart "
+    "latesttime latestarrival due duetime duedate deadline availableto availableuntil notafter timeto "
+    "endtime " + _of_window("end close closes late to until max"),
+    "window": "window windows timewindow timewindows tw openinghours openingtimes businesshours",
+    "demand": "demand demands load weight quantity qty volume delivery loadkg weightkg demandkg",
 }
 _FIELD = {word: name for name, words in SYNONYMS.items() for word in words.split()}
-_UNSUPPORTED = {
-    "time windows": re.compile(
-        r".*window.*|tw(start|end|open|close|early|late|from|to|begin|min|max|\d)?|(earliest|latest|deadline).*"
+SEVERAL_WINDOWS = "several windows for one stop are not supported"
+#: Headings that may set a limit, and so are not ignored, each with what to say.
+_REFUSED = {
+    re.compile(
+        r"(second|2nd)(time)?(window|open|clos).*|(.*window.*|tw|opens?|closes?|opening|closing)\d.*"
+    ): (f"{SEVERAL_WINDOWS}; for one, call the columns opens and closes"),
+    re.compile(
+        r".*window.*|tw(start|end|open|close|early|late|from|to|begin|min|max)?\d?|(earliest|latest|deadline).*"
         r"|(ready|due|release|open|opens|opening|close|closes|closing)(time|times|date|at|hour|hours)?"
         r"|(start|end|begin)time|time(from|to)|(available|open)(from|to|until)|not(before|after)"
-    ),
-    "demands and capacities": re.compile(
+    ): "time windows go in the columns opens and closes; rename it, or remove it to plan without it",
+    re.compile(
         r".*(demand|capacit).*|(load|weight|volume)(kg|t|l|lb|lbs|m3)?|quantity|qty|pickups?|delivery"
-    ),
+    ): ("a stop has one load, in the column demand; rename it, or remove it to plan without it"),
 }
 
 
@@ -48,12 +66,15 @@ def count_fields(cells: Sequence[object]) -> int:
     return len({field_of(cell) for cell in cells} - {None})
 
 
-def refuse_unsupported(heading: object) -> None:
-    for feature, pattern in _UNSUPPORTED.items():
+def may_set_limit(heading: object) -> bool:
+    return any(pattern.fullmatch(simplified(heading)) for pattern in _REFUSED)
+
+
+def refuse_unread_limit(heading: object) -> None:
+    """Call this for a column that is not read."""
+    for pattern, advice in _REFUSED.items():
         if pattern.fullmatch(simplified(heading)):
-            raise InputError(
-                f"{quoted(heading)}: {feature} are not supported; remove or rename it to plan without them"
-            )
+            raise InputError(f"{quoted(heading)}: {advice}")
 
 
 def assign_fields(headings: Sequence[object]) -> dict[str, int]:
@@ -77,6 +98,10 @@ def assign_fields(headings: Sequence[object]) -> dict[str, int]:
             )
     if "x" in found and "lat" in found:
         raise InputError("there are both x/y and lat/lon columns; rename the pair that is not to be used")
+    if "window" in found and found.keys() & {"opens", "closes"}:
+        raise InputError(
+            f"{quoted(headings[found['window']])} stands beside opens or closes: {SEVERAL_WINDOWS}"
+        )
     if "reward" not in found:
         raise InputError("there is no reward column (also known as score, profit or prize)")
     return found

@@ -5,7 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,13 @@ from top.formats.files import write_atomically
 from top.formats.text import fault
 from top.problem.errors import quoted
 from top.problem.instance import Instance
+from top.problem.itinerary import itineraries
 from top.problem.result import Result, plain
 
 Plans = Sequence[tuple[Instance, Result]]
 _COLUMNS = ("instance", "vehicle", "position", "id", "status", "arrival", "service", "reward", "units")
+#: These follow if any instance has constraints.
+_FURTHER = ("waiting", "start", "opens", "closes", "demand", "load", "obstacle")
 
 
 def check_export(path: Path, instances: Iterable[Instance]) -> None:
@@ -35,8 +40,9 @@ def write_export(path: Path, plans: Plans) -> None:
     if path.suffix.lower() == ".json":
         text = "".join(json.dumps(result.to_dict()) + "\n" for _, result in plans)
     elif path.suffix.lower() == ".csv":
-        rows = [[visit[key] for key in _COLUMNS] for plan in plans for _, visit in _visits(*plan)]
-        text = csv_text([_COLUMNS, *rows])
+        columns = _COLUMNS + (_FURTHER if any(instance.constrained for instance, _ in plans) else ())
+        rows = [[visit.get(key) for key in columns] for plan in plans for _, visit in _visits(*plan)]
+        text = csv_text([columns, *rows])
     else:
         features = [feature for plan in plans for feature in _features(*plan)]
         text = json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
@@ -61,37 +67,34 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
 
 def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each row of the plan, with its position in the instance."""
+    for name, _, _, steps in itineraries(instance, result):
+        for position, step in enumerate(steps):
+            cells = _cells(instance, result, step.row, step.role)
+            cells |= {"vehicle": name, "position": position, "arrival": step.arrival}
+            if instance.constrained:
+                cells |= {"waiting": step.waiting, "start": step.start, "load": step.load}
+            yield step.row, cells
+    obstacles = dict(zip_longest(result.unreachable, result.obstacles or []))
+    for stop, row in zip(result.skipped, instance.rows_of(result.skipped), strict=True):
+        cells = _cells(instance, result, row, "unreachable" if stop in obstacles else "skipped")
+        yield row, cells | ({"obstacle": obstacles.get(stop)} if instance.constrained else {})
 
-    def visit(row: Any, status: str, *where: Any) -> tuple[int, dict[str, Any]]:
-        vehicle, position, arrival = where or (None, None, None)
-        amounts = (
-            (0, 0)
-            if status in ("start", "end")
-            else (float(instance.service[row]), float(instance.rewards[row]))
-        )
-        cells = (
-            result.instance,
-            vehicle,
-            position,
-            instance.ids[row],
-            status,
-            arrival,
-            *amounts,
-            result.units,
-        )
-        return row, dict(zip(_COLUMNS, cells, strict=True))
 
-    for vehicle, (route, times, length) in enumerate(
-        zip(result.routes, result.arrivals, result.lengths, strict=True), 1
-    ):
-        yield visit(instance.start_row, "start", vehicle, 0, 0)
-        for position, (stop, arrival) in enumerate(zip(route, times, strict=True), 1):
-            yield visit(instance.row_of(stop), "visited", vehicle, position, arrival)
-        if instance.end_row is not None:
-            yield visit(instance.end_row, "end", vehicle, len(route) + 1, length)
-    unreachable = set(result.unreachable)
-    for stop in result.skipped:
-        yield visit(instance.row_of(stop), "unreachable" if stop in unreachable else "skipped")
+def _cells(instance: Instance, result: Result, row: int, status: str) -> dict[str, Any]:
+    """Those that do not depend on the routes, and None in the others."""
+    is_stop = row not in instance.depots
+    cells: dict[str, Any] = dict.fromkeys(_COLUMNS + (_FURTHER if instance.constrained else ()))
+    cells |= {"instance": result.instance, "id": instance.ids[row], "status": status, "units": result.units}
+    cells |= {
+        "service": is_stop * float(instance.service[row]),
+        "reward": is_stop * float(instance.rewards[row]),
+    }
+    if instance.timed:
+        opens, closes = (float(times[row]) for times in instance.windows)
+        cells |= {"opens": opens or None, "closes": closes if closes < math.inf else None}
+    if instance.demand is not None:
+        cells["demand"] = is_stop * float(instance.demand[row])
+    return cells
 
 
 def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
@@ -102,10 +105,9 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
             "properties": plain(properties),
         }
 
-    visits = list(_visits(instance, result))
     lon_lat = instance.coordinates[:, ::-1].tolist()
-    for vehicle, (route, length) in enumerate(zip(result.routes, result.lengths, strict=True), 1):
-        line = [lon_lat[row] for row, visit in visits if visit["vehicle"] == vehicle]
+    for (vehicle, _, length, steps), route in zip(itineraries(instance, result), result.routes, strict=True):
+        line = [lon_lat[step.row] for step in steps]
         about = {
             "instance": result.instance,
             "vehicle": vehicle,
@@ -114,5 +116,5 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
             "units": result.units,
         }
         yield feature("LineString", line, about)
-    for row, visit in visits:
+    for row, visit in _visits(instance, result):
         yield feature("Point", lon_lat[row], visit)

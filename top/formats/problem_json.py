@@ -4,30 +4,42 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from top.formats.columns import refuse_unsupported, simplified
+from top.formats.columns import simplified
 from top.formats.table import Draft, parse_records
 from top.formats.text import fault, parse_json
-from top.problem.errors import InputError, quoted
+from top.problem.errors import quoted
 
-_KEYS = ("vehicles", "budget", "start", "end", "open", "speed", "tolerance", "matrix", "name")
+_KEYS: tuple[str, ...] = (
+    "vehicles",
+    "budget",
+    "start",
+    "end",
+    "open",
+    "speed",
+    "tolerance",
+    "matrix",
+    "name",
+)
+_KEYS += ("departs", "capacity", "max_stops", "finish_by_close")
 _REMARKS = ("comment", "description", "notes", "units", "format", "schema", "source")
+
+
+def _key(key: str) -> str:
+    return next((known for known in _KEYS if simplified(known) == simplified(key)), simplified(key))
 
 
 def parse_problem(text: str, path: Path) -> Draft:
     data = parse_json(text, path)
-    given = (
-        {simplified(key): value for key, value in data.items()} if isinstance(data, dict) else {"stops": data}
-    )
+    given = {_key(key): value for key, value in data.items()} if isinstance(data, dict) else {"stops": data}
     if not isinstance(given.get("stops"), list):
         raise fault(path, None, 'a problem needs "stops", a list of objects')
     for key in given.keys() - {"stops", *_KEYS, *_REMARKS}:
-        try:
-            refuse_unsupported(key)
-        except InputError as error:
-            raise fault(path, None, error) from None
         raise fault(path, None, f"unknown key {quoted(key)}; the keys are stops, {', '.join(_KEYS)}")
-    if not isinstance(given.get("open", False), bool) or not isinstance(given.get("name", ""), str):
-        raise fault(path, None, '"open" must be true or false, and "name" must be text')
+    for key in ("open", "finish_by_close"):
+        if not isinstance(given.get(key, False), bool):
+            raise fault(path, None, f'"{key}" must be true or false')
+    if not isinstance(given.get("name", ""), str):
+        raise fault(path, None, '"name" must be text')
     if not isinstance(rows := given.get("matrix", []) or [], list) or not all(
         isinstance(r, list) for r in rows
     ):

@@ -14,9 +14,9 @@ from top.formats.sheet import read_sheet
 from top.formats.text import decode, fault, parse_json, read_bytes
 from top.formats.tsplib import is_tsplib, parse_tour
 from top.problem.errors import InputError, quoted
-from top.problem.instance import Id, amount
 from top.problem.limits import MAX_COLUMNS, MAX_TABLE_BYTES
 from top.problem.result import FORMAT, Result
+from top.problem.values import Id, amount
 
 MAX_PROOF_BYTES = 50_000_000
 MAX_CLAIMS = 100_000
@@ -39,6 +39,7 @@ class Solution(NamedTuple):
     routes: list[list[Id]]
     reward: float | None
     lengths: list[float] | None
+    vehicles: list[Id] | None
 
 
 def read_object(path: Path, name: str) -> Any:
@@ -64,19 +65,23 @@ def as_solution(given: Any, name: str) -> Solution:
         except InputError as error:
             raise fault(given, None, error) from None
     if isinstance(given, Result):
-        return Solution(given.routes, given.reward, given.lengths)
+        return Solution(given.routes, given.reward, given.lengths, given.vehicles)
     data = given if isinstance(given, Mapping) else {"routes": given}
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(f"format {quoted(data['format'])} is not known to this version of top")
-    routes, reward, lengths = (_listed(data.get(key)) for key in ("routes", "reward", "lengths"))
+    routes, reward, lengths, vehicles = (_listed(data.get(key)) for key in Solution._fields)
     if not isinstance(routes, list) or not all(isinstance(_listed(route), list) for route in routes):
         raise InputError('a solution needs "routes": a list of stop ids for each vehicle')
-    routes = [[_stop(stop) for stop in _listed(route)] for route in routes]
+    routes = [[_id(stop, "stop") for stop in _listed(route)] for route in routes]
     if not (reward is None or _is_figure(reward)):
         raise InputError(f"the reward must be a number, not {quoted(reward)}")
     if not (lengths is None or (isinstance(lengths, list) and all(map(_is_figure, lengths)))):
         raise InputError(f"the lengths must be a list of numbers, not {quoted(lengths)}")
-    return Solution(routes, reward, lengths)
+    if isinstance(vehicles, Integral):  # their number, as in a problem
+        vehicles = None
+    if not (vehicles is None or isinstance(vehicles, list)):
+        raise InputError(f"the vehicles must be a list of ids, not {quoted(vehicles)}")
+    return Solution(routes, reward, lengths, vehicles and [_id(name, "vehicle") for name in vehicles])
 
 
 def _listed(value: Any) -> Any:
@@ -93,14 +98,14 @@ def _is_figure(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300  # type: ignore[operator]
 
 
-def _stop(stop: Any) -> Id:
-    if isinstance(stop, str):
-        return stop
-    if (isinstance(stop, Integral) and not isinstance(stop, bool)) or (
-        isinstance(stop, float) and stop.is_integer()
+def _id(name: Any, of: str) -> Id:
+    if isinstance(name, str):
+        return name
+    if (isinstance(name, Integral) and not isinstance(name, bool)) or (
+        isinstance(name, float) and name.is_integer()
     ):
-        return int(stop)
-    raise InputError(f"a stop id must be text or a whole number, not {quoted(stop)}")
+        return int(name)
+    raise InputError(f"a {of} id must be text or a whole number, not {quoted(name)}")
 
 
 def instance_key(name: object) -> str:

@@ -5,17 +5,17 @@ from __future__ import annotations
 import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from top.formats import columns
+from top.formats import columns, times
 from top.formats.numbers import Numbers
 from top.formats.sheet import read_sheet
 from top.formats.text import fault
-from top.problem.errors import InputError, RowError, quoted
+from top.problem.errors import InputError, RowError, VehicleError, quoted
 from top.problem.limits import MAX_COLUMNS, MAX_NODES
 
 log = logging.getLogger("top")
@@ -31,6 +31,10 @@ class Draft:
     fields: dict[str, Any]
     places: Sequence[str] = ()
     unrewarded: Sequence[int] = ()  # rows with an empty reward, which only a start or end may have
+    clocked: bool = False  # whether windows were given as clock times
+    clocked_departures: bool = False
+    truncated: bool = False  # whether the layout's legs are cut down to some decimals
+    vehicle_places: Sequence[str] = ()  # the file and line of each entry of a fleet
 
 
 def parse_table(content: bytes | str, path: Path, decimal: str | None) -> Draft:
@@ -54,8 +58,8 @@ def parse_table(content: bytes | str, path: Path, decimal: str | None) -> Draft:
     return draft
 
 
-def parse_records(table: Any, source: object, *, sparse: bool = False) -> Draft:
-    """Read a data frame, a mapping of columns or a sequence of mappings. If `sparse`, no reward means 0."""
+def as_records(table: Any, source: object) -> list[Any]:
+    """The rows of a data frame, a mapping of columns or a sequence of mappings."""
     if hasattr(table, "to_dicts"):  # polars
         table = table.to_dicts()
     elif hasattr(table, "isna"):  # pandas
@@ -70,7 +74,12 @@ def parse_records(table: Any, source: object, *, sparse: bool = False) -> Draft:
             table = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
         except (TypeError, ValueError):
             raise fault(source, None, "the columns must be lists of one length") from None
-    records = list(table) if isinstance(table, Iterable) else [table]
+    return list(table) if isinstance(table, Iterable) else [table]
+
+
+def parse_records(table: Any, source: object, *, sparse: bool = False) -> Draft:
+    """Read whatever `as_records` takes. If `sparse`, no reward means 0."""
+    records = as_records(table, source)
     if len(records) > MAX_NODES:
         raise fault(source, None, f"{len(records):,} stops are more than the limit of {MAX_NODES:,}")
     headings: dict[str, object] = {}
@@ -86,7 +95,7 @@ def parse_records(table: Any, source: object, *, sparse: bool = False) -> Draft:
     rows = [[record.get(key, "") for key in headings] for record in folded]
     places = ["the stops", *(f"stop {number}" for number in range(1, len(rows) + 1))]
     draft = _draft(source, list(headings.values()), rows, places, ".", None)
-    return Draft(source, draft.fields, draft.places) if sparse else draft
+    return replace(draft, unrewarded=()) if sparse else draft
 
 
 def _cell(cell: Any) -> Any:
@@ -107,9 +116,12 @@ def _draft(
         raise fault(f"{source}, {places[0]}", None, "there are no stops")
     try:
         filled = [k for k in range(len(headings)) if any(row[k] != "" for row in rows)]
-        for k in filled:
-            columns.refuse_unsupported(headings[k])
         found = columns.assign_fields(headings)
+        for k in filled:
+            if k not in found.values() and all(times.is_range(row[k]) for row in rows if row[k] != ""):
+                _take_as_window(found, k, headings)
+            if k not in found.values():
+                columns.refuse_unread_limit(headings[k])
     except InputError as error:
         raise fault(f"{source}, {places[0]}", None, error) from None
     if unused := [quoted(headings[k]) for k in filled if k not in found.values()]:
@@ -118,15 +130,18 @@ def _draft(
         log.warning("%s: service times are not converted: they must be in the budget's units", source)
     numeric = [found[name] for name in found if name not in ("id", "required")]
     numbers = Numbers((row[k] for row in rows for k in numeric), usual, decimal)
+    clock = times.Times(numbers)
 
     def read(name: str, cell: Any) -> Any:
         if name == "id":
             return as_id(cell)
         if name == "required":
-            if str(cell).strip().casefold() not in _YES | _NO:
-                raise InputError(f"required must be yes or no, not {quoted(cell)}")
-            return str(cell).strip().casefold() in _YES
-        if cell == "" and name in ("reward", "service"):
+            return as_flag(cell, name)
+        if name == "window":
+            return clock.window(cell)
+        if name in ("opens", "closes"):
+            return clock.time(cell, name)
+        if cell == "" and name in ("reward", "service", "demand"):
             return 0.0
         return numbers.read(cell, name, small=name in ("lat", "lon"))
 
@@ -137,16 +152,35 @@ def _draft(
                 values[name].append(read(name, row[k]))
         except InputError as error:
             raise fault(f"{source}, {place}", None, error) from None
+    if "window" in values:
+        values["opens"], values["closes"] = map(list, zip(*values["window"], strict=True))
     axes = [values[name] for name in ("x", "y", "lat", "lon") if name in values]
     fields = {
         "rewards": values["reward"],
         "ids": values.get("id"),
         "service": values.get("service"),
         "required": values.get("required"),
+        "opens": values.get("opens"),
+        "closes": values.get("closes"),
+        "demand": values.get("demand"),
         "coordinates": list(zip(*axes, strict=True)) or None,
         "geographic": "lat" in values,
     }
-    return Draft(source, fields, places[1:], [k for k, row in enumerate(rows) if row[found["reward"]] == ""])
+    unrewarded = [k for k, row in enumerate(rows) if row[found["reward"]] == ""]
+    return Draft(source, fields, places[1:], unrewarded, clock.clocked)
+
+
+def _take_as_window(found: dict[str, int], column: int, headings: list[Any]) -> None:
+    """A column of ranges such as 09:00-17:00 holds windows, whatever its heading."""
+    if found.keys() & {"window", "opens", "closes"}:
+        raise InputError(f"{quoted(headings[column])}: {columns.SEVERAL_WINDOWS}")
+    found["window"] = column
+
+
+def as_flag(cell: Any, what: str) -> bool:
+    if (word := str(cell).strip().casefold()) not in _YES | _NO:
+        raise InputError(f"{what} must be yes or no, not {quoted(cell)}")
+    return word in _YES
 
 
 def as_id(cell: Any) -> Any:
@@ -162,4 +196,6 @@ def locate(draft: Draft, error: InputError) -> InputError:
     """Say which file, and which line of it, an instance's fault comes from."""
     if isinstance(error, RowError) and error.row < len(draft.places):
         return fault(f"{draft.source}, {draft.places[error.row]}", None, error.cause)
+    if isinstance(error, VehicleError) and error.position < len(draft.vehicle_places):
+        return fault(draft.vehicle_places[error.position], None, error.cause)
     return fault(draft.source, None, error)

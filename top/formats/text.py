@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import io
 import json
 import logging
 import re
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from top.problem.errors import InputError, quoted
 from top.problem.limits import MAX_FILE_BYTES, MAX_JSON_DEPTH
 
 log = logging.getLogger("top")
+_MOST_WORDS = 200
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -70,6 +73,12 @@ def _guess(data: bytes, path: Path) -> str:
             )
         return "cp1252"
     return "utf-8"
+
+
+def word_rows(text: str, most: int) -> list[tuple[int, list[str]]]:
+    """The first so many lines that are not empty, each with its number and its words."""
+    rows = ((number, line.split(maxsplit=_MOST_WORDS)) for number, line in enumerate(io.StringIO(text), 1))
+    return list(islice((row for row in rows if row[1]), most))
 
 
 def parse_json(text: str, path: Path, first_line: int = 1, depth: int = MAX_JSON_DEPTH) -> Any:

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from top.formats.columns import refuse_unsupported
+from top.formats.columns import may_set_limit
 from top.formats.table import Draft
 from top.formats.text import fault
 from top.problem.errors import InputError, quoted
-from top.problem.instance import amount, whole
 from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_FILE_NODES, MAX_NODES
 from top.problem.rounded import RULES, RoundedMatrix
+from top.problem.values import amount, whole
 
 _TRIANGLES = {  # by columns, a triangle lists what the other one lists by rows
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (np.triu_indices, 1)),
@@ -51,15 +51,15 @@ class _File:
             try:
                 if key == "EOF":
                     break
+                if (colon or key.endswith("_SECTION")) and may_set_limit(key):
+                    raise InputError(f"{quoted(key)}: windows and loads are not supported in this layout")
                 if key.endswith("_SECTION"):
-                    refuse_unsupported(key)
                     if key == "EDGE_WEIGHT_SECTION":
                         self._refuse_large_matrix()
                     if key.removesuffix("_SECTION") not in _SECTIONS:
                         raise InputError(f"{quoted(key)} is not supported")
                     section, self.lines[key] = self.sections.setdefault(key, []), line
                 elif colon:
-                    refuse_unsupported(key)
                     self.keys[key], self.lines[key], section = value, line, None
                     if key == "DIMENSION":
                         whole(_number(value), key, 1, MAX_NODES)

@@ -31,6 +31,18 @@ class RowError(InputError):
         return f"row {self.row + 1}: {self.cause}"
 
 
+class VehicleError(InputError):
+    """A fault in one entry of a fleet, which a reader can trace to a line of its file."""
+
+    def __init__(self, position: int, cause: str) -> None:
+        super().__init__(position, cause)
+        self.position = position
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"vehicle {self.position + 1}: {self.cause}"
+
+
 def quoted(value: object) -> str:
     """Quote a user's value for a message: on one line, and short."""
     text = repr(value)

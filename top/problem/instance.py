@@ -9,16 +9,27 @@ import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from top.problem.errors import InputError, RowError, quoted
-from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES, MAX_VEHICLES
+from top.problem.fleet import Vehicle, checked_fleet, limits_of
+from top.problem.limits import MAX_MAGNITUDE, MAX_VEHICLES
 from top.problem.rounded import RoundedMatrix
+from top.problem.times import show_time
+from top.problem.values import (
+    Id,
+    amount,
+    amounts,
+    flags,
+    optional_amounts,
+    points,
+    travel_matrix,
+    unique_ids,
+    whole,
+)
 
-Id = int | str
 EARTH_RADIUS_KM = 6371.0088
 #: Up to this many nodes, a checksum covers the cells of a rounded matrix; above, its rule and points.
 _SPELLED_OUT_NODES = 3_000
@@ -33,7 +44,10 @@ class Instance:
     rewards
         What a visit collects. Those of the start and the end are not counted.
     vehicles, budget
-        How many routes there may be, and the travel and service that each may take.
+        How many routes there may be, and the travel, service and waiting that each may take. Unequal
+        vehicles are a list of mappings with any of ``id``, ``count``, ``start``, ``end`` (None: open),
+        ``budget``, ``departs``, ``capacity`` and ``max_stops``. A missing one takes the problem's value. The
+        list is kept as `fleet`, and `vehicles` is then their number.
     coordinates
         Pairs ``(x, y)``, or ``(latitude, longitude)`` in degrees if `geographic`.
     matrix
@@ -46,12 +60,23 @@ class Instance:
         route ends at its last stop.
     service, required
         The time that a visit takes, and whether it must be made.
+    opens, closes, finish_by_close
+        When a visit may start or, with `finish_by_close`, take place. None or NaN sets no limit. On a start
+        or an end, they limit when vehicles leave and return.
+    departs
+        When the budget begins. Default: when the start opens, or 0.
+    demand, capacity, max_stops
+        What a visit adds to a vehicle's load, the most load, and the most stops on one route.
     speed
         Distance for one unit of time. Travel is distance, or the matrix, divided by it.
     tolerance
-        How far a route may exceed the budget. Default: ``1e-9 * max(1, budget)``.
+        How far a budget, a window or a capacity may be exceeded. Default: ``1e-9 * max(1, that limit)``.
     base_reward
         Added to every solution's reward, as OPLib does with the depot's score.
+    unit
+        What travel is measured in, such as ``hours``, where that does not follow from the rest.
+    notes
+        What a reader guessed or converted. Results repeat them.
 
     Raises
     ------
@@ -60,8 +85,8 @@ class Instance:
     """
 
     rewards: Any
-    vehicles: int
-    budget: float
+    vehicles: Any
+    budget: Any = None
     _: KW_ONLY
     coordinates: Any = None
     matrix: Any = None
@@ -76,9 +101,19 @@ class Instance:
     tolerance: float | None = None
     base_reward: float = 0.0
     name: str = "instance"
+    opens: Any = None
+    closes: Any = None
+    finish_by_close: bool = False
+    departs: float | None = None
+    demand: Any = None
+    capacity: float | None = None
+    max_stops: int | None = None
+    fleet: Any = None
+    unit: str | None = None
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        rewards = _amounts(self.rewards, "reward", None)
+        rewards = amounts(self.rewards, "reward", None)
         size = len(rewards)
         if self.coordinates is None and self.matrix is None:
             raise InputError("the stops need coordinates or a travel matrix")
@@ -86,17 +121,22 @@ class Instance:
             raise InputError("open routes have no end: give one or the other")
         clean = {
             "rewards": rewards,
-            "vehicles": whole(self.vehicles, "vehicles", 1, MAX_VEHICLES),
-            "budget": amount(self.budget, "the budget"),
-            "ids": _ids(self.ids, size),
-            "coordinates": _coordinates(self.coordinates, size, self.geographic),
-            "matrix": _matrix(self.matrix, size),
-            "service": _amounts(np.zeros(size) if self.service is None else self.service, "service", size),
-            "required": _flags(self.required, size),
+            "ids": unique_ids(self.ids, size),
+            "coordinates": points(self.coordinates, size, self.geographic),
+            "matrix": travel_matrix(self.matrix, size),
+            "service": amounts(np.zeros(size) if self.service is None else self.service, "service", size),
+            "required": flags(self.required, size),
             "speed": None if self.speed is None else amount(self.speed, "the speed"),
             "tolerance": None if self.tolerance is None else amount(self.tolerance, "the tolerance"),
             "base_reward": amount(self.base_reward, "the base reward"),
+            "opens": optional_amounts(self.opens, "opens", size, 0.0),
+            "closes": optional_amounts(self.closes, "closes", size, math.inf),
+            "demand": optional_amounts(self.demand, "demand", size, 0.0),
+            "finish_by_close": bool(self.finish_by_close),
+            "notes": tuple(self.notes),
         }
+        clean |= limits_of({key: getattr(self, key) for key in ("departs", "capacity", "max_stops")})
+        clean |= self._checked_vehicles()
         for field, value in clean.items():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
@@ -106,6 +146,26 @@ class Instance:
         for role, stop in (("start", self.start), ("end", self.end)):
             if stop is not None and self.row_of(stop) is None:
                 raise InputError(f"the {role} {quoted(stop)} is not the id of any row")
+        if self.timed and self.units == "km":
+            raise InputError("windows are times, but travel is in kilometres: give --speed, in km/h")
+        opens, closes = self.windows
+        for row in np.flatnonzero(closes < opens)[:1]:
+            shown = (show_time(times[row], self.units) for times in (closes, opens))
+            raise RowError(int(row), "the window closes at {}, before it opens at {}".format(*shown))
+        _ = self.vehicle_types  # an unknown start or end shows here
+
+    def _checked_vehicles(self) -> dict[str, Any]:
+        """The fields `vehicles`, `fleet` and `budget`."""
+        listed = isinstance(self.vehicles, list | tuple)
+        if not listed and self.fleet is None:
+            count = whole(self.vehicles, "vehicles", 1, MAX_VEHICLES)
+            return {"vehicles": count, "budget": amount(self.budget, "the budget")}
+        fleet = checked_fleet(self.vehicles if listed else self.fleet, has_budget=self.budget is not None)
+        count = whole(sum(vehicle["count"] for vehicle in fleet), "vehicles", 1, MAX_VEHICLES)
+        if not listed and self.vehicles != count:
+            raise InputError(f"vehicles is {quoted(self.vehicles)}, but the fleet has {count}")
+        budget = max(vehicle["budget"] for vehicle in fleet) if self.budget is None else self.budget
+        return {"vehicles": count, "fleet": fleet, "budget": amount(budget, "the budget")}
 
     def __repr__(self) -> str:
         return (
@@ -115,13 +175,58 @@ class Instance:
 
     def replace(self, **changes: Any) -> Instance:
         """Return a copy with some fields changed, such as ``replace(vehicles=3)``."""
+        if "vehicles" in changes:
+            changes = {"fleet": None} | changes
         return dataclasses.replace(self, **changes)
+
+    def tolerated(self, limit: Any) -> Any:
+        """The most that obeys a budget, a closing time or a capacity, or each of an array of them.
+
+        Every solver, bound and check takes the rule from here.
+        """
+        return limit + (1e-9 * np.maximum(1.0, limit) if self.tolerance is None else self.tolerance)
 
     @property
     def limit(self) -> float:
-        """The longest route that fits. Every solver, bound and check takes the rule from here."""
-        slack = 1e-9 * max(1.0, self.budget) if self.tolerance is None else self.tolerance
-        return self.budget + slack
+        """The longest route that fits the problem's budget."""
+        return float(self.tolerated(self.budget))
+
+    @cached_property
+    def windows(self) -> tuple[np.ndarray, np.ndarray]:
+        """When each node opens and closes: 0 and infinity where nothing was given."""
+        size = len(self.ids)
+        opens = np.zeros(size) if self.opens is None else self.opens
+        return opens, np.full(size, math.inf) if self.closes is None else self.closes
+
+    @property
+    def timed(self) -> bool:
+        """Whether any node has a window."""
+        return self.opens is not None or self.closes is not None
+
+    @property
+    def constrained(self) -> bool:
+        """Whether it has windows, a departure time, loads, a cap on stops or a list of vehicles."""
+        others = (self.departs, self.demand, self.capacity, self.max_stops, self.fleet)
+        return self.timed or any(field is not None for field in others)
+
+    @cached_property
+    def vehicle_types(self) -> tuple[Vehicle, ...]:
+        """Each entry of the fleet, or the one for equal vehicles, with the problem's values filled in."""
+        fleet = self.fleet or [{"id": None, "count": self.vehicles}]
+        return tuple(Vehicle.of(self, given, position) for position, given in enumerate(fleet))
+
+    def vehicle(self, name: object) -> Vehicle | None:
+        """The entry of the fleet with this id, or None."""
+        return self._vehicles.get(str(name))
+
+    @cached_property
+    def _vehicles(self) -> dict[str, Vehicle]:
+        return {str(vehicle.id): vehicle for vehicle in self.vehicle_types if vehicle.id is not None}
+
+    @property
+    def equal_vehicles(self) -> bool:
+        """Whether it makes no difference which vehicle drives a route."""
+        return len({vehicle.terms for vehicle in self.vehicle_types}) == 1
 
     def row_of(self, stop: object) -> int | None:
         """Return the position of an id, or None. The integer 7 and the text "7" are one id; "007" is not."""
@@ -137,25 +242,33 @@ class Instance:
 
     @property
     def start_row(self) -> int:
-        """The position of the start."""
+        """The position of the start, for vehicles that have none of their own."""
         return 0 if self.start is None else self._rows[str(self.start)]
 
     @property
     def end_row(self) -> int | None:
-        """The position of the end; None for open routes."""
+        """The position of the end, likewise; None for open routes."""
         if self.open:
             return None
         return self.start_row if self.end is None else self._rows[str(self.end)]
 
     @cached_property
+    def depots(self) -> frozenset[int]:
+        """The positions of all vehicles' starts and ends."""
+        rows = (row for vehicle in self.vehicle_types for row in (vehicle.start_row, vehicle.end_row))
+        return frozenset(row for row in rows if row is not None)
+
+    @cached_property
     def stops(self) -> list[int]:
-        """The positions of all nodes but the start and the end."""
-        depots = (self.start_row, self.end_row)
+        """The positions of all other nodes."""
+        depots = self.depots
         return [row for row in range(len(self.ids)) if row not in depots]
 
     @property
     def units(self) -> str:
         """What the budget, lengths and arrival times are measured in."""
+        if self.unit:
+            return self.unit
         if self.matrix is not None:
             return "matrix units" if self.speed is None else "matrix units / speed"
         if self.geographic:
@@ -170,109 +283,12 @@ class Instance:
         travel = self.coordinates if self.matrix is None else self.matrix
         if isinstance(travel, RoundedMatrix) and len(travel) > _SPELLED_OUT_NODES:
             head, travel = [*head, travel.rule], travel.points
+        arrays = [self.rewards, self.service, self.required, travel]
+        if self.constrained:
+            fleet = [[str(vehicle.id), vehicle.count, *vehicle.terms] for vehicle in self.vehicle_types]
+            head = [*head, self.finish_by_close and self.closes is not None, fleet]
+            arrays += [*self.windows, np.zeros(0) if self.demand is None else self.demand]
         digest = hashlib.sha256(json.dumps([head, list(self._rows)]).encode())
-        for array in (self.rewards, self.service, self.required, travel):
+        for array in arrays:
             digest.update((array + 0.0).astype("<f8").tobytes())  # adding 0.0 turns -0.0 into 0.0
         return digest.hexdigest()
-
-
-def amount(value: object, what: str) -> float:
-    """Return `value` as a finite float of at least 0, or raise `InputError`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise InputError(f"{what} must be a number, not {quoted(value)}")
-    if value < 0:
-        raise InputError(f"{what} must not be negative, but is {quoted(value)}")
-    if not value <= MAX_MAGNITUDE:
-        raise InputError(f"{what} must be at most {MAX_MAGNITUDE:g}, but is {quoted(value)}")
-    return float(value) + 0.0
-
-
-def whole(value: object, what: str, least: int, most: float = math.inf) -> int:
-    """Return `value` as an integer within the range, or raise `InputError`."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
-        raise InputError(f"{what} must be a whole number {span}, not {quoted(value)}")
-    return int(value)
-
-
-def _floats(values: Any, what: str) -> np.ndarray:
-    try:
-        if len(values) > MAX_NODES:
-            raise InputError(f"{len(values):,} nodes are more than the limit of {MAX_NODES:,}")
-        return np.array(values, dtype=np.float64)
-    except InputError:
-        raise
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{what} must be an array of numbers with rows of one length") from None
-
-
-def _amounts(values: Any, what: str, size: int | None) -> np.ndarray:
-    array = _floats(values, what)
-    if array.ndim != 1 or not len(array) or size not in (None, len(array)):
-        raise InputError(f"there must be one {what} value for each node, and at least one node")
-    for row in np.flatnonzero(~((array >= 0) & (array <= MAX_MAGNITUDE)))[:1]:
-        raise RowError(int(row), f"{what} must be a number from 0 to {MAX_MAGNITUDE:g}, not {array[row]:g}")
-    return array
-
-
-def _flags(values: Any, size: int) -> np.ndarray:
-    array = np.zeros(size) if values is None else _floats(values, "required")
-    if array.shape != (size,) or not np.isin(array, (0, 1)).all():
-        raise InputError("required must hold True or False for each node")
-    return array.astype(bool)
-
-
-def _ids(values: Any, size: int) -> tuple[Id, ...]:
-    if values is None:
-        return tuple(range(size))
-    if not hasattr(values, "__len__") or len(values) != size:
-        raise InputError(f"there must be one id for each of the {size} nodes")
-    ids: dict[str, Id] = {}
-    for row, value in enumerate(values):
-        if isinstance(value, bool) or not isinstance(value, str | Integral) or value == "":
-            raise RowError(row, f"an id must be text or a whole number, not {quoted(value)}")
-        if any("\ud800" <= letter <= "\udfff" for letter in str(value)):
-            raise RowError(row, f"the id {quoted(value)} is not valid Unicode")
-        if str(value) in ids:
-            raise RowError(row, f"duplicate id {quoted(value)}")
-        ids[str(value)] = str(value) if isinstance(value, str) else int(value)
-    return tuple(ids.values())
-
-
-def _coordinates(values: Any, size: int, geographic: bool) -> np.ndarray | None:
-    if values is None:
-        return None
-    array = _floats(values, "coordinates")
-    if array.shape != (size, 2):
-        raise InputError(f"there must be one pair of coordinates for each of the {size} nodes")
-    axes = {"latitude": 90.0, "longitude": 180.0} if geographic else dict.fromkeys("xy", MAX_MAGNITUDE)
-    for column, (axis, most) in zip(array.T, axes.items(), strict=True):
-        for row in np.flatnonzero(~(np.abs(column) <= most))[:1]:
-            raise RowError(int(row), f"{axis} {column[row]:g} is not between {-most:g} and {most:g}")
-    return array
-
-
-def _matrix(values: Any, size: int) -> np.ndarray | RoundedMatrix | None:
-    if values is None or (isinstance(values, RoundedMatrix) and len(values) == size):
-        return values
-    if size > MAX_MATRIX_NODES:
-        raise InputError(f"with a matrix, {size:,} nodes are more than the limit of {MAX_MATRIX_NODES:,}")
-    if isinstance(values, list | tuple):
-        if len(values) != size:
-            raise InputError(f"the matrix has {len(values)} rows, but there are {size} nodes")
-        for row, cells in enumerate(values):
-            if not hasattr(cells, "__len__") or len(cells) != size:
-                raise InputError(f"matrix row {row + 1} must have {size} cells, one for each node")
-        values = [[math.inf if cell is None else cell for cell in cells] for cells in values]
-    array = _floats(values, "the matrix")
-    if array.shape != (size, size):
-        raise InputError(f"the matrix has shape {array.shape}, but there are {size} nodes")
-    np.fill_diagonal(array, 0.0)
-    for row, column in np.argwhere(~(array >= 0))[:1]:
-        raise InputError(
-            f"matrix row {row + 1}, column {column + 1}: travel must be a number of at least 0, "
-            f"not {array[row, column]:g}"
-        )
-    return array

@@ -1,175 +1,131 @@
-"""An instance as the solvers see it: one travel matrix over the stops that can be reached."""
+"""An instance as the solvers see it: the stops that can be reached, and the kinds of vehicles."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
-from top.problem.instance import EARTH_RADIUS_KM, Id, Instance
-from top.problem.limits import MAX_EDGE_STOPS
+from top.problem.fleet import Vehicle
+from top.problem.instance import Instance
+from top.problem.kind import Kind, Load, Referee
 from top.problem.rounded import RoundedMatrix
-from top.problem.space import Space, space_of
+from top.problem.seating import seat
+from top.problem.travel import ROUNDING, NearestDepots, Travel
+from top.problem.values import Id
 
 Route = tuple[int, ...]
-#: Says whether a route through these rows of the instance is within the budget.
-Referee = Callable[[Instance, list[int]], bool]
 
-#: Sums of the same legs, or rewards, in another order differ by less than this share of their total.
-ROUNDING = 1e-12
 #: Where rewards have no useful common divisor, a gap below this share of their sum counts as closed.
 CLOSED_GAP = 1e-9
-_METRIC_TEST_NODES = 400
-_BLOCK = 256
+_METRIC_TEST_TRAVELS = 8
 
 
 class Network:
-    """Node 0 is the start, node ``size - 1`` the end, and the nodes between them are stops.
+    """Nodes are numbered as in `Travel`. Routes do not name their vehicles: `seats` finds some for them.
 
-    A leg includes the service at its head. For open routes the end is at distance 0 from everywhere.
-
-    The `referee` is the validator. It adds legs up in its own way, so it decides on every route that is
-    within rounding of the limit. Without one, the sums made here decide.
+    The network's own travel and limits allow whatever some kind does: the nearest start and end, the longest
+    budget, no windows and no loads. So a bound on them holds for all kinds.
     """
 
     def __init__(self, instance: Instance, referee: Referee | None = None) -> None:
-        self.instance, self.limit, self._referee = instance, instance.limit, referee
-        doubt = _length_rounding(instance)
-        #: What a bound must allow, so that no rounding hides a route that fits.
-        self.loose_limit = self.limit + doubt
-        #: A route no longer than this fits, however its legs are added up.
-        self.safe_limit = max(0.0, self.limit - doubt)
-        end = instance.start_row if instance.end_row is None else instance.end_row
-        self.rows = np.array([instance.start_row, *instance.stops, end])
-        self.service: np.ndarray = self._of_stops(instance.service)
-        self.unreachable: list[int] = []
-        if not (np.add(*self._straight()) <= self.loose_limit).all():
-            self._drop_unreachable()
-        self.size = len(self.rows)
-        self.vehicles = max(1, min(instance.vehicles, self.size - 2))
-        self.rewards: np.ndarray = self._of_stops(instance.rewards)
-        self.required: np.ndarray = self._of_stops(instance.required)
+        self.instance = instance
+        #: The rows of the stops that no vehicle reaches, each with the `Kind.obstacles` in its way.
+        self.unreachable: dict[int, set[str]] = {}
+        kinds = self._within_reach(_kinds(instance, referee))
+        self.kinds = [Kind(kind.travel, kind.vehicles, referee) for kind in kinds]
+        self.travels = list(dict.fromkeys(kind.travel for kind in self.kinds))
+        self.travel = self.travels[0] if len(self.travels) == 1 else NearestDepots(self.travels)
+        self.rows, self.service, self.size = self.travel.rows, self.travel.service, self.travel.size
+        self.vehicles = sum(kind.count for kind in self.kinds)
+        self.limit = max(kind.limit for kind in self.kinds)
+        self.loose_limit = max(kind.loose_limit for kind in self.kinds)
+        self.safe_limit = max(kind.safe_limit for kind in self.kinds)
+        self.rewards = self.travel.of_stops(instance.rewards)
+        self.required = self.travel.of_stops(instance.required)
 
-    def _drop_unreachable(self) -> None:
-        keep = self.from_start + self.to_end <= self.loose_limit
-        keep[[0, -1]] = True
-        self.unreachable = self.rows[~keep].tolist()
-        self.rows, self.service = self.rows[keep], self.service[keep]
-        self._shortest_ways = self.from_start[keep], self.to_end[keep]
+    def _within_reach(self, kinds: list[Kind]) -> list[Kind]:
+        """Drop the stops that no kind reaches from their travel, and return the kinds that reach any."""
+        reached = np.array([kind.reaches(kind.travel.straight_ways()) for kind in kinds])
+        if not reached.all():
+            reached = np.array([kind.reaches(kind.travel.shortest_ways) for kind in kinds])
+        if not (kept := np.asarray(reached.any(axis=0))).all():
+            self._note_obstacles(kinds, np.flatnonzero(~kept))
+            for travel in {kind.travel for kind in kinds}:
+                travel.keep(kept)
+        return [kind for kind, nodes in zip(kinds, reached, strict=True) if nodes[1:-1].any()] or kinds[:1]
 
-    def _of_stops(self, values: np.ndarray) -> np.ndarray:
-        values = values[self.rows]
-        values[[0, -1]] = 0
-        return values
+    def _note_obstacles(self, kinds: list[Kind], nodes: np.ndarray) -> None:
+        self.unreachable = {row: set() for row in kinds[0].travel.rows[nodes].tolist()}
+        for kind in kinds:
+            blocked = kind.obstacles(kind.travel.shortest_ways)
+            names, firsts = list(blocked), np.argmax(list(blocked.values()), axis=0)[nodes]
+            for obstacles, first in zip(self.unreachable.values(), firsts.tolist(), strict=True):
+                obstacles.add(names[first])
 
-    def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """Travel and service between arrays of nodes, which broadcast against each other."""
-        instance, a, b = self.instance, self.rows[tails], self.rows[heads]
-        if instance.matrix is not None:
-            travel = instance.matrix[a, b]
-        elif instance.geographic:
-            lat_a, lon_a, lat_b, lon_b = (
-                np.radians(axis[rows]) for rows in (a, b) for axis in instance.coordinates.T
-            )
-            chord = np.sin((lat_a - lat_b) / 2) ** 2
-            chord += np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
-            travel = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
-        else:
-            x, y = instance.coordinates.T
-            travel = np.hypot(x[a] - x[b], y[a] - y[b])
-        if instance.open:
-            travel = np.where(heads == len(self.rows) - 1, 0.0, travel)
-        with np.errstate(over="ignore"):
-            return travel / (instance.speed or 1.0) + self.service[heads]
-
-    def build_matrix(self) -> np.ndarray:
-        """A new matrix of all legs, built in blocks to keep temporaries small."""
-        nodes = np.arange(len(self.rows))
-        matrix = np.empty((len(nodes), len(nodes)))
-        for first in range(0, len(nodes), _BLOCK):
-            matrix[first : first + _BLOCK] = self.legs(nodes[first : first + _BLOCK, None], nodes)
-        return matrix
+    @property
+    def plain(self) -> bool:
+        """Whether the vehicles are equal, and only their budget limits a route."""
+        return len(self.kinds) == 1 and not self.instance.timed and not self.kinds[0].loads
 
     @cached_property
+    def loads(self) -> list[list[Load]]:
+        """For each load that limits some kind, its limit for every kind: at most what all stops add up to."""
+        own = [{load.name: load for load in kind.loads} for kind in self.kinds]
+        known = {name: load for loads in own for name, load in loads.items()}
+        unlimited = {name: load._replace(limit=math.fsum(load.amounts)) for name, load in known.items()}
+        return [[loads.get(name, unlimited[name]) for loads in own] for name in sorted(known)]
+
+    @property
     def matrix(self) -> np.ndarray:
-        return self.build_matrix()
+        return self.travel.matrix
 
     @property
     def from_start(self) -> np.ndarray:
-        """No way from the start to each node is shorter."""
-        return self._shortest_ways[0]
+        """No way from a start to each node is shorter."""
+        return self.travel.shortest_ways[0]
 
     @property
     def to_end(self) -> np.ndarray:
-        """No way from each node to the end is shorter."""
-        return self._shortest_ways[1]
-
-    def _straight(self) -> tuple[np.ndarray, np.ndarray]:
-        """The legs from the start to each node, and from each to the end."""
-        nodes = np.arange(len(self.rows))
-        from_start, to_end = self.legs(nodes[:1], nodes), self.legs(nodes, nodes[-1:])
-        to_end[-1] = 0.0
-        return from_start, to_end
-
-    @cached_property
-    def _shortest_ways(self) -> tuple[np.ndarray, np.ndarray]:
-        nodes, matrix = np.arange(len(self.rows)), self.instance.matrix
-        if matrix is None:  # straight lines and great circles are shortest paths
-            return self._straight()
-        if isinstance(matrix, RoundedMatrix) and len(nodes) - 2 > MAX_EDGE_STOPS:  # not worth quadratic time
-            return np.zeros(len(nodes)), np.zeros(len(nodes))
-        from_start = _dijkstra(lambda node: self.legs(node, nodes), len(nodes), 0, nodes[-1])
-        return from_start, _dijkstra(lambda node: self.legs(nodes, node), len(nodes), nodes[-1], 0)
+        """No way from each node to an end is shorter."""
+        return self.travel.shortest_ways[1]
 
     @cached_property
     def arcs(self) -> np.ndarray:
-        """Which legs some route within the budget could use. Staying home needs no arc."""
-        usable = self.from_start[:, None] + self.matrix + self.to_end <= self.loose_limit
-        usable[:, 0] = usable[-1, :] = usable[0, -1] = False
-        np.fill_diagonal(usable, False)
-        return usable
+        """Which legs some route could use. Staying home needs no arc."""
+        return reduce(np.logical_or, (kind.arcs for kind in self.kinds))
+
+    @property
+    def arc_count(self) -> int:
+        """The arcs of all kinds."""
+        return int(sum(kind.arcs.sum() for kind in self.kinds))
 
     @cached_property
     def arcs_without_twin_cycles(self) -> np.ndarray:
-        """The arcs, but in one direction only between stops at one address, whose order is free."""
+        """The arcs, but in one direction only between stops at one address whose order is free."""
         arcs = self.arcs.copy()
         for a, b in np.argwhere(np.tril((self.matrix == 0) & (self.matrix.T == 0) & arcs, -1)):
-            arcs[a, b] = not self._same_travel(*self.rows[[a, b]])
+            arcs[a, b] = not self._interchangeable(*self.rows[[a, b]])
         return arcs
 
-    def _same_travel(self, a: int, b: int) -> bool:
-        """Whether two rows of the instance have the very same travel to and from every other."""
+    def _interchangeable(self, a: int, b: int) -> bool:
+        """Whether two rows of the instance have the same window, and travel to and from every other."""
+        if any(times[a] != times[b] for times in self.instance.windows):
+            return False
         matrix, points = self.instance.matrix, self.instance.coordinates
         if matrix is None:
             return np.array_equal(points[a], points[b])
         return np.array_equal(matrix[a], matrix[b]) and np.array_equal(matrix[:, a], matrix[:, b])
 
-    @cached_property
-    def space(self) -> Space | None:
-        return space_of(self.instance, self.rows)
-
-    @cached_property
+    @property
     def metric(self) -> bool:
         """Whether leaving a stop out is known never to lengthen a route."""
-        if self.instance.matrix is None:
-            return True
-        if self.size > _METRIC_TEST_NODES:
-            return False
-        matrix = self.matrix
-        direct = matrix[:-1, 1:] * (1 - ROUNDING)
-        return all((direct <= matrix[:-1, k, None] + matrix[k, 1:]).all() for k in range(1, self.size - 1))
-
-    @cached_property
-    def between(self) -> np.ndarray:
-        """The shortest way from each node to each other. With a matrix, it takes cubic time."""
-        between = self.matrix.copy()
-        np.fill_diagonal(between, 0.0)
-        for k in range(1, 0 if self.instance.matrix is None else self.size - 1):
-            np.minimum(between, between[:, k, None] + between[k], out=between)
-        return between
+        testable = self.instance.matrix is None or len(self.travels) <= _METRIC_TEST_TRAVELS
+        return testable and all(travel.metric for travel in self.travels)
 
     @property
     def reach_limit(self) -> float:
@@ -179,8 +135,7 @@ class Network:
     @cached_property
     def conflicts(self) -> np.ndarray:
         """Which two stops no route can visit both of, in either order and by any way."""
-        too_far = self.from_start[:, None] + self.between + self.to_end > self.reach_limit
-        conflicts = too_far & too_far.T
+        conflicts = ~reduce(np.logical_or, (kind.companions(self.travel.between) for kind in self.kinds))
         conflicts[[0, -1], :] = conflicts[:, [0, -1]] = False
         return conflicts
 
@@ -195,23 +150,24 @@ class Network:
         """Every solution's reward is a multiple of this, unless it is 0."""
         return common_divisor(self.rewards)
 
-    def length(self, route: Sequence[int]) -> float:
-        path = np.array([0, *route, self.size - 1])
-        return math.fsum(self.legs(path[:-1], path[1:]))
-
     def shorter(self, routes: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> bool:
-        ours, theirs = (sum(self.length(route) for route in group if route) for group in (routes, others))
-        return ours < theirs * (1 - 1e-9)
+        """Whether routes that fit take less travel and service than others. Waiting does not count."""
+        return self._length(routes) < self._length(others) * (1 - 1e-9)
+
+    def _length(self, routes: Iterable[Sequence[int]]) -> float:
+        driven = [route for route in routes if route]
+        kinds = [0] * len(driven) if len(self.kinds) == 1 else self.seats(driven) or []
+        return sum(
+            math.fsum(self.kinds[k].travel.along(route)) for k, route in zip(kinds, driven, strict=True)
+        )
 
     def fits(self, route: Sequence[int]) -> bool:
-        if not route:
-            return True
-        if len(set(route)) < len(route):
-            return False
-        length = self.length(route)
-        if self._referee and self.safe_limit <= length <= self.loose_limit:
-            return self._referee(self.instance, self.rows[list(route)].tolist())
-        return length <= self.limit
+        """Whether some vehicle can drive it."""
+        return any(kind.fits(route) for kind in self.kinds)
+
+    def seats(self, routes: Iterable[Sequence[int]]) -> list[int] | None:
+        """For each route with stops, the kind that drives it. None if the vehicles cannot drive them all."""
+        return seat(self.kinds, [route for route in routes if route])
 
     def reward(self, routes: Iterable[Sequence[int]]) -> float:
         return math.fsum(self.rewards[stop] for route in routes for stop in route)
@@ -225,13 +181,12 @@ class Network:
         return rest[rest > 0]
 
     def feasible(self, routes: Sequence[Sequence[int]]) -> bool:
-        """Whether the routes fit, share no stop, are few enough and visit every required stop."""
+        """Whether the vehicles can drive the routes, which share no stop and visit every required one."""
         stops = [stop for route in routes for stop in route]
         return (
-            sum(map(bool, routes)) <= self.vehicles
-            and len(set(stops)) == len(stops)
+            len(set(stops)) == len(stops)
             and self.required[stops].sum() == self.required.sum()
-            and all(map(self.fits, routes))
+            and self.seats(routes) is not None
         )
 
     def to_ids(self, routes: Iterable[Sequence[int]]) -> list[list[Id]]:
@@ -243,14 +198,14 @@ class Network:
         return [tuple(node_of[self.instance.row_of(stop)] for stop in route) for route in routes if route]
 
 
-def _length_rounding(instance: Instance) -> float:
-    """The most by which two ways of computing a route's length differ, near the limit."""
-    doubt = ROUNDING * instance.limit
-    if instance.geographic and instance.matrix is None:
-        # An angle's last digit is worth nanometres, and decimetres between opposite ends of the earth.
-        speed = instance.speed or 1.0
-        doubt += (1e-2 if instance.limit * speed > 3 * EARTH_RADIUS_KM else 1e-9) / speed
-    return doubt
+def _kinds(instance: Instance, referee: Referee | None) -> list[Kind]:
+    """Kinds with the same start and end share their travel."""
+    alike: dict[tuple, list[Vehicle]] = defaultdict(list)
+    for vehicle in instance.vehicle_types:
+        alike[vehicle.terms].append(vehicle)
+    depots = dict.fromkeys((vehicle.start_row, vehicle.end_row) for vehicle in instance.vehicle_types)
+    travels = {(start, end): Travel(instance, start, instance.stops, end) for start, end in depots}
+    return [Kind(travels[group[0].start_row, group[0].end_row], group, referee) for group in alike.values()]
 
 
 def common_divisor(rewards: np.ndarray) -> float:
@@ -269,18 +224,3 @@ def surplus(values: np.ndarray, routes: Iterable[Sequence[int]], others: Iterabl
     """How much more `routes` collect than `others`. Its sign is exact, however large the totals are."""
     ours, theirs = ([stop for route in group for stop in route] for group in (routes, others))
     return math.fsum([*values[ours], *-values[theirs]])
-
-
-def _dijkstra(legs: Callable[[np.ndarray], np.ndarray], size: int, source: int, sink: int) -> np.ndarray:
-    """Shortest distances from `source` on paths that do not pass through `sink`."""
-    distance = np.full(size, np.inf)
-    distance[source] = 0.0
-    done = np.zeros(size, dtype=bool)
-    done[sink] = True
-    while True:
-        waiting = np.where(done, np.inf, distance)
-        node = waiting.argmin()
-        if waiting[node] == np.inf:
-            return distance
-        done[node] = True
-        np.minimum(distance, distance[node] + legs(np.array([node])), out=distance)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
-from top.problem.instance import Id
+from top.problem.values import Id
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
@@ -35,8 +35,10 @@ class Result:
         Set where ``optimal`` is not exact: no solution collects more than this beyond the reward.
     routes, lengths, arrivals
         For each vehicle that leaves: its stops' ids, the budget it uses, and when it reaches each stop.
-    skipped, unreachable
-        The stops left out, and those among them that no vehicle could reach.
+    vehicles, starts, loads
+        Where they apply, for each route: its vehicle's id, when each service starts, and its load.
+    skipped, unreachable, obstacles
+        The stops left out, those among them that no vehicle could reach and, with constraints, why not.
     claim, verdict
         Set by `top.verify`.
     """
@@ -71,6 +73,10 @@ class Result:
     published_by: str | None = None
     contradictions: list[str] = field(default_factory=list)
     optimal_within: float | None = None
+    vehicles: list[Id] | None = None
+    starts: list[list[float]] | None = None
+    loads: list[float] | None = None
+    obstacles: list[str] | None = None
 
     @property
     def gap(self) -> float | None:
@@ -78,6 +84,11 @@ class Result:
         if self.reward is None or self.bound is None:
             return None
         return (self.bound - self.reward) / self.bound if self.bound else 0.0
+
+    @property
+    def drivers(self) -> list[Id]:
+        """What to call each route's vehicle: its id, or else the route's number."""
+        return self.vehicles or list(range(1, len(self.routes) + 1))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
@@ -100,7 +111,7 @@ class Result:
             head += f", claim {show(self.claim)} {self.verdict}"
         routes = [
             f"  vehicle {number} ({length:.6g} {self.units}): {', '.join(map(str, route))}"
-            for number, (route, length) in enumerate(zip(self.routes, self.lengths, strict=True), 1)
+            for number, route, length in zip(self.drivers, self.routes, self.lengths, strict=True)
         ]
         return "\n".join([head, *routes, *(f"  {text}" for text in self.notes + self.contradictions)])
 

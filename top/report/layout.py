@@ -45,9 +45,11 @@ def map_of(instance: Instance) -> dict[str, Any]:
     points = points * [1, -stretch]
     points = points - (points.min(axis=0) + points.max(axis=0)) / 2
     points = np.rint(100 + 100 * points / (np.abs(points).max() or 1.0)).astype(int)
-    return {
+    first, fleet = instance.vehicle_types[0], instance.vehicle_types if instance.fleet else ()
+    places = {
         "ids": list(instance.ids),
         "points": points.tolist(),
-        "start": instance.start_row,
-        "end": instance.end_row,
+        "start": first.start_row,
+        "end": first.end_row,
     }
+    return places | ({"depots": {str(v.id): [v.start_row, v.end_row] for v in fleet}} if fleet else {})

@@ -47,11 +47,14 @@ def _picture(record: Record) -> dict[str, Any] | None:
         assert record.map is not None
         points = [f"{int(x)},{int(y)}" for x, y in record.map["points"]]
         place = dict(zip(map(str, record.map["ids"]), points, strict=True))
-        depots = [points[row] for row in (record.map["start"], record.map["end"]) if row is not None]
-        lines = [
-            [depots[0], *(place[str(stop)] for stop in route), *depots[1:]] for route in record.result.routes
-        ]
-    except (AssertionError, LookupError, TypeError, ValueError):
+        ends = record.map.get("depots") or {"": [record.map["start"], record.map["end"]]}
+        ends = {name: [points[row] for row in rows if row is not None] for name, rows in ends.items()}
+        depots = list(dict.fromkeys(point for pair in ends.values() for point in pair))
+        routes, lines = record.result.routes, []
+        for name, route in zip(record.result.vehicles or [""] * len(routes), routes, strict=True):
+            start, *end = ends[str(name)]
+            lines.append([start, *(place[str(stop)] for stop in route), *end])
+    except (AssertionError, AttributeError, LookupError, TypeError, ValueError):
         return None
     return {
         "stops": "".join(f"M{point}h0" for point in dict.fromkeys(points)),

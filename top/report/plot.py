@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from top.formats.text import printable
 from top.problem.instance import Instance
+from top.problem.itinerary import itineraries
 from top.problem.result import Result, show, show_gap
 from top.report.layout import COLOURS, positions
 
@@ -50,22 +51,20 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
     ):
         if rows := instance.rows_of(stops):
             axes.scatter(*points[rows].T, s=sizes[rows], label=f"{label} (area: reward)", **look)
-    end = [] if instance.end_row is None else [instance.end_row]
-    for number, (route, length, colour) in enumerate(zip(result.routes, result.lengths, cycle(COLOURS)), 1):
-        rows = instance.rows_of(route)
-        path = points[[instance.start_row, *rows, *end]]
-        label = (
-            f"vehicle {number}: {length:.4g} {result.units}" if len(result.routes) <= _LEGEND_ROUTES else ""
-        )
+    for plan, route, colour in zip(itineraries(instance, result), result.routes, cycle(COLOURS)):
+        rows, path = instance.rows_of(route), points[[step.row for step in plan.steps]]
+        label = f"vehicle {printable(plan.name)[:30]}: {plan.length:.4g} {result.units}"
+        label = label if len(result.routes) <= _LEGEND_ROUTES else ""
         axes.plot(*path.T, color=colour, linewidth=1.6 if len(points) < 500 else 0.6, label=label)
         axes.scatter(*points[rows].T, s=sizes[rows], color=colour, zorder=3, linewidths=0)
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 16}
         axes.annotate("", path[:2].mean(axis=0), path[0], arrowprops=arrow)
     for dots in axes.collections:
         dots.set_rasterized(len(points) > _VECTOR_NODES)
-    axes.scatter(*points[instance.start_row], marker="s", s=70, color="black", zorder=4, label="start")
-    if end and end != [instance.start_row]:
-        axes.scatter(*points[end].T, marker="X", s=90, color="black", zorder=4, label="end")
+    starts = {vehicle.start_row for vehicle in instance.vehicle_types}
+    axes.scatter(*points[list(starts)].T, marker="s", s=70, color="black", zorder=4, label="start")
+    if ends := list(instance.depots - starts):
+        axes.scatter(*points[ends].T, marker="X", s=90, color="black", zorder=4, label="end")
     if len(points) <= _NAMED_NODES:
         for stop, point in zip(instance.ids, points, strict=True):
             axes.annotate(

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from top.catalog.published import benchmarks, identify, proved_counts
+from top.problem.instance import Instance
+from top.problem.itinerary import Itinerary, Step
 from top.problem.result import Result, show, show_gap
+from top.problem.times import show_duration, show_time
 from validation.verdicts import VERDICTS
 
 OTHER = "other"
@@ -60,6 +64,30 @@ def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
     words = {"instance", "status", "published optimum", "verdict", "proof", "method"}
     rows = [[row[heading] for heading in headings] for row in map(cells, results)]
     return Table("Instances", list(headings), rows, set(headings) - words)
+
+
+def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
+    """It has the columns that the instance gives a meaning. Without a time of day, times count from 0."""
+    on_clock = instance.timed or any(vehicle.departs for vehicle in instance.vehicle_types)
+    units, (opens, closes) = instance.units if on_clock else "", instance.windows
+
+    def cells(step: Step) -> dict[str, str]:
+        ends = (opens[step.row], closes[step.row])
+        window = "-".join(show_time(time, units) if 0 < time < math.inf else "" for time in ends)
+        return {
+            "stop": str(instance.ids[step.row]),
+            "arrival": show_time(step.arrival, units),
+            "waiting": show_duration(step.waiting, units) if step.waiting else "",
+            "start": "" if step.role == "end" else show_time(step.start, units),
+            "window": "" if window == "-" else window,
+            "load": f"{step.load:.10g}",
+            "reward": show(instance.rewards[step.row]) if step.role == "visited" else step.role,
+        }
+
+    headings = ["stop", "arrival"] + ["waiting", "start", "window"] * instance.timed
+    headings += ["load"] * (instance.demand is not None) + ["reward"]
+    rows = [[row[heading] for heading in headings] for row in map(cells, plan.steps)]
+    return Table("", headings, rows, set(headings[1:]))
 
 
 def _by_set(results: Iterable[tuple[str, Result]]) -> dict[str, list[Result]]:

@@ -101,7 +101,9 @@ class Store:
             raise fault(path, None, f"the tolerance was {stored}, but is now {given}; use another folder")
         if (
             result.reward is not None
-            and not (check := check_routes(instance, result.routes, result.reward)).valid
+            and not (
+                check := check_routes(instance, result.routes, result.reward, None, result.vehicles)
+            ).valid
         ):
             raise fault(path, None, f"the record is damaged: {check.violations[0]}")
         return record

@@ -16,7 +16,7 @@ from exact.edges.cuts import Cuts
 from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
 from top.problem.jit import entry, inline
-from top.problem.network import ROUNDING
+from top.problem.travel import ROUNDING
 
 
 class Duals(NamedTuple):

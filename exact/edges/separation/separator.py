@@ -9,6 +9,7 @@ from exact.edges.domain import Domain
 from exact.edges.separation.blossoms import blossom_cuts
 from exact.edges.separation.budgets import budget_cuts
 from exact.edges.separation.conflicts import conflict_cuts
+from exact.edges.separation.loads import load_cuts
 from exact.edges.separation.subtours import edge_cuts, end_cuts, entry_cuts, reward_cuts, subtour_cuts
 from exact.edges.separation.support import VIOLATION, Support
 
@@ -43,6 +44,8 @@ class Separator:
             found["borders"] = _violated(domain.borders, support)
         if support.graph.vehicles > 1:
             found["budget cuts"] = budget_cuts(support)
+        if support.graph.network.loads:
+            found["load cuts"] = load_cuts(support)
         if extras:
             found["reward cuts"] = reward_cuts(support, needed)
             found["conflict cuts"] = conflict_cuts(support, self.rng)

@@ -9,7 +9,7 @@ from exact.edges.separation.flows import Flow, min_cut, push
 from exact.edges.separation.growth import Growth
 from exact.edges.separation.support import VIOLATION, Support
 from top.problem.jit import entry
-from top.problem.network import ROUNDING
+from top.problem.travel import ROUNDING
 
 
 def edge_cuts(support: Support) -> Cuts:

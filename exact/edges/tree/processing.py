@@ -38,6 +38,10 @@ TOUR_ROUNDS, TOUR_DEPTHS = 10, 3
 FILLED_NODES = 80
 
 
+class Unexpressed(Exception):
+    """The LP's whole solution breaks a constraint that edges cannot express. The node's bound stands."""
+
+
 class Processor:
     def __init__(
         self, node: Node, lp: Relaxation, board: Board, settings: Settings, report: Callable[[], None]
@@ -157,10 +161,12 @@ class Processor:
         return self._children(choose_split(self.lp, support, self.node.domain, lp_gap))
 
     def _split_whole(self, support: Support) -> tuple[Node, ...]:
-        """Only rounding errors keep a node with a whole solution open."""
+        """Only rounding errors, or a constraint that the LP ignores, keep such a node open."""
         network, domain, routes = self.graph.network, self.node.domain, follow(support)
         if self.graph.closed:
             routes = [route if network.fits(route) else route[::-1] for route in routes]
+        if (network.instance.timed or len(network.kinds) > 1) and not network.feasible(routes):
+            raise Unexpressed
         if overlong := [route for route in routes if not network.fits(route)]:
             return self._exclude(overlong[0], support)
         if not self.board.offer(routes):

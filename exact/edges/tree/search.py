@@ -14,7 +14,7 @@ from exact.edges.graph import EdgeGraph
 from exact.edges.lp.relaxation import Relaxation
 from exact.edges.settings import DEFAULTS, Settings
 from exact.edges.tree.node import Node
-from exact.edges.tree.processing import Processor
+from exact.edges.tree.processing import Processor, Unexpressed
 from top.problem.clock import Clock
 
 
@@ -31,6 +31,7 @@ class EdgeSearch(BestFirst[Node]):
         self.settings, self.graph = settings, EdgeGraph(board.network)
         super().__init__(board, Node(board.total, Domain.of(self.graph)), memory_bytes, pause)
         self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
+        self.stuck = False  # at a solution that breaks a constraint which it ignores
         if self.graph.closed and self.graph.vehicles == 1:
             self._try_single_stops()
 
@@ -49,11 +50,18 @@ class EdgeSearch(BestFirst[Node]):
             self._usable = arcs, self.graph.edges_among(arcs)
         node.domain = node.domain.within(self._usable[1], self.graph)
         processor = Processor(node, lp, self.board, self.settings, self._progress)
-        children = processor.run()
+        try:
+            children = processor.run()
+        except Unexpressed:
+            children, self.stuck = (), True
         self.used |= processor.used
         if node is self.root:
             self.board.record_root(node.bound)
         return children
+
+    def _node_ready(self) -> bool:
+        """The best node goes first, so once one is stuck, the others cannot lower the bound."""
+        return not self.stuck and super()._node_ready()
 
     def _retire(self, node: Node, children: tuple[Node, ...]) -> None:
         node.start = None

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from exact.board import Board
 from exact.routes import columns
 from exact.routes.master.lp import Master
 from exact.routes.node import Duals, Node
-from exact.routes.pricing.pricer import Beam, Pricer
+from exact.routes.pricing.fleet import FleetPricer
+from exact.routes.pricing.pricer import Beam
 
 #: Pricing tries each beam in turn, and goes back to the widest heuristic one after an exact pass.
 BEAMS = (Beam(width=1, steps=100, near_arcs=6), Beam(width=3, steps=200, near_arcs=12))
@@ -21,7 +24,7 @@ MAX_COLUMNS = 600
 
 
 def generate_columns(
-    node: Node, master: Master, pricer: Pricer, board: Board, report: Callable[[], None], exact: bool
+    node: Node, master: Master, pricer: FleetPricer, board: Board, report: Callable[[], None], exact: bool
 ) -> None:
     """Price until the LP meets the node's bound or the node is closed. `report` is called at each round.
 
@@ -45,27 +48,27 @@ def generate_columns(
             return
         share = min(1.0, (1 - _smoothing(node, beam)) * (1 + misses) ** 2)
         duals = centre.towards(master.duals, share)
-        paths, profit = pricer.price(node, duals, max(0.0, (goal - duals.constant) / vehicles), beam)
-        bound = duals.constant + vehicles * profit
+        spare = (goal - duals.constant - pricer.counts @ master.fleet_prices) / vehicles
+        found, profits = pricer.price(node, duals, np.maximum(0.0, master.fleet_prices + spare), beam)
+        bound = duals.constant + float(pricer.counts @ profits)
         if bound < estimate:
             centre, estimate = duals, bound
         if not beam and (bound < node.bound or not node.priced):
-            node.bound, node.duals, node.priced = bound, duals, True
-        paths = paths[
-            columns.profits(paths, rewards, master.duals) > master.fleet_price + tolerance / vehicles
-        ]
-        misses = 0 if len(paths) else misses + 1
-        if len(paths):
+            node.bound, node.duals, node.profits = bound, duals, profits
+        gains = columns.profits(found.paths, rewards, master.duals) - master.fleet_prices[found.kinds]
+        found = found[gains > tolerance / vehicles]
+        misses = 0 if len(found) else misses + 1
+        if len(found):
             if len(master.paths) > MAX_COLUMNS:
                 master.thin(MAX_COLUMNS // 2)
-            master.add(paths)
+            master.add(found)
             master.solve()
-        stuck = share == 1 and not len(paths)
+        stuck = share == 1 and not len(found)
         if beam and (stuck or estimate <= near_enough):
             level, estimate, misses = level + 1, math.inf, 0
         elif stuck:
             return
-        elif not beam and level and len(paths):
+        elif not beam and level and len(found):
             level -= 1
 
 

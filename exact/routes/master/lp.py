@@ -9,6 +9,7 @@ import numpy as np
 
 from exact.highs import LpFailure, new_highs, set_options, sparse_rows
 from exact.routes import columns
+from exact.routes.columns import Columns
 from exact.routes.node import Border, Cut, Duals, Edge, Node
 from top.problem.network import Network
 
@@ -16,7 +17,7 @@ _PRIMAL, _DUAL = 4, 1
 
 
 class Master:
-    """Rows: the fleet in place of node 0, then stops, forced edges, and cuts and borders as they came.
+    """Rows: nodes, forced edges, the vehicles of each kind, and then cuts and borders as they came.
 
     Columns: an expensive slack for each forced stop and edge, which keeps the LP feasible, then routes.
     """
@@ -29,39 +30,43 @@ class Master:
         self.size = network.size
         self.rows: list[Cut | Border] = []
         self.unit = network.rewards.max() or 1.0
-        self.paths = columns.from_routes([], self.size)
+        self.columns = Columns.of([], [], self.size)
         self.highs = new_highs(
             presolve="off",
             simplex_scale_strategy=0,
             dual_feasibility_tolerance=1e-10,
             simplex_strategy=_PRIMAL,
         )
-        rows = self.size + len(self.edges)
-        self.forced = [*sorted(node.forced), *range(self.size, self.size + len(self.edges))]
-        lower, upper = np.full(rows, -np.inf), np.ones(rows)
-        lower[self.forced], upper[0], upper[self.size : self.size + len(self.edges)] = (
-            1,
-            network.vehicles,
-            np.inf,
+        self._first_kind = self.size + len(self.edges)
+        self._first_cut = rows = self._first_kind + len(network.kinds)
+        self.forced = [*sorted(node.forced), *range(self.size, self._first_kind)]
+        lower = np.where(np.isin(np.arange(rows), self.forced), 1.0, -np.inf)
+        upper = np.array(
+            [1.0] * self.size + [np.inf] * len(self.edges) + [kind.count for kind in network.kinds]
         )
         self.highs.addRows(rows, lower, upper, *sparse_rows(np.zeros((rows, 0))))
         self.slack_cost = (network.rewards.sum() / self.unit or 1.0) / 4
         self._add_columns(np.full(len(self.forced), self.slack_cost), np.eye(rows)[self.forced])
         self.add_rows([*node.cuts, *node.borders])
-        self.add(node.columns[columns.allowed(node.columns, node.arcs, node.memory)])
+        self.add(node.columns[node.columns.allowed(node.arcs, node.memory)])
 
     def _add_columns(self, costs: np.ndarray, dense: np.ndarray) -> None:
         self.highs.addCols(
             len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *sparse_rows(dense)
         )
 
-    def add(self, paths: np.ndarray) -> None:
-        counts = columns.visits(paths, self.size)
-        counts[:, 0] = 1
+    @property
+    def paths(self) -> np.ndarray:
+        return self.columns.paths
+
+    def add(self, new: Columns) -> None:
+        paths, kinds = new.paths, new.kinds[:, None] == np.arange(len(self.network.kinds))
         edges = [columns.edge_counts(paths, edge) for edge in self.edges]
-        dense = np.column_stack([counts, *edges, self._counts(paths, self.rows)])
+        dense = np.column_stack(
+            [columns.visits(paths, self.size), *edges, kinds, self._counts(paths, self.rows)]
+        )
         self._add_columns(-self.network.rewards[paths].sum(axis=1) / self.unit, dense)
-        self.paths = columns.stack(self.paths, paths, self.size)
+        self.columns = self.columns.joined(new, self.size)
         set_options(self.highs, simplex_strategy=_PRIMAL)
 
     @property
@@ -88,7 +93,7 @@ class Master:
     def drop_idle_rows(self) -> None:
         """Drop the cuts and borders that had no price at the last solve."""
         idle = [row not in self.duals.cuts and row not in self.duals.borders for row in self.rows]
-        dropped = (np.flatnonzero(idle) + self.size + len(self.edges)).astype(np.int32)
+        dropped = (np.flatnonzero(idle) + self._first_cut).astype(np.int32)
         self.highs.deleteRows(len(dropped), dropped)
         self.rows = [row for row, gone in zip(self.rows, idle, strict=True) if not gone]
 
@@ -102,7 +107,7 @@ class Master:
     def keep(self, wanted: np.ndarray) -> None:
         dropped = (np.flatnonzero(~wanted) + len(self.forced)).astype(np.int32)
         self.highs.deleteCols(len(dropped), dropped)
-        self.paths = self.paths[wanted]
+        self.columns = self.columns[wanted]
 
     def thin(self, count: int) -> None:
         """Right after `solve`, keep about `count` columns: those nearest to entering."""
@@ -118,7 +123,7 @@ class Master:
         return self.slack_cost < 1e8
 
     def solve(self) -> None:
-        """Set `value`, `shares`, `slack`, `fleet_price` and `duals`, whose signs are made right."""
+        """Set `value`, `shares`, `slack`, `fleet_prices` and `duals`, whose signs are made right."""
         if not self._run():
             self.highs.clearSolver()
             set_options(self.highs, simplex_strategy=_DUAL)
@@ -132,8 +137,10 @@ class Master:
         self.reduced_costs = np.array(solution.col_dual)[skip:]
         signed = np.maximum(prices, 0.0)
         signed[self.forced] = prices[self.forced]
-        stops, edges, others = np.split(signed, [self.size, self.size + len(self.edges)])
-        self.fleet_price, stops[0] = stops[0], 0.0
+        stops, edges, self.fleet_prices, others = np.split(
+            signed, [self.size, self._first_kind, self._first_cut]
+        )
+        stops[[0, -1]] = 0.0
         priced = [(row, price) for row, price in zip(self.rows, others.tolist(), strict=True) if price > 0]
         self.duals = Duals(
             stops,
@@ -147,10 +154,10 @@ class Master:
         statuses = highspy.HighsModelStatus
         return self.highs.getModelStatus() in (statuses.kOptimal, statuses.kModelEmpty)
 
-    def support(self) -> tuple[np.ndarray, np.ndarray]:
-        """The paths in the LP's solution and their shares, largest first."""
+    def support(self) -> tuple[Columns, np.ndarray]:
+        """The columns in the LP's solution and their shares, largest first."""
         used = np.argsort(-self.shares)[: (self.shares > 1e-7).sum()]
-        return self.paths[used], self.shares[used]
+        return self.columns[used], self.shares[used]
 
     def probe(self, split: int | Edge) -> tuple[float, float]:
         """The LP's value without and with a stop or edge, over the present columns: an estimate only."""

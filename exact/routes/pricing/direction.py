@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Callable
 
@@ -21,12 +20,13 @@ from exact.routes.pricing.labels import (
     grow_labels,
     tabulate,
 )
+from exact.routes.pricing.resources import LENGTH_BITS, packed_loads, whole_times
 from top.problem.clock import Clock
-from top.problem.network import Network, Route
+from top.problem.kind import Kind
+from top.problem.network import Route
 
 EXACT = 1 << 60  # a beam that drops nothing
 NO_BOUNDS = Table(-1, np.zeros((1, 1)), np.zeros((1, 1), np.int32))
-_LENGTH_BITS = 50
 _BUCKET_BITS = 9
 _STRETCH = 40
 
@@ -42,41 +42,53 @@ class ShortCycle(Exception):
         self.route = route
 
 
+class Buffers:
+    """Room for the labels of one direction, which grows up to a limit."""
+
+    def __init__(self, size: int, memory_bytes: float) -> None:
+        self._size, self._most = size, max(4, int(memory_bytes / (1.3 * size * LABEL.itemsize)))
+        self._allocate(min(self._most, 1501))
+        shape = (size, (1 << _BUCKET_BITS) + 1)
+        self.table = Table(LENGTH_BITS - _BUCKET_BITS, np.empty(shape), np.empty(shape, np.int32))
+
+    def _allocate(self, capacity: int) -> None:
+        size, front = self._size, min(capacity, capacity // 4 + 201)
+        labels, fronts = np.empty((size, capacity), LABEL), np.empty((size, front), LABEL)
+        self._capacity, self.arrays = capacity, (labels, fronts, np.empty(4 * capacity, LABEL))
+
+    def grow(self) -> None:
+        if self._capacity >= self._most:
+            raise LabelsOverflow
+        self._allocate(min(self._most, 3 * self._capacity))
+
+
 class Direction:
     """One direction. Backwards, the start and the end swap numbers, so that kernels always leave node 0."""
 
     def __init__(
-        self, network: Network, backward: bool, memory_bytes: float, clock: Clock, pause: Callable[[], None]
+        self,
+        kind: Kind,
+        rewards: np.ndarray,
+        backward: bool,
+        buffers: Buffers,
+        clock: Clock,
+        pause: Callable[[], None],
     ) -> None:
-        self.network, self.backward, self.clock, self.pause = network, backward, clock, pause
-        size = network.size
-        exponent = _LENGTH_BITS - math.frexp(network.loose_limit)[1]
-        self.limit = math.ceil(math.ldexp(network.loose_limit, exponent))
-        matrix = self.turn(np.where(network.arcs, network.matrix, 0.0))
-        self.lengths = np.floor(np.ldexp(matrix, exponent)).astype(np.int64)
-        rest = np.minimum(network.from_start if backward else network.to_end, network.limit)
-        rest -= network.loose_limit - network.limit  # rounding can make a detour the shorter way
-        # Rounding each leg down takes less than 1 off it.
-        self.rest = np.maximum(0, np.ldexp(rest, exponent).astype(np.int64) - size)
-        usable = np.where(self.turn(network.arcs), self.lengths, self.limit)
+        self.size, self.rewards, self.backward = kind.size, rewards, backward
+        self.buffers, self.clock, self.pause = buffers, clock, pause
+        self._nodes = [self.size - 1, *range(1, self.size - 1), 0] if backward else list(range(self.size))
+        times, (loads, self._capacity) = whole_times(kind, backward), packed_loads(kind)
+        self.limit, self.lengths = times.limit, self.turn(times.legs)
+        self._place = np.zeros(self.size, PLACE)
+        for field, values in (("ready", times.ready), ("rest", times.rest), ("load", loads)):
+            self._place[field] = values[self._nodes]
+        usable = np.where(self.turn(kind.arcs), self.lengths, self.limit)
         self.step = max(1, self.limit // 400, int(np.quantile(usable.min(axis=0), 0.2) / 3))
-        self.most = max(4, int(memory_bytes / (1.3 * size * LABEL.itemsize)))
-        self._allocate(min(self.most, 1501))
-        shape = (size, (1 << _BUCKET_BITS) + 1)
-        self._table = Table(_LENGTH_BITS - _BUCKET_BITS, np.empty(shape), np.empty(shape, np.int32))
         self._memory, self._layouts = np.zeros(0), deque[tuple](maxlen=4)
-
-    def _allocate(self, capacity: int) -> None:
-        size, front = self.network.size, min(capacity, capacity // 4 + 201)
-        labels, fronts = np.empty((size, capacity), LABEL), np.empty((size, front), LABEL)
-        self._buffers = labels, fronts, np.empty(4 * capacity, LABEL)
 
     def turn(self, matrix: np.ndarray) -> np.ndarray:
         """A matrix over arcs, as this direction numbers them."""
-        if not self.backward:
-            return matrix
-        swap = [len(matrix) - 1, *range(1, len(matrix) - 1), 0]
-        return matrix.T[np.ix_(swap, swap)]
+        return matrix.T[np.ix_(self._nodes, self._nodes)] if self.backward else matrix
 
     def _laid_out(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Heads, tails, the kernels' records and where each head's begin. The last few are kept."""
@@ -86,27 +98,29 @@ class Direction:
         heads, tails = np.nonzero(self.turn(arcs).T)
         records = np.zeros(len(heads), ARC)
         records["tail"], records["length"] = tails, self.lengths[tails, heads]
-        layout = heads, tails, records, np.searchsorted(heads, np.arange(self.network.size + 1))
+        layout = heads, tails, records, np.searchsorted(heads, np.arange(self.size + 1))
         self._layouts.append((arcs, layout))
         return layout
 
     def _prepare(self, arcs: np.ndarray, memory: np.ndarray, duals: Duals) -> None:
-        size = self.network.size
+        size = self.size
         self.heads, self.tails, self._arc, self._first = self._laid_out(arcs)
         if memory is not self._memory:
             self._memory = memory
             self._slot = np.where(memory, memory.cumsum(axis=1) - 1, -1).astype(np.int8)
             self._neighbour = np.zeros((size, MAX_MEMORY + 1), np.int16)
             self._neighbour[np.nonzero(memory)[0], self._slot[memory]] = np.nonzero(memory)[1]
-        arc, place = self._arc, np.zeros(size, PLACE)
+        arc, place = self._arc, self._place.copy()
         arc["cursor"] = arc["due"] = 0
         arc["bonus"] = duals.bonuses[self.tails, self.heads]  # the start and the end have the same bonuses
-        place["profit"] = self.network.rewards - duals.stops
-        place["rest"], place["floor"] = self.rest, -np.inf
+        place["profit"] = self.rewards - duals.stops
+        place["floor"] = -np.inf
         place["member"], place["keep"] = cut_masks(duals.cuts, size)
         place["first_arc"], place["last_arc"] = self._first[:-1], self._first[1:]
         penalty = np.array(list(duals.cuts.values()), dtype=np.float64)
-        self.side = Side(self.limit, place, arc, self._slot, self._neighbour, penalty, *self._buffers)
+        self.side = Side(
+            self.limit, self._capacity, place, arc, self._slot, self._neighbour, penalty, *self.buffers.arrays
+        )
 
     def run(
         self,
@@ -125,19 +139,16 @@ class Direction:
             status = self._sweep(
                 reach, self.limit // steps + 1 if steps else self.step, beam, bounds, threshold
             )
-            capacity = self.side.label.shape[1]
             if status == UNFINISHED:
                 raise ShortCycle(self._latest_route())
             if status != FULL:
                 return
-            if capacity >= self.most:
-                raise LabelsOverflow
-            self._allocate(min(self.most, 3 * capacity))
+            self.buffers.grow()
 
     def _sweep(self, reach: int, step: int, beam: int, bounds: Table, threshold: float) -> int:
         """Sweep the length in stretches, so that other work can have its turn between them."""
         stretch = _STRETCH if beam == EXACT else 10 * _STRETCH
-        for first in range(1, reach // step + 2 * self.network.size + 2, stretch):
+        for first in range(1, reach // step + 2 * self.size + 2, stretch):
             sweeps = first, first + stretch
             status = grow_labels(self.side, sweeps, reach, step, beam, bounds, threshold, self.clock.flag)
             self.clock.check()
@@ -152,8 +163,8 @@ class Direction:
 
     def table(self) -> Table:
         """Summarise the labels of the last run. The next call overwrites the result."""
-        tabulate(self.side, self._table)
-        return self._table
+        tabulate(self.side, self.buffers.table)
+        return self.buffers.table
 
     def _latest_route(self) -> Route:
         """The longest of the paths that reached each node last."""

@@ -14,7 +14,15 @@ from top.problem.jit import entry, inline, stopped
 #: Once the room for paths is full to one part in so many, the last ones must have this share of the budget.
 _CHECKPOINT, _SAMPLE, _LEAST_PROGRESS = 6, 1000, 0.45
 _STATE = np.dtype(
-    [("length", "i8"), ("profit", "f8"), ("odd", "i8"), ("key", "i8"), ("node", "i4"), ("parent", "i4")],
+    [
+        ("length", "i8"),
+        ("profit", "f8"),
+        ("odd", "i8"),
+        ("load", "i8"),
+        ("key", "i8"),
+        ("node", "i4"),
+        ("parent", "i4"),
+    ],
     align=True,
 )
 
@@ -38,6 +46,7 @@ def enumerate_routes(
     order = np.argsort(arcs["tail"], kind="stable")
     first = np.searchsorted(arcs["tail"][order], np.arange(size + 1))
     states, sets = np.zeros(capacity, _STATE), np.zeros((capacity, (size + 63) // 64), np.int64)
+    states["length"][0] = forward.place["ready"][0]
     slots = np.zeros(1 << (2 * capacity).bit_length(), np.int32)
     keys = np.random.default_rng(0).integers(1 << 62, size=(2, size))
     out = (first, heads[order], arcs[order])
@@ -102,7 +111,8 @@ def _expand(
         state = states[current]
         for a in range(first[state.node], first[state.node + 1]):
             head, j = heads[a], mirror(forward, heads[a])
-            room, profit = forward.limit - state.length - arcs[a].length, state.profit + arcs[a].bonus
+            place, profit = forward.place[head], state.profit + arcs[a].bonus
+            room = forward.limit - max(state.length + arcs[a].length, place.ready)
             if (
                 room < 0
                 or profit + table.best[j, room >> table.shift] <= threshold
@@ -113,14 +123,20 @@ def _expand(
             while forward.neighbour[head, bit]:
                 memory |= int(_holds(sets[current], forward.neighbour[head, bit])) << bit
                 bit += 1
-            if best_completion(backward, table, j, room, memory, state.odd, threshold - profit)[1] < 0:
+            if (
+                best_completion(backward, table, j, room, state.load, memory, state.odd, threshold - profit)[
+                    1
+                ]
+                < 0
+            ):
                 continue
             if count == len(states) or stopped(flag) or _hopeless(states, count, forward.limit):
                 return -1
-            new, place = states[count], forward.place[head]
+            new = states[count]
             new.length, new.node, new.parent = forward.limit - room, head, current
             new.profit = profit + place.profit - penalties(forward, state.odd & place.member)
             new.odd, new.key = state.odd ^ place.member, state.key ^ keys[0, head]
+            new.load = state.load + place.load
             for word in range(sets.shape[1]):
                 sets[count, word] = sets[current, word]
             sets[count, head >> 6] |= 1 << (head & 63)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from exact.routes.pricing.labels import Side, Table, carried, mirror, penalties, remembers, trace
+from exact.routes.pricing.resources import no_heavier
 from top.problem.jit import entry, inline, stopped
 
 JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward", "i4")], align=True)
@@ -14,9 +15,9 @@ JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward
 
 @inline
 def best_completion(
-    backward: Side, table: Table, j: int, room: int, memory: int, odd: int, bar: float
+    backward: Side, table: Table, j: int, room: int, load: int, memory: int, odd: int, bar: float
 ) -> tuple[float, int]:
-    """The best backward label at j, above `bar`, for a path that arrives with this room, memory and cuts."""
+    """The best backward label at j, above `bar`, for a path that arrives with this room and state."""
     found, labels = -1, backward.label[j]
     for k in range(table.end[j, room >> table.shift] - 1, -1, -1):
         label = labels[np.uint64(k)]
@@ -24,7 +25,7 @@ def best_completion(
             break
         if label.profit > bar and not label.memory & memory and label.length <= room:
             profit = label.profit - penalties(backward, label.odd & odd)
-            if profit > bar:
+            if profit > bar and no_heavier(load + label.load, backward.capacity):
                 bar, found = profit, k
     return bar, found
 
@@ -47,7 +48,7 @@ def join(
             for k in range(forward.place[arc.tail].labels - 1, -1, -1):
                 label = labels[np.uint64(k)]
                 room, profit = forward.limit - label.length - arc.length, label.profit + arc.bonus
-                if room < 0 or (j and label.length + arc.length <= half):
+                if room < 0 or (j and max(label.length + arc.length, place.ready) <= half):
                     continue
                 least = max(bar, found.profit) - profit
                 if table.best[j, room >> table.shift] <= least or remembers(
@@ -57,7 +58,8 @@ def join(
                 if stopped(flag):
                     return
                 memory = carried(forward, arc.tail, label.memory, head)
-                rest, index = best_completion(backward, table, j, room, memory, label.odd & place.keep, least)
+                odd = label.odd & place.keep
+                rest, index = best_completion(backward, table, j, room, label.load, memory, odd, least)
                 if index >= 0:
                     found.profit, found.forward, found.backward = profit + rest, k, index
                     if half < 0:

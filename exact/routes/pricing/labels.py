@@ -5,7 +5,8 @@ within the step along its arcs. Labels thus settle nearly in order of length, so
 newcomer only with a small *front*: its labels that no later one beats in all but length. Dominance still
 compares lengths, so the order and the front affect speed only.
 
-Lengths are integers, rounded down: sums are exact and no route that fits is lost.
+Lengths include waiting. They and loads are integers, rounded down: sums are exact and no route that fits is
+lost.
 """
 
 from __future__ import annotations
@@ -15,7 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from top.problem.jit import entry, inline, kernel, stopped
+from exact.routes.pricing.resources import no_heavier
+from top.problem.jit import entry, inline, kernel, stopped, wide
 
 DONE, FULL, STOPPED, UNFINISHED = range(4)
 
@@ -25,6 +27,7 @@ LABEL = np.dtype(
         ("profit", "f8"),
         ("memory", "i8"),  # a bit for each of the node's neighbours that the path may not visit next
         ("odd", "i8"),  # a bit for each cut whose next visit counts
+        ("load", "i8"),
         ("peak", "f8"),  # the best profit among this and the node's earlier labels
         ("tail", "i4"),
         ("parent", "i4"),
@@ -37,7 +40,9 @@ ARC = np.dtype(
 PLACE = np.dtype(
     [
         ("profit", "f8"),
-        ("rest", "i8"),  # no path to the end is shorter
+        ("ready", "i8"),  # this and the next as in `Times`
+        ("rest", "i8"),
+        ("load", "i8"),
         ("member", "i8"),
         ("keep", "i8"),
         ("first_arc", "i8"),
@@ -55,6 +60,7 @@ class Side(NamedTuple):
     """The pricing problem from one end, with its labels. Backwards, the start and the end swap numbers."""
 
     limit: int
+    capacity: int
     place: Any
     arc: Any  # grouped by head
     slot: np.ndarray  # slot[j, v]: the bit of v in j's neighbourhood, or -1
@@ -90,13 +96,13 @@ def remembers(side: Side, i: int, memory: int, j: int) -> bool:
 @inline
 def carried(side: Side, i: int, memory: int, j: int) -> int:
     """What a path at i remembers once it has gone on to j."""
-    result = 1 << np.int64(side.slot[j, i]) if side.slot[j, i] >= 0 else 0
+    result = 1 << wide(side.slot[j, i]) if side.slot[j, i] >= 0 else 0
     while memory:
-        bit = np.int64(side.slot[j, side.neighbour[i, trailing_zeros(memory)]])
+        bit = wide(side.slot[j, side.neighbour[i, trailing_zeros(memory)]])
         if bit >= 0:
             result |= 1 << bit
         memory &= memory - 1
-    return result  # type: ignore[return-value]
+    return result
 
 
 @inline
@@ -107,8 +113,11 @@ def mirror(side: Side, j: int) -> int:
 
 @inline
 def _beats(side: Side, a: Any, b: Any) -> bool:
-    """Whether every way on from b is open to a, and earns a as much even if a pays for its odd cuts."""
-    if a.memory & ~b.memory:
+    """Whether every way on from b is open to a, and earns a as much even if a pays for its odd cuts.
+
+    The caller compares their lengths. A shorter label can wait, so windows change nothing here.
+    """
+    if a.memory & ~b.memory or not no_heavier(a.load, b.load):
         return False
     lead, cuts = a.profit - b.profit, a.odd & ~b.odd
     while cuts and lead >= 0:
@@ -139,12 +148,12 @@ def _gather(side: Side, j: int, horizon: int, cap: int, bounds: Table, threshold
         arc = side.arc[np.uint64(a)]
         if arc.due > horizon:
             continue
-        i, k = arc.tail, np.int64(arc.cursor)
+        i, k = arc.tail, wide(arc.cursor)
         labels, known = side.label[i], side.place[i].labels
         arc.due = 0
         while k < known:
             old = labels[np.uint64(k)]
-            length, profit = old.length + arc.length, old.profit + arc.bonus
+            length, profit = max(old.length + arc.length, place.ready), old.profit + arc.bonus
             if horizon < length <= cap:
                 arc.due = length
                 break
@@ -158,11 +167,12 @@ def _gather(side: Side, j: int, horizon: int, cap: int, bounds: Table, threshold
                 and profit + bounds.best[j, (side.limit - length) >> bounds.shift] <= threshold
             ):
                 continue
-            if remembers(side, i, old.memory, j):
+            if remembers(side, i, old.memory, j) or not no_heavier(old.load + place.load, side.capacity):
                 continue
             new, odd = side.arrivals[count], old.odd & place.keep
             new.length, new.profit = length, profit + place.profit - penalties(side, odd & place.member)
             new.memory, new.odd = carried(side, i, old.memory, j), odd ^ place.member
+            new.load = old.load + place.load
             if not _dominated(side, j, new):
                 new.tail, new.parent = i, k - 1
                 count += 1
@@ -219,7 +229,7 @@ def _settle(side: Side, j: int, new: Any, beam: int) -> None:
     place.front = min(kept + 1, beam)
     if place.front == beam:
         place.floor, place.floor_length = front[beam - 1].profit, 0
-    elif not new.memory and new.profit - penalties(side, new.odd) > place.floor:
+    elif not new.memory | new.load and new.profit - penalties(side, new.odd) > place.floor:
         place.floor, place.floor_length = new.profit - penalties(side, new.odd), new.length
 
 
@@ -240,7 +250,8 @@ def grow_labels(
     side, labels that cannot be completed to more than `threshold` are dropped.
     """
     size, root = len(side.place), side.label[0, 0]
-    root.length, root.profit, root.memory, root.odd, root.peak = 0, 0.0, 0, 0, 0.0
+    root.length, root.profit, root.memory, root.odd, root.peak = side.place[0].ready, 0.0, 0, 0, 0.0
+    root.load = 0
     side.place[0].labels = 1
     for sweep in range(sweeps[0], sweeps[1]):
         settled = False

@@ -15,11 +15,12 @@ CANDIDATES = 8
 def choose_split(node: Node, master: Master, gap: float) -> int | Edge | None:
     """Strong branching over the present columns. None if nothing is fractional.
 
-    If all visits and edges are whole and no route has a cycle, the edges spell out one solution.
+    If all visits and edges are whole and no route has a cycle, the edges spell out the routes. What is left,
+    their vehicles and directions, is a transportation problem, so the LP's vertex is whole.
     """
-    paths, shares = master.support()
+    support, shares = master.support()
     flows: dict[int | Edge, float] = defaultdict(float)
-    for route, share in zip(columns.to_routes(paths), shares, strict=True):
+    for route, share in zip(columns.to_routes(support.paths), shares, strict=True):
         for stop in route:
             flows[stop] += share
         for a, b in pairwise(route):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from exact.routes.master.lp import Master
 from exact.routes.master.subset_rows import separate
 from exact.routes.node import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Node
 from exact.routes.pricing.direction import LabelsOverflow, ShortCycle
+from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import forbid_cycles
-from exact.routes.pricing.pricer import Pricer
 from exact.routes.settings import Settings
 from exact.routes.tree.branching import choose_split
 from top.problem.network import Route
@@ -38,7 +38,7 @@ class Processor:
     def __init__(
         self,
         node: Node,
-        pricer: Pricer,
+        pricer: FleetPricer,
         graph: EdgeGraph,
         board: Board,
         settings: Settings,
@@ -76,7 +76,7 @@ class Processor:
                 self._hand_down()
                 self.used.add("visit branching" if isinstance(split, int) else "edge branching")
                 return node.child(split, False), node.child(split, True)
-            if not self._forbid_cycles(self.master.support()[0], self.network.size, MAX_MEMORY):
+            if not self._forbid_cycles(self.master.support()[0].paths, self.network.size, MAX_MEMORY):
                 return self._exclude_overlong_route()
 
     def _tighten_while_it_pays(self) -> None:
@@ -89,10 +89,12 @@ class Processor:
             if self.gap < 0:
                 return
             stalls += value - self.master.value < TAILING_OFF * (self.master.value - self.board.needed)
-            value, (paths, shares) = self.master.value, self.master.support()
+            value, (support, shares) = self.master.value, self.master.support()
             if exact and self._reduce():
                 stalls = 0
-            elif stalls >= (CHEAP_STALLS if self._cheap else STALLS) or not self._tighten(paths, shares):
+            elif stalls >= (CHEAP_STALLS if self._cheap else STALLS) or not self._tighten(
+                support.paths, shares
+            ):
                 break
         self._solve_lp(exact=True)
         if not exact and self.gap >= 0:
@@ -115,30 +117,35 @@ class Processor:
             return False
         self._hand_down()
         node.plain, node.cuts, node.memory = True, (), node.memory & memory
-        node.duals, node.priced = Duals(node.duals.stops), False
+        node.duals, node.profits = Duals(node.duals.stops), None
         self.master = Master(self.network, node)
         self.used.add("plain pricing")
         return True
 
     def _hand_down(self) -> None:
         node, master = self.node, self.master
-        node.columns, node.cuts, node.borders = master.paths, master.cuts, master.borders
+        node.columns, node.cuts, node.borders = master.columns, master.cuts, master.borders
 
     def _exclude_overlong_route(self) -> tuple[Node, ...]:
-        """The LP's solution is whole. Branch a route of it away that is over budget by a rounding error."""
+        """The LP's solution is whole. Branch a route of it away that breaks a limit by a rounding error."""
         if self.settings.certify:  # a proof has no such branch
             return ()
-        for route in columns.to_routes(self.master.support()[0]):
-            if len(set(route)) == len(route) and not self.network.fits(route):
+        for route, kind in self._supported_routes():
+            if len(set(route)) == len(route) and not self.network.kinds[kind].fits(route):
                 self._hand_down()
                 self.used.add("route exclusion")
-                return self.node.without(route)
+                return self.node.without(route, kind)
         return ()
+
+    def _supported_routes(self) -> Iterator[tuple[Route, int]]:
+        """The LP's routes with their kinds, by falling share."""
+        support = self.master.support()[0]
+        return zip(columns.to_routes(support.paths), support.kinds.tolist(), strict=True)
 
     def _solve_lp(self, exact: bool) -> None:
         while True:
-            if self.node.pool is None and (self.node.arcs & ~self.board.arcs).any():
-                self.node.arcs = self.node.arcs & self.board.arcs
+            if self.node.pool is None and any((arcs & ~self.board.arcs).any() for arcs in self.node.arcs):
+                self.node.arcs = tuple(arcs & self.board.arcs for arcs in self.node.arcs)
                 self._drop_columns()
             generate_columns(self.node, self.master, self.pricer, self.board, self.report, exact)
             needed = self.board.needed
@@ -149,12 +156,14 @@ class Processor:
                 return
 
     def _rounded_solution(self) -> list[Route]:
-        """The LP's routes by falling share, each without the stops that are already taken."""
+        """The LP's routes, each without the stops that are already taken."""
         routes: list[Route] = []
         taken: set[int] = set()
-        for route in columns.to_routes(self.master.support()[0]):
+        idle = self.pricer.counts.copy()
+        for route, kind in self._supported_routes():
             rest = tuple(dict.fromkeys(stop for stop in route if stop not in taken))
-            if len(routes) < self.network.vehicles and 2 * len(rest) > len(route) and self.network.fits(rest):
+            if idle[kind] and 2 * len(rest) > len(route) and self.network.kinds[kind].fits(rest):
+                idle[kind] -= 1
                 routes.append(rest)
                 taken.update(rest)
         return routes
@@ -197,7 +206,7 @@ class Processor:
         return True
 
     def _drop_columns(self) -> None:
-        self.master.keep(columns.allowed(self.master.paths, self.node.arcs, self.node.memory))
+        self.master.keep(self.master.columns.allowed(self.node.arcs, self.node.memory))
 
     def _reduce(self) -> bool:
         """Drop the arcs or pooled routes that no better solution uses; enumerate the rest if they are few.
@@ -205,14 +214,16 @@ class Processor:
         Return whether they have been enumerated just now.
 
         A solution collects at most the duals' constant plus its routes' reduced profits. So in a better
-        one, no route falls short of the best reduced profit by more than the gap.
+        one, no route falls short of its kind's best reduced profit by more than the gap.
         """
         node, gap = self.node, self.gap
-        threshold = (
-            (node.bound - node.duals.constant) / self.network.vehicles - gap - 1e-10 * (self.board.total or 1)
-        )
-        if node.pool is not None:
-            node.pool = node.pool[columns.profits(node.pool, self.network.rewards, node.duals) > threshold]
+        if node.profits is None:
+            return False
+        thresholds = node.profits - gap - 1e-10 * (self.board.total or 1)
+        if (pool := node.pool) is not None:
+            node.pool = pool[
+                columns.profits(pool.paths, self.network.rewards, node.duals) > thresholds[pool.kinds]
+            ]
             return False
         # Both steps are worth another try once the gap is much smaller, or the search can afford more.
         width, settings = gap + 1e-4 * self.board.total, self.settings
@@ -225,13 +236,13 @@ class Processor:
         node.reduced_at = width
         self.used.add("elimination")
         try:
-            self.pricer.eliminate(node, threshold)
+            node.pool = self.pricer.reduce(node, thresholds, capacity if enumerating else 0)
         except (LabelsOverflow, ShortCycle):
             return False
         if not node.depth:
-            self.board.restrict(node.arcs)
+            self.board.restrict(np.any(node.arcs, axis=0))
         if enumerating:
-            node.pool, node.failed_enumeration = self.pricer.enumerate(threshold, capacity), (width, capacity)
+            node.failed_enumeration = width, capacity
         if node.pool is None:
             self._drop_columns()
         else:
@@ -243,9 +254,12 @@ class Processor:
     def _switch_to_pool(self) -> None:
         """A pooled path stands for every order of its stops, so arcs and edges are set free again."""
         node, size = self.node, self.network.size
-        assert node.pool is not None
-        best = np.argsort(-columns.profits(node.pool, self.network.rewards, node.duals))[:300]
-        node.columns, node.edges, node.borders, node.arcs = node.pool[best], (), (), self.network.arcs
+        assert node.pool is not None and node.profits is not None
+        shortfalls = node.profits[node.pool.kinds] - columns.profits(
+            node.pool.paths, self.network.rewards, node.duals
+        )
+        node.columns, node.edges, node.borders = node.pool[np.argsort(shortfalls)[:300]], (), ()
+        node.arcs = tuple(kind.arcs for kind in self.network.kinds)
         node.cuts = tuple({cut._replace(memory=frozenset(range(size))) for cut in node.duals.cuts})
-        node.duals, node.priced = Duals(node.duals.stops), False
+        node.duals, node.profits = Duals(node.duals.stops), None
         self.master = Master(self.network, node)

@@ -11,11 +11,11 @@ from exact.best_first import BestFirst
 from exact.board import Board
 from exact.edges.graph import EdgeGraph
 from exact.knapsack import knapsack_duals
-from exact.routes import columns
+from exact.routes.columns import Columns
 from exact.routes.node import Duals, Node
 from exact.routes.pricing.direction import LabelsOverflow
+from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import nearest_memory
-from exact.routes.pricing.pricer import Pricer
 from exact.routes.settings import DEFAULTS, Settings
 from exact.routes.tree.processing import Processor
 from top.problem.clock import Clock
@@ -35,12 +35,16 @@ class RouteSearch(BestFirst[Node]):
         self._graph = EdgeGraph(network)
         bound, earnings = knapsack_duals(network)
         self._first_memory = nearest_memory(network, settings.neighbours)
+        arcs, routes = (
+            network.arcs if settings.certify else network.arcs_without_twin_cycles,
+            board.routes or [],
+        )
         root = Node(
             bound=board.total if settings.certify else bound,
             duals=Duals(earnings),
-            arcs=network.arcs if settings.certify else network.arcs_without_twin_cycles,
+            arcs=tuple(kind.arcs & arcs for kind in network.kinds),
             memory=self._first_memory,
-            columns=columns.from_routes(board.routes or [], network.size),
+            columns=Columns.of(routes, network.seats(routes) or [], network.size),
             forced=frozenset(np.flatnonzero(network.required).tolist()),
         )
         super().__init__(board, root, memory_bytes / 4, pause)
@@ -51,15 +55,15 @@ class RouteSearch(BestFirst[Node]):
         return self.root.priced or self.processed > 0
 
     def _new_worker(self, clock: Clock, workers: int) -> Callable[[Node], tuple[Node, ...]]:
-        pricer = Pricer(
-            self.board.network, self._first_memory, self._memory_bytes / workers, clock, self._progress
+        network, memory_bytes = self.board.network, self._memory_bytes / workers
+        pricer = FleetPricer(
+            network, self._first_memory, memory_bytes, clock, self._progress, lambda: self.turns.idle_core
         )
-        pricer.spare_core = lambda: self.turns.idle_core
         return partial(self._work_on, pricer)
 
-    def _work_on(self, pricer: Pricer, node: Node) -> tuple[Node, ...]:
+    def _work_on(self, pricer: FleetPricer, node: Node) -> tuple[Node, ...]:
         if node.pool is not None:
-            node.pool = node.pool[columns.allowed(node.pool, node.arcs, node.memory)]
+            node.pool = node.pool[node.pool.allowed(node.arcs, node.memory)]
         processor = Processor(node, pricer, self._graph, self.board, self.settings, self._progress)
         try:
             children = processor.run()
@@ -74,4 +78,4 @@ class RouteSearch(BestFirst[Node]):
     def _retire(self, node: Node, children: tuple[Node, ...]) -> None:
         if self.settings.certify:
             node.children = children
-        node.columns, node.pool = node.columns[:0].copy(), None
+        node.columns, node.pool = Columns.of([], [], self.board.network.size), None

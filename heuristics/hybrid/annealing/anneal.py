@@ -1,4 +1,4 @@
-"""The annealing loop. It may stray over budget at a penalty, and records only solutions that fit.
+"""The annealing loop. It may break limits at a penalty, and records only solutions that fit.
 
 The steps of an iteration are inlined: a call passes every field of the graph, the plan and the state.
 """
@@ -7,11 +7,14 @@ from __future__ import annotations
 
 import math
 
+from heuristics.constraints.limits import is_over, overtime
+from heuristics.constraints.windows import retime_edited
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.archive import remember
 from heuristics.hybrid.annealing.recreate import insert_queue, order_queue, shorten
 from heuristics.hybrid.annealing.ruin import offer_neighbours, remove_strings, rewire
 from heuristics.hybrid.annealing.state import State, charge
+from heuristics.hybrid.annealing.tolls import adapt_tolls
 from heuristics.moves import trim, wander
 from heuristics.plan import UNROUTED, Plan, commit, length, route_of, store_route, undo
 from heuristics.randomness import below, uniform
@@ -22,7 +25,6 @@ SECOND_DRAW = 0.35  # draw again if the centre is unrouted
 REWIRE = 0.03
 OFFER_ELSEWHERE, RUIN_ELSEWHERE = 0.8, 0.18  # budget freed in one place may be best spent in another
 FORCE = 0.3
-PENALTY_SPEED = 4.5
 
 
 @inline
@@ -52,6 +54,7 @@ def _perturb(g: Graph, p: Plan, s: State) -> None:
         if uniform(s.rng) < RUIN_ELSEWHERE:
             remove_strings(g, p, s, elsewhere)
         offer_neighbours(g, p, s, elsewhere)
+    retime_edited(g, p)
     order_queue(g, s, centre)
     insert_queue(g, p, s, 1 if uniform(s.rng) < FORCE else 0)
     shorten(g, p, s)
@@ -64,7 +67,7 @@ def _keep(g: Graph, p: Plan, s: State) -> None:
     for k in range(total.routes):
         old = p.old_route[k]
         dials.length += length(p, old.saved) - old.length
-        dials.overdue += int(length(p, old.saved) > g.limit) - int(old.length > g.limit)
+        dials.overdue += int(is_over(g, p.route[old.saved], old.saved)) - int(is_over(g, old, old.saved))
         s.stale[old.saved] = True
         if total.value >= dials.archive_from:
             remember(g, p, s.archive, old.saved)
@@ -87,17 +90,19 @@ def settle(g: Graph, p: Plan, s: State) -> None:
     dials.length, dials.overdue = 0.0, 0
     for r in range(g.vehicles):
         dials.length += length(p, r)
-        dials.overdue += int(length(p, r) > g.limit)
+        dials.overdue += int(is_over(g, p.route[r], r))
         s.stale[r] = True
     _keep(g, p, s)
 
 
 @inline
 def _adapt_penalty(g: Graph, p: Plan, s: State, r: int) -> None:
-    dials = s.dials[0]
-    push = dials.fitting if length(p, r) > g.limit else dials.fitting - 1
-    penalty = s.penalty[r] * (1 + push * PENALTY_SPEED / (2 * p.route[r].stops + 50))
+    dials, route = s.dials[0], p.route[r]
+    speed = dials.penalty_speed / (2 * route.stops + 50)
+    rise, fall = 1 + dials.fitting * speed, 1 + (dials.fitting - 1) * speed
+    penalty = s.penalty[r] * (rise if overtime(g.rules, g, route, r) > 0 else fall)
     s.penalty[r] = min(max(penalty, dials.least_penalty), 1e15 * dials.rate)
+    adapt_tolls(g.rules, s.tolls, r, route, rise, fall)
 
 
 @entry
@@ -109,8 +114,8 @@ def anneal(g: Graph, p: Plan, s: State, iterations: int) -> None:
         _perturb(g, p, s)
         gain, touched = total.value - total.old_value, total.routes
         for k in range(touched):
-            r, old_length = p.old_route[k].saved, p.old_route[k].length
-            gain -= charge(g, s, r, length(p, r)) - charge(g, s, r, old_length)
+            r = p.old_route[k].saved
+            gain -= charge(g, s, r, p.route[r]) - charge(g, s, r, p.old_route[k])
         if gain >= 0 or uniform(s.rng) < math.exp(gain / dials.temperature):
             _keep(g, p, s)
         else:

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from heuristics.constraints.limits import can_take, take
+from heuristics.constraints.windows import retime, waiting
 from heuristics.graph import Graph, leg
-from heuristics.plan import UNROUTED, Plan, before, head, insert, insertion_cost, length, route_of
+from heuristics.plan import UNROUTED, Plan, before, head, insert, insertion_cost, route_of
 from heuristics.randomness import uniform
 from top.problem.jit import entry, wide
 
 
 @entry
 def construct(g: Graph, p: Plan, rng: np.ndarray, scatter: float) -> None:
-    """Fill the empty routes, each going on to the stop with most reward for its distance.
+    """Fill the empty routes, each going on to the stop with most reward for its time.
 
     With chance `scatter`, a route first heads for a random stop, so that runs start in different regions.
     """
     for r in range(g.vehicles):
+        retime(g, p, r)
         if p.route[r].stops:
             continue
         a, anywhere = head(g, r), uniform(rng) < scatter
@@ -25,13 +28,9 @@ def construct(g: Graph, p: Plan, rng: np.ndarray, scatter: float) -> None:
             for everywhere in (False, True):
                 for k in range(g.size - 2 if everywhere else g.near.shape[1] if a < g.size else 0):
                     stop = k + 1 if everywhere else g.near[a, k]
-                    if (
-                        route_of(p, stop) == UNROUTED
-                        and length(p, r) + insertion_cost(g, p, stop, a) <= g.limit
-                    ):
-                        merit = (
-                            g.value[stop] * (1 + uniform(rng)) / (leg(g, a, stop) + 1e-9 * g.limit + 1e-100)
-                        )
+                    if route_of(p, stop) == UNROUTED and can_take(g, p, stop, a):
+                        time = leg(g, a, stop) + waiting(g.rules, g, p, a, stop)
+                        merit = g.value[stop] * (1 + uniform(rng)) / (time + 1e-9 * g.limit + 1e-100)
                         merit = uniform(rng) if anywhere else merit
                         if merit > most:
                             chosen, most = stop, merit
@@ -39,7 +38,7 @@ def construct(g: Graph, p: Plan, rng: np.ndarray, scatter: float) -> None:
                     break
             if not chosen:
                 break
-            insert(g, p, chosen, a)
+            take(g, p, chosen, a)
             a, anywhere = chosen, False
 
 

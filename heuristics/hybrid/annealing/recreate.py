@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from heuristics.constraints.limits import can_take, extra_overtime, overtime, take
+from heuristics.constraints.rules import is_constrained, is_timed
 from heuristics.graph import Graph, leg
 from heuristics.hybrid.annealing.ruin import turn_between
-from heuristics.hybrid.annealing.state import State, charge
+from heuristics.hybrid.annealing.state import State, charge, time_charge
+from heuristics.hybrid.annealing.tolls import extra_load_charge
 from heuristics.moves import NOISE, swap_tails
 from heuristics.plan import (
     UNROUTED,
@@ -14,7 +17,6 @@ from heuristics.plan import (
     after,
     before,
     head,
-    insert,
     insertion_cost,
     leg_after,
     length,
@@ -23,8 +25,7 @@ from heuristics.plan import (
 from heuristics.randomness import below, uniform
 from top.problem.jit import inline, kernel, wide
 
-BY_REWARD, BY_NEARNESS, BY_REMOTENESS = 0.6, 0.2, 0.1  # chances of an order; else it is random
-ROUTED_NEIGHBOURS = 6
+BY_MERIT, BY_NEARNESS, BY_REMOTENESS = 0.6, 0.2, 0.1  # chances of an order; else it is random
 DEPOT_ROUTES = 4
 BLINK = 0.01  # the chance of passing a stop over
 LENIENCE = 1.7  # a stop that fits may cost this many times its reward, since its neighbours then cost less
@@ -37,11 +38,11 @@ def order_queue(g: Graph, s: State, centre: int) -> None:
     rule = uniform(s.rng)
     for k in range(s.dials[0].waiting):
         stop, key = s.queue[k], uniform(s.rng)
-        if rule < BY_REWARD:
-            key = -g.value[stop] * (0.5 + key)
-        elif rule < BY_REWARD + BY_NEARNESS:
+        if rule < BY_MERIT:
+            key = -s.merit[stop] * (0.5 + key)
+        elif rule < BY_MERIT + BY_NEARNESS:
             key = leg(g, centre, stop) * (0.5 + key)
-        elif rule < BY_REWARD + BY_NEARNESS + BY_REMOTENESS:
+        elif rule < BY_MERIT + BY_NEARNESS + BY_REMOTENESS:
             key = -g.to_end[stop] * (2 + key)
         while k > 0 and s.keys[k - 1] > key:
             s.keys[k], s.queue[k] = s.keys[k - 1], s.queue[k - 1]
@@ -50,44 +51,50 @@ def order_queue(g: Graph, s: State, centre: int) -> None:
 
 
 @inline
-def _extra_charge(g: Graph, p: Plan, s: State, r: int, extra: float) -> float:
-    """The difference of two `charge`s, in fewer steps."""
-    dials, penalty, over = s.dials[0], s.penalty[np.uint64(r)], length(p, r) - g.limit
-    old, new = max(0.0, over), max(0.0, over + extra)
+def _extra_time_charge(g: Graph, p: Plan, s: State, r: int, extra: float, later: float) -> float:
+    """The difference of two `time_charge`s, in fewer steps."""
+    dials, penalty, over = s.dials[0], s.penalty[np.uint64(r)], overtime(g.rules, g, p.route[np.uint64(r)], r)
+    old, new = max(0.0, over), max(0.0, over + later)
     return min(dials.price, penalty) * extra + (penalty + dials.steepness * (new + old)) * (new - old)
+
+
+@inline
+def _better_place(g: Graph, p: Plan, s: State, stop: int, r: int, a: int, b: int) -> tuple[int, float]:
+    """Whether a stop is charged less after a or after b, both on route r, and how much."""
+    ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
+    if is_timed(g.rules):
+        ahead = _extra_time_charge(g, p, s, r, ahead, extra_overtime(g, p, stop, a))
+        behind = _extra_time_charge(g, p, s, r, behind, extra_overtime(g, p, stop, b))
+    cost = min(ahead, behind)
+    if not is_timed(g.rules):
+        cost = _extra_time_charge(g, p, s, r, cost, cost)
+    return a if ahead < behind else b, cost + extra_load_charge(
+        g.rules, s.tolls, r, p.route[np.uint64(r)], stop
+    )
 
 
 @inline
 def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
     """The cheapest place next to a routed neighbour or a depot, and its charge."""
-    place, least, wanted = 0, np.inf, ROUTED_NEIGHBOURS
+    place, least, wanted = 0, np.inf, s.dials[0].routed_neighbours
     for k in range(-1 if s.berth[stop] else 0, g.near.shape[1]):
         b = s.berth[stop] if k < 0 else g.near[stop, k]
         r = route_of(p, b)
         if r == UNROUTED:
             continue
-        a = before(p, b)
-        ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
-        cost = _extra_charge(g, p, s, r, min(ahead, behind))
+        a, cost = _better_place(g, p, s, stop, r, before(p, b), wide(b))
         if cost < least:
-            place, least = a if ahead < behind else b, cost
+            place, least = a, cost
         wanted -= 1
         if not wanted:
             break
     r = below(s.rng, g.vehicles) if g.vehicles > DEPOT_ROUTES else 0
     for _ in range(min(g.vehicles, DEPOT_ROUTES)):
-        a, b = head(g, r), before(p, head(g, r) + 1)
-        ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
-        cost = _extra_charge(g, p, s, r, min(ahead, behind))
+        a, cost = _better_place(g, p, s, stop, r, head(g, r), before(p, head(g, r) + 1))
         if cost < least:
-            place, least = a if ahead < behind else b, cost
+            place, least = a, cost
         r = r + 1 if r + 1 < g.vehicles else 0
     return place, least
-
-
-@inline
-def _fits(g: Graph, p: Plan, stop: int, a: int) -> bool:
-    return length(p, route_of(p, a)) + insertion_cost(g, p, stop, a) <= g.limit
 
 
 @inline
@@ -102,9 +109,9 @@ def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
         if (
             k < forced
             or cost < g.value[stop]
-            or (cost < LENIENCE * g.value[stop] and _fits(g, p, stop, place))
+            or (cost < LENIENCE * g.value[stop] and can_take(g, p, stop, place))
         ):
-            insert(g, p, stop, place)
+            take(g, p, stop, place)
 
 
 @inline
@@ -121,11 +128,17 @@ def _length_after(g: Graph, p: Plan, a: int) -> float:
 def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
     """Swap the tails behind a and b if that lowers the charge of their two routes."""
     ra, rb = route_of(p, a), route_of(p, b)
+    old = charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb])
+    if is_constrained(g.rules):  # the tails' loads and ends show once they have moved
+        swap_tails(g, p, a, b)
+        if charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb]) < old:
+            return True
+        swap_tails(g, p, a, b)
+        return False
     shift = _length_after(g, p, b) - _length_after(g, p, a)
     new_a = length(p, ra) + shift + leg(g, a, after(p, b)) - leg_after(p, a)
     new_b = length(p, rb) - shift + leg(g, b, after(p, a)) - leg_after(p, b)
-    old = charge(g, s, ra, length(p, ra)) + charge(g, s, rb, length(p, rb))
-    if charge(g, s, ra, new_a) + charge(g, s, rb, new_b) >= old:
+    if time_charge(s, ra, new_a, new_a - g.limit) + time_charge(s, rb, new_b, new_b - g.limit) >= old:
         return False
     swap_tails(g, p, a, b)
     return True
@@ -133,9 +146,9 @@ def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
 
 @inline
 def shorten(g: Graph, p: Plan, s: State) -> None:
-    """Try 2-opt and tail swaps on the legs that this iteration made."""
+    """Try 2-opt and tail swaps on the legs that this iteration made. With windows, they seldom fit."""
     noise = NOISE * g.limit
-    for entry in range(p.total[0].nodes):
+    for entry in range(0 if is_timed(g.rules) else p.total[0].nodes):
         old = p.old_node[entry]
         u = wide(old.saved)
         if u >= g.size or route_of(p, u) == UNROUTED:

@@ -10,15 +10,14 @@ from heuristics.randomness import below, uniform
 from top.problem.jit import inline, kernel
 
 MOST_STRINGS = 3
-STRING, LONG_STRING, LONG_CHANCE = 7, 30, 0.04  # most stops in a string
-OFFERED = 6
+LONG_STRING, LONG_CHANCE = 30, 0.04  # now and then, a string has up to so many stops
 
 
 @inline
 def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
     """Remove a few strings of consecutive stops near `centre` (Christiaens and Vanden Berghe, 2020)."""
     strings = 1 + below(s.rng, MOST_STRINGS)
-    longest = LONG_STRING if uniform(s.rng) < LONG_CHANCE else STRING
+    longest = LONG_STRING if uniform(s.rng) < LONG_CHANCE else s.dials[0].string
     for k in range(-1, g.near.shape[1]):
         stop = centre if k < 0 else g.near[centre, k]
         if route_of(p, stop) == UNROUTED:
@@ -40,7 +39,7 @@ def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
 @inline
 def offer_neighbours(g: Graph, p: Plan, s: State, centre: int) -> None:
     """Queue a few unrouted stops at and around `centre`."""
-    count = OFFERED
+    count = s.dials[0].offered
     for k in range(-1, min(3 * count, g.near.shape[1])):
         stop = centre if k < 0 else g.near[centre, k]
         if route_of(p, stop) == UNROUTED and s.queued[stop] != s.dials[0].iteration:

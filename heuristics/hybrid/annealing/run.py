@@ -8,24 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.vehicles import seated
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.anneal import anneal, settle
 from heuristics.hybrid.annealing.archive import routes_in
 from heuristics.hybrid.annealing.construct import construct
+from heuristics.hybrid.annealing.focus import focus
 from heuristics.hybrid.annealing.state import new_state
 from heuristics.hybrid.annealing.survey import survey
+from heuristics.hybrid.annealing.temper import PLAIN, Temper
+from heuristics.hybrid.annealing.tolls import set_tolls
 from heuristics.hybrid.solution import Solution
 from heuristics.plan import UNROUTED, load, new_plan, to_routes, to_successors
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-COLD = 0.03  # the last temperature, in mean rewards
-PRICE = 0.23  # what length costs within the budget, as a share of what it earns
-SPREAD = 2.0  # each run takes its own price, within this factor
-LEAST_PENALTY, STEEPNESS = 0.02, 1.0  # in the same measure
+SPREAD = 2.0  # each run takes its own price of length, within this factor
 SCATTER = 0.55
-FITTING = 0.15
 SURVEY = 10  # iterations for each routed stop between two surveys
 _CHUNK, _LEAST_CHUNKS = 1000, 15
 _REPORT_SECONDS = 0.3
@@ -34,18 +34,18 @@ _REPORT_SECONDS = 0.3
 class Cooling(NamedTuple):
     """A run's temperatures, and how strictly it keeps the budget.
 
-    Penalties rise or fall so that routes fit for the share `FITTING` of the time: at strictness 0 each
+    Penalties rise or fall so that routes fit for the temper's share of the time: at strictness 0 each
     route by itself, which lets long routes change most freely, and at strictness 1 all at once.
     """
 
     heat: float
-    cold: float = COLD
+    cold: float = PLAIN.cold
     first_strictness: float = 1.0
     last_strictness: float = 1.0
 
     @property
     def ends_cold(self) -> bool:
-        return math.isclose(self.cold, COLD)
+        return math.isclose(self.cold, PLAIN.cold)
 
     def temperature(self, progress: float) -> float:
         return float(self.heat * (self.cold / self.heat) ** progress)
@@ -67,12 +67,18 @@ class Run:
     """
 
     def __init__(
-        self, g: Graph, start: Sequence[Route], rng: np.ndarray, price: float = 0.0, scatter: float = SCATTER
+        self,
+        g: Graph,
+        start: Sequence[Route],
+        rng: np.ndarray,
+        price: float = 0.0,
+        scatter: float = SCATTER,
+        temper: Temper = PLAIN,
     ) -> None:
         """`price` is what an earlier run found a unit of length to be worth, or 0."""
-        self.graph, self.plan, self.state = g, new_plan(g), new_state(g, rng)
+        self.graph, self.plan, self.state, self.temper = g, new_plan(g), new_state(g, rng, temper), temper
         self.dials, self.iterations = self.state.dials[0], 0
-        load(g, self.plan, to_successors(g, start))
+        load(g, self.plan, to_successors(g, seated(g, start)))
         construct(g, self.plan, rng, scatter)
         settle(g, self.plan, self.state)
         rewards = g.rewards[self.plan.node["route"][: g.size] != UNROUTED]
@@ -80,10 +86,15 @@ class Run:
         rewards = rewards if rewards.any() else g.rewards
         self._mean_reward = float(rewards[rewards > 0].mean()) if rewards.any() else 1.0
         self.rate = float(self._mean_reward * self.stops / (max(self.dials["length"], 0.1 * g.limit) or 1.0))
-        self.dials["rate"], self.dials["least_penalty"] = self.rate, LEAST_PENALTY * self.rate
-        self.dials["price"] = PRICE * SPREAD ** (2 * int(rng[0]) / 2**64 - 1) * self.rate
-        self.dials["steepness"] = STEEPNESS * self.rate / (g.limit or 1.0)
-        self.state.penalty[:] = 2 * self.rate
+        self.dials["rate"], self.dials["least_penalty"] = self.rate, temper.least_penalty * self.rate
+        self.dials["price"] = temper.price * SPREAD ** (2 * int(rng[0]) / 2**64 - 1) * self.rate
+        self.dials["steepness"] = temper.steepness * self.rate / (g.limit or 1.0)
+        self.state.penalty[:] = temper.first_penalty * self.rate
+        self._limits = g.vehicles  # how many there are on all routes together
+        if g.rules:
+            loads = np.array([self.plan.route["load"].sum(), self.stops])
+            self._load_rates = set_tolls(self.state.tolls, loads, self._mean_reward * self.stops, temper)
+            self._limits += int(np.isfinite(self.state.tolls["limit"]).sum())
         self._penalties: list[float] = []  # the routes' mean, in the middle of the cooling
         if price:
             self.expect_price(price)
@@ -106,10 +117,9 @@ class Run:
         progress, surveyed, reported = 0.0, -math.inf, started
         while self.iterations < iterations and not clock.expired and not (record and record.done):
             if self.iterations >= surveyed + max(SURVEY * self.stops, 2 * _CHUNK):
-                survey(g, self.plan, self.state)
-                surveyed = self.iterations
-            dials["temperature"] = self._mean_reward * cooling.temperature(progress)
-            dials["fitting"] = FITTING ** (1 / (1 + (g.vehicles - 1) * cooling.strictness(progress)))
+                survey(self.graph, self.plan, self.state)
+                g, surveyed = focus(self.graph, self.plan, self.state, self.temper.core), self.iterations
+            self._turn_dials(cooling, progress)
             anneal(g, self.plan, self.state, count := int(min(chunk, iterations - self.iterations)))
             self.iterations += count
             progress = max(self.iterations / iterations, (clock.elapsed - started) / seconds)
@@ -119,6 +129,20 @@ class Run:
             if record and clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
                 record.announce(to_routes(g, self.state.best))
                 reported = clock.elapsed
+
+    def _turn_dials(self, cooling: Cooling, progress: float) -> None:
+        temper, at_once = self.temper, 1 + (self._limits - 1) * cooling.strictness(progress)
+        self.dials["temperature"] = self._mean_reward * cooling.temperature(progress)
+        self.dials["fitting"] = temper.fitting ** (1 / at_once)
+        if self.graph.rules:
+            first, last = temper.load_prices
+            self.state.tolls["price"] = first + (last - first) * progress**2
+
+    @property
+    def load_share(self) -> float:
+        """With constraints: the share that loads have of the penalties, each measured by what it earns."""
+        for_loads = (np.median(self.state.tolls["penalty"], axis=0) / self._load_rates).sum()
+        return float(for_loads / (for_loads + np.median(self.state.penalty) / self.rate))
 
     @property
     def price(self) -> float:

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.limits import overtime
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.archive import Archive, new_archive
+from heuristics.hybrid.annealing.temper import Temper
+from heuristics.hybrid.annealing.tolls import load_charge, new_tolls
 from heuristics.plan import to_successors
 from top.problem.jit import inline
 
@@ -19,11 +22,15 @@ _DIALS = np.dtype(
         ("rate", "f8"),  # what a unit of length earns on average
         ("least_penalty", "f8"),
         ("steepness", "f8"),
+        ("penalty_speed", "f8"),  # this and the next three as in `Temper`
+        ("string", "i8"),
+        ("offered", "i8"),
+        ("routed_neighbours", "i8"),
         ("archive_from", "f8"),  # solutions worth this much have their routes archived
         ("best_value", "f8"),
         ("best_length", "f8"),
         ("length", "f8"),
-        ("overdue", "i8"),  # how many routes are over budget
+        ("overdue", "i8"),  # how many routes break a limit
         ("waiting", "i8"),  # how many stops are in the queue
         ("iteration", "i8"),
         ("centres", "i8"),  # how many stops are centres
@@ -36,6 +43,8 @@ class State(NamedTuple):
     dials: Any
     rng: np.ndarray
     penalty: np.ndarray  # for each route, of a unit of length over budget
+    tolls: Any  # the same for loads
+    merit: np.ndarray  # of each stop, for the order of the queue
     centres: np.ndarray  # the stops at which iterations begin: those on or near a route
     berth: np.ndarray  # for each stop, an end of the long leg that passes nearest, or 0
     queue: np.ndarray  # the stops that this iteration tries to insert
@@ -46,13 +55,17 @@ class State(NamedTuple):
     archive: Archive
 
 
-def new_state(g: Graph, rng: np.ndarray) -> State:
+def new_state(g: Graph, rng: np.ndarray, temper: Temper) -> State:
     dials = np.zeros(1, _DIALS)
     dials["best_value"], dials["archive_from"] = -1.0, np.inf
+    for name in ("penalty_speed", "string", "offered", "routed_neighbours"):
+        dials[name] = getattr(temper, name)
     return State(
         dials=dials,
         rng=rng,
         penalty=np.zeros(g.vehicles),
+        tolls=new_tolls(g.rules),
+        merit=g.value.copy(),
         centres=np.zeros(g.size, np.int64),
         berth=np.zeros(g.size, np.int64),
         queue=np.zeros(g.size, np.int64),
@@ -65,14 +78,21 @@ def new_state(g: Graph, rng: np.ndarray) -> State:
 
 
 @inline
-def charge(g: Graph, s: State, r: int, length: float) -> float:
-    """What the search pays, in reward, if route r has this length.
+def time_charge(s: State, r: int, length: float, over: float) -> float:
+    """What the search pays, in reward, if route r has this length and is this much over its time.
 
     Length is cheaper on a route that cannot use up its budget. A large excess costs its square, or else
     one route would take over the others' stops whenever its penalty is the lowest.
     """
-    dials, penalty, excess = s.dials[0], s.penalty[np.uint64(r)], max(0.0, length - g.limit)
+    dials, penalty, excess = s.dials[0], s.penalty[np.uint64(r)], max(0.0, over)
     return min(dials.price, penalty) * length + (penalty + dials.steepness * excess) * excess
+
+
+@inline
+def charge(g: Graph, s: State, r: int, route: Any) -> float:
+    """The same for a route of vehicle r as it is or was, with its loads."""
+    paid = time_charge(s, r, route.length, overtime(g.rules, g, route, r))
+    return paid + load_charge(g.rules, s.tolls, r, route)
 
 
 @inline

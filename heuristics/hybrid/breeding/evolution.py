@@ -11,6 +11,7 @@ import numpy as np
 
 from heuristics.hybrid.allowance import Allowance, in_order
 from heuristics.hybrid.annealing.run import Cooling, Run
+from heuristics.hybrid.annealing.temper import PLAIN, ROUTING, Temper, temper_for
 from heuristics.hybrid.breeding.pool import Pool
 from heuristics.hybrid.breeding.recombine import Recombiner
 from heuristics.hybrid.solution import Solution
@@ -19,14 +20,15 @@ from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-HOT, WARM, HINTED = 2.0, 0.5, 0.3  # the first temperature of a fresh run, a child's and a hint's
+HOT, HINTED = 2.0, 0.3  # the first temperature of a fresh run, and the most of a hint's
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
-RUN_LENGTH = 20  # iterations for each node
+#: A pool that fills itself has fewer and longer runs, in proportion, above this many nodes.
+LARGE = 600
 #: The pool is emptied after this many runs without a better best.
 RESTART = 300
-#: Every this many runs, the routes of solutions that came this near the best are recombined.
-RECOMBINE, NEAR_BEST = 25, 0.03
+#: The routes of solutions that came this near the best are recombined.
+NEAR_BEST = 0.03
 
 
 class Evolution:
@@ -36,7 +38,9 @@ class Evolution:
         self.pool, self.recombiner = Pool(POOL), Recombiner(record.graph)
         self.hints: deque[list[Route]] = deque()  # routes from elsewhere, to start runs from
         self._started = self._finished = self._emptied_at = self._improved_at = 0  # counts of runs
-        self._best = -math.inf
+        self._best, self._recombined_at = -math.inf, 0
+        self._temper = self._fresh_temper = ROUTING if record.graph.rules else PLAIN
+        self._stretch = max(1.0, record.graph.size / LARGE) if fills_itself else 1.0
 
     def run(self, allowance: Allowance, runs: float = math.inf) -> None:
         """Do so many runs, and one for each hint."""
@@ -61,38 +65,51 @@ class Evolution:
     def _jobs(self, allowance: Allowance, last: float) -> Iterator[partial[tuple[Run, float]]]:
         while self._started < last and not allowance.used_up and not self.record.done:
             self._started += 1
-            start, heat = self._next_start()
-            iterations = allowance.reserve(RUN_LENGTH * self.record.graph.size)
-            good = (1 - NEAR_BEST) * self._best
-            yield partial(self._anneal, start, heat, iterations, allowance.clock, good, spawned(self.chance))
+            start, heat, temper = self._next_start()
+            iterations = allowance.reserve(temper.run_length * self._stretch * self.record.graph.size)
+            good, rng = (1 - NEAR_BEST) * self._best, spawned(self.chance)
+            yield partial(self._anneal, start, heat, temper, iterations, allowance.clock, good, rng)
 
-    def _next_start(self) -> tuple[Sequence[Route], float]:
+    def _next_start(self) -> tuple[Sequence[Route], float, Temper]:
+        temper = self._temper
         if self.hints:
-            return self.hints.pop(), HINTED
+            return self.hints.pop(), min(HINTED, temper.warm), temper
         if self._started == 1:
-            return self.record.routes, WARM
-        filling = self._started <= self._emptied_at + POOL
+            return self.record.routes, temper.warm, temper
+        filling = self._started <= self._emptied_at + POOL / self._stretch
         if not self.pool.members or (self.fills_itself and (filling or self.chance.random() < FRESH)):
-            return [], HOT
-        return self.pool.child(self.chance, self.record.graph), WARM
+            return [], HOT, self._fresh_temper
+        return self.pool.child(self.chance, self.record.graph, temper.parents), temper.warm, temper
 
     def _anneal(
         self,
         start: Sequence[Route],
         heat: float,
+        temper: Temper,
         iterations: float,
         clock: Clock,
         good: float,
         rng: np.ndarray,
     ) -> tuple[Run, float]:
-        run = Run(self.record.graph, start, rng)
+        run = Run(self.record.graph, start, rng, temper=temper)
         run.archive_from(good)
-        run.cool(Cooling(heat), iterations, clock, self.record)
+        run.cool(Cooling(heat, temper.cold, temper.first_strictness), iterations, clock, self.record)
         return run, iterations
 
     def _harvest(self, run: Run, clock: Clock) -> None:
         self._finished += 1
         self.take(run.best())
         self.recombiner.add(run.archived())
-        if self._finished % RECOMBINE == 0 and (routes := self.recombiner.best(self._best, clock)):
-            self.take(Solution.of(self.record.graph, routes, run.price))
+        if (rules := run.graph.rules) and not rules.timed:
+            self._temper = temper_for(run.load_share)
+        if self._finished >= self._recombined_at + run.temper.recombine:
+            self._recombined_at = self._finished
+            self._recombine(run.price, clock)
+
+    def _recombine(self, price: float, clock: Clock) -> None:
+        """It takes all vehicles to be equal, so with constraints its routes go through a run's trimming."""
+        g = self.record.graph
+        if routes := self.recombiner.best(self._best, clock):
+            self.take(
+                Run(g, routes, spawned(self.chance)).best() if g.rules else Solution.of(g, routes, price)
+            )

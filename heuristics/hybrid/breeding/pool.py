@@ -24,10 +24,11 @@ class Pool:
             others = [member for member in self.members if member not in twins]
             self.members = sorted([*others, solution], key=lambda member: member.rank)[: self.capacity]
 
-    def child(self, rng: np.random.Generator, g: Graph) -> list[Route]:
-        """Cross a good member with any member. The child may be over budget."""
-        a = self.members[rng.integers(len(self.members), size=2).min()].routes
-        b = self.members[rng.integers(len(self.members))].routes
+    def child(self, rng: np.random.Generator, g: Graph, among: int) -> list[Route]:
+        """Of so many of the best members, cross a good one with any. The child may be over budget."""
+        count = min(among, len(self.members))
+        a = self.members[rng.integers(count, size=2).min()].routes
+        b = self.members[rng.integers(count)].routes
         if not a or not b:
             return a
         return _splice(a, b, rng) if len(a) < 2 or rng.random() < SPLICE else _mix_routes(a, b, rng, g)

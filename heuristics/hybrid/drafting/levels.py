@@ -73,7 +73,8 @@ def _drop_poor(g: Graph, tour: np.ndarray, price: float) -> int:
 
 
 def can_coarsen(g: Graph) -> bool:
-    return g.size > 1.5 * COARSEST and g.limit > 0
+    """Levels know of no limit but one budget."""
+    return g.size > 1.5 * COARSEST and g.limit > 0 and g.rules is None
 
 
 def coarsen(g: Graph, tour: np.ndarray, rng: np.ndarray, clock: Clock) -> list[Level]:

@@ -24,11 +24,14 @@ def test_generated_sets_have_the_checksums_of_the_real_files():
 
 def test_the_manifest_describes_the_real_files(data):
     for benchmark in top.benchmarks():
-        path = data / benchmark.collection / f"{benchmark.name}.txt"
+        path = data / benchmark.collection / f"{benchmark.file}.txt"
         if benchmark.collection == "oplib":
             path = data / benchmark.set / f"{benchmark.name}.oplib"
         assert hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256
-        assert benchmark.nodes > 1000 or top.read(path).checksum == benchmark.checksum
+        assert (
+            benchmark.nodes > 1000
+            or top.read(path, vehicles=benchmark.vehicles).checksum == benchmark.checksum
+        )
 
 
 def test_a_local_folder_is_searched_first_with_its_subfolders(tmp_path, monkeypatch):

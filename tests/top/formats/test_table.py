@@ -85,14 +85,11 @@ def test_a_fault_names_file_line_and_cause(write, content, message):
         top.read(write("bad.csv", content), **FLEET)
 
 
-@pytest.mark.parametrize(
-    "heading", ["tw_start", "Time Window", "ready time", "due", "earliest", "Demand", "weight (kg)"]
-)
+@pytest.mark.parametrize("heading", ["tw_start", "ready time", "due", "earliest", "Demand", "weight (kg)"])
 def test_time_windows_and_demands_are_never_ignored(write, heading):
-    with pytest.raises(top.InputError, match="not supported"):
-        top.read(write("a.csv", f"id,x,y,reward,{heading}\na,0,0,0,1\n"), **FLEET)
-    with pytest.raises(top.InputError, match="not supported"):
-        top.read(write("a.json", json.dumps(FLEET | {"stops": [{"id": "a", "x": 0, "y": 0, heading: 1}]})))
+    assert top.read(write("a.csv", f"id,x,y,reward,{heading}\na,0,0,0,1\n"), **FLEET).constrained
+    problem = FLEET | {"stops": [{"id": "a", "x": 0, "y": 0, heading: 1}]}
+    assert top.read(write("a.json", json.dumps(problem))).constrained
 
 
 @pytest.mark.parametrize(
@@ -147,7 +144,7 @@ def test_a_faulty_matrix_names_its_row(write, matrix, message):
         ('{"stops": [{"id": "a"', "cut off"),
         ('{"stops": [], "stops": []}', "stands twice"),
         ('{"stops": [{"id": "a"}], "budgett": 3}', "unknown key 'budgett'"),
-        ('{"stops": [{"id": "a"}], "capacity": 3}', "not supported"),
+        ('{"stops": [{"id": "a"}], "capacities": 3}', "unknown key"),
         ('{"stops": [{"id": "a"}, {"id": "b"}], "matrix": [[0, 1], [1]]}', "matrix row 2"),
     ],
 )

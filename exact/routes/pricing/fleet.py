@@ -1,0 +1,95 @@
+"""One pricing problem for each kind of vehicle, and the pool that replaces them once it is enumerated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from exact.routes import columns
+from exact.routes.columns import Columns
+from exact.routes.node import Duals, Node
+from exact.routes.pricing.direction import Buffers, LabelsOverflow, ShortCycle
+from exact.routes.pricing.neighbourhoods import forbid_cycles
+from exact.routes.pricing.pricer import BATCH, Beam, Pricer, Scope
+from top.problem.clock import Clock
+from top.problem.network import Network
+
+
+class FleetPricer:
+    """The kinds take turns, so they share their buffers."""
+
+    def __init__(
+        self,
+        network: Network,
+        first_memory: np.ndarray,
+        memory_bytes: float,
+        clock: Clock,
+        pause: Callable[[], None] = lambda: None,
+        spare_core: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.network, self.first_memory, self.clock = network, first_memory, clock
+        self.counts = np.array([kind.count for kind in network.kinds])
+        self._most_states = int(memory_bytes / (200 + network.size)) + 2
+        buffers = Buffers(network.size, memory_bytes / 2), Buffers(network.size, memory_bytes / 2)
+        self.pricers = [
+            Pricer(kind, network.rewards, buffers, clock, pause, spare_core) for kind in network.kinds
+        ]
+
+    @property
+    def effort(self) -> int:
+        """The labels of the last exact pass."""
+        return sum(pricer.effort for pricer in self.pricers)
+
+    def price(
+        self, node: Node, duals: Duals, thresholds: np.ndarray, beam: Beam | None
+    ) -> tuple[Columns, np.ndarray]:
+        """Some routes above their kind's threshold, and each kind's best profit or, if more, its threshold.
+
+        The profits are bounds only if there is no `beam`.
+        """
+        if node.pool is not None:
+            return self._inspect(node.pool, duals, thresholds)
+        paths, profits = zip(
+            *(
+                self._label(node, k, duals, threshold, beam)
+                for k, threshold in enumerate(thresholds.tolist())
+            ),
+            strict=True,
+        )
+        return Columns.by_kind(paths, self.network.size), np.array(profits)
+
+    def _inspect(self, pool: Columns, duals: Duals, thresholds: np.ndarray) -> tuple[Columns, np.ndarray]:
+        margins = columns.profits(pool.paths, self.network.rewards, duals) - thresholds[pool.kinds]
+        above, best = np.flatnonzero(margins > 0), np.zeros(len(thresholds))
+        np.maximum.at(best, pool.kinds[above], margins[above])
+        return pool[above[np.argsort(-margins[above])[:BATCH]]], thresholds + best
+
+    def _label(
+        self, node: Node, kind: int, duals: Duals, threshold: float, beam: Beam | None
+    ) -> tuple[np.ndarray, float]:
+        while True:
+            try:
+                return self.pricers[kind].price(self._scope(node, kind), duals, threshold, beam)
+            except ShortCycle as cycle:
+                memory = forbid_cycles(node.memory, [cycle.route], len(cycle.route))
+                if np.array_equal(memory, node.memory) and np.array_equal(memory, self.first_memory):
+                    raise LabelsOverflow from None
+                node.memory = self.first_memory = memory
+
+    def _scope(self, node: Node, kind: int) -> Scope:
+        return Scope(node.arcs[kind], node.memory, self.first_memory)
+
+    def reduce(self, node: Node, thresholds: np.ndarray, capacity: int) -> Columns | None:
+        """Remove the arcs that no route above its kind's threshold uses, at the node's duals.
+
+        Return all those routes, or None if that takes more than `capacity` partial ones.
+        """
+        capacity, pools = min(capacity, self._most_states), list[np.ndarray]()
+        for kind, (pricer, threshold) in enumerate(zip(self.pricers, thresholds.tolist(), strict=True)):
+            arcs = pricer.eliminate(self._scope(node, kind), node.duals, threshold)
+            node.arcs = (*node.arcs[:kind], arcs, *node.arcs[kind + 1 :])
+            room = capacity - sum(map(len, pools))
+            if len(pools) == kind and room > 1 and (pool := pricer.enumerate(threshold, room)) is not None:
+                pools.append(pool)
+        return Columns.by_kind(pools, self.network.size) if len(pools) == len(self.pricers) else None

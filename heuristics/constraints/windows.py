@@ -1,0 +1,103 @@
+"""Time windows. A late vehicle goes on as if it had been just in time, and the route's lateness adds up.
+
+Each routed node keeps the time at which the stops before it let its service end, and the latest time that
+adds no lateness behind it. So the lateness that a stop brings takes constant time to work out (Nagata,
+Bräysy and Dullaert, 2010). The budget is the window of a route's tail.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from heuristics.constraints.rules import Rules, is_timed
+from heuristics.graph import Graph, leg
+from heuristics.plan import Plan, after, before, edit_node, edit_route, leg_after, route_of
+from top.problem.jit import inline, kernel, wide
+
+
+@inline
+def waiting(rules: Rules | None, g: Graph, p: Plan, a: int, stop: int) -> float:
+    if rules is None:
+        return 0.0
+    return max(0.0, rules.node[stop].ready - p.node[a].time - leg(g, a, stop)) if rules.timed else 0.0
+
+
+@inline
+def lateness_by(rules: Rules | None, g: Graph, p: Plan, a: int, stop: int, b: int, straight: float) -> float:
+    """How much later a route is with the stop between a and b than with a leg of the `straight` length."""
+    if rules is None:
+        return 0.0
+    window, leaves, latest = (
+        rules.node[np.uint64(stop)],
+        p.node[np.uint64(a)].time,
+        p.node[np.uint64(b)].latest,
+    )
+    time = max(leaves + leg(g, a, stop), window.ready)
+    late = max(0.0, time - window.due) + max(0.0, min(time, window.due) + leg(g, stop, b) - latest)
+    return late - max(0.0, leaves + straight - latest)
+
+
+@inline
+def _push_times(rules: Rules, p: Plan, a: int, whole: bool) -> float:
+    """Renew the times behind a, to the `whole` route's end or while they change. Return the lateness met."""
+    time, late = p.node[np.uint64(a)].time, 0.0
+    while True:
+        time, a = time + leg_after(p, a), after(p, a)
+        window = rules.node[np.uint64(a)]
+        late += max(0.0, time - window.due)
+        time = min(max(time, window.ready), window.due)
+        if a >= rules.size:
+            return late
+        if time != p.node[np.uint64(a)].time:
+            edit_node(p, a).time = time
+        elif not whole:
+            return late
+
+
+@inline
+def _pull_latest(rules: Rules, p: Plan, b: int, whole: bool) -> None:
+    """Renew the latest times ahead of b likewise."""
+    latest, b = p.node[np.uint64(b)].latest, before(p, b)
+    while b < rules.size:
+        window = rules.node[np.uint64(b)]
+        latest = max(min(latest - leg_after(p, b), window.due), window.ready)
+        if latest != p.node[np.uint64(b)].latest:
+            edit_node(p, b).latest = latest
+        elif not whole:
+            return
+        b = before(p, b)
+
+
+@kernel
+def _retime(rules: Rules | None, p: Plan, r: int) -> None:
+    if rules is not None:
+        head = rules.size + 2 * r
+        p.node[head].time, p.node[head + 1].latest = rules.node[head].ready, rules.node[head + 1].due
+        late = _push_times(rules, p, head, True)
+        edit_route(p, r).late = late if p.route[r].stops else 0.0
+        _pull_latest(rules, p, head + 1, True)
+
+
+@inline
+def retime(g: Graph, p: Plan, r: int) -> None:
+    """Work a route's times out afresh, after any edits."""
+    if is_timed(g.rules):
+        _retime(g.rules, p, r)
+
+
+@inline
+def retime_edited(g: Graph, p: Plan) -> None:
+    """The same for all routes that were edited since the last `commit`."""
+    for k in range(p.total[0].routes if is_timed(g.rules) else 0):
+        retime(g, p, wide(p.old_route[k].saved))
+
+
+@inline
+def time_insertion(rules: Rules | None, g: Graph, p: Plan, stop: int) -> None:
+    """Renew the times that a stop just inserted changes."""
+    if rules is not None and rules.timed:
+        a, b, node = before(p, stop), after(p, stop), p.node[np.uint64(stop)]
+        edit_route(p, route_of(p, stop)).late += lateness_by(rules, g, p, a, stop, b, leg(g, a, b))
+        node.time = node.latest = -1.0
+        _push_times(rules, p, a, False)
+        _pull_latest(rules, p, b, False)

@@ -1,0 +1,53 @@
+"""The settings of annealing runs, which depend on the limits that bind."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Temper(NamedTuple):
+    """Temperatures are in mean rewards. Prices and penalties are shares of what length or load earns."""
+
+    warm: float = 0.5  # the first temperature of a run from the pool
+    cold: float = 0.03
+    run_length: int = 20  # iterations for each node
+    parents: int = 12  # so many of the pool's best are crossed
+    recombine: int = 25  # the runs between two recombinations
+    string: int = 7  # most stops in a string that is removed
+    offered: int = 6  # the unrouted stops that are tried near one place
+    routed_neighbours: int = 6  # a stop is tried beside so many
+    price: float = 0.23  # of length within the budget
+    first_penalty: float = 2.0
+    least_penalty: float = 0.02
+    penalty_speed: float = 4.5
+    steepness: float = 1.0
+    fitting: float = 0.15  # the share of the time that routes are to keep their limits
+    first_strictness: float = 1.0  # as in `Cooling`
+    load_prices: tuple[float, float] = (0.4, 0.4)  # as shares of a load's penalty, at first and at last
+    core: float = 0.0  # as in `focus`; 0 takes all stops
+
+
+PLAIN = Temper()
+#: With windows, many short runs do best.
+ROUTING = Temper(run_length=8, routed_neighbours=9, price=0.12, penalty_speed=1.5)
+#: Where loads bind too, good routes are near ties: runs stay cool, and recombination chooses among them.
+LOADING = Temper(
+    warm=0.09, cold=0.01, parents=2, recombine=4, string=4, offered=5, routed_neighbours=7,
+    first_penalty=1.2, least_penalty=0.007, penalty_speed=0.6, load_prices=(0.5, 0.3), core=0.9,
+)  # fmt: skip
+#: Where only loads bind, a load costs nearly as much within its limit as beyond, so that stops move freely
+#: between full vehicles. With time short as well, that would empty whole routes.
+PACKING = Temper(
+    warm=0.03, cold=0.007, run_length=100, parents=1, recombine=2, string=5, offered=3,
+    first_penalty=1.0, least_penalty=0.003, penalty_speed=0.3, steepness=0.3, fitting=0.3,
+    first_strictness=0.0, load_prices=(0.85, 0.5), core=0.97,
+)  # fmt: skip
+#: A limit binds if it has more than this share of all penalties.
+BINDING = 0.13
+
+
+def temper_for(load_share: float) -> Temper:
+    """For a problem with constraints, by the share that loads had of a run's penalties."""
+    if load_share > 1 - BINDING:
+        return PACKING
+    return LOADING if load_share > BINDING else ROUTING

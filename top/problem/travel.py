@@ -1,0 +1,155 @@
+"""Legs and shortest ways between a start, some stops and an end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from top.problem.instance import EARTH_RADIUS_KM, Instance
+from top.problem.limits import MAX_EDGE_STOPS
+from top.problem.rounded import RoundedMatrix
+from top.problem.space import Space, space_of
+
+#: Sums of the same legs, or rewards, in another order differ by less than this share of their total.
+ROUNDING = 1e-12
+_METRIC_TEST_NODES = 400
+_BLOCK = 256
+
+Ways = tuple[np.ndarray, np.ndarray]  # from the start to each node, and from each to the end
+
+
+class Travel:
+    """Node 0 is the start, node ``size - 1`` the end, and the nodes between them are stops.
+
+    A leg includes the service at its head. For open routes the end is at distance 0 from everywhere.
+    """
+
+    def __init__(self, instance: Instance, start: int, stops: Sequence[int], end: int | None) -> None:
+        self.instance, self.open, self.closed = instance, end is None, end == start
+        self.rows = np.array([start, *stops, start if end is None else end])
+        self.service = self.of_stops(instance.service)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    def of_stops(self, values: np.ndarray) -> np.ndarray:
+        """An array of the instance by node, with 0 for the start and the end."""
+        values = values[self.rows]
+        values[[0, -1]] = 0
+        return values
+
+    def keep(self, nodes: np.ndarray) -> None:
+        """Drop the stops that are not marked, before any matrix is built."""
+        from_start, to_end = self.shortest_ways
+        self.rows, self.service = self.rows[nodes], self.service[nodes]
+        self.shortest_ways = from_start[nodes], to_end[nodes]
+
+    def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        """Travel and service between arrays of nodes, which broadcast against each other."""
+        instance, a, b = self.instance, self.rows[tails], self.rows[heads]
+        if instance.matrix is not None:
+            travel = instance.matrix[a, b]
+        elif instance.geographic:
+            lat_a, lon_a, lat_b, lon_b = (
+                np.radians(axis[rows]) for rows in (a, b) for axis in instance.coordinates.T
+            )
+            chord = np.sin((lat_a - lat_b) / 2) ** 2
+            chord += np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
+            travel = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
+        else:
+            x, y = instance.coordinates.T
+            travel = np.hypot(x[a] - x[b], y[a] - y[b])
+        if self.open:
+            travel = np.where(heads == self.size - 1, 0.0, travel)
+        with np.errstate(over="ignore"):
+            return travel / (instance.speed or 1.0) + self.service[heads]
+
+    def along(self, route: Sequence[int]) -> np.ndarray:
+        """The legs of a route, from the start to the end."""
+        path = np.array([0, *route, self.size - 1])
+        return self.legs(path[:-1], path[1:])
+
+    def build_matrix(self) -> np.ndarray:
+        """A new matrix of all legs, built in blocks to keep temporaries small."""
+        nodes = np.arange(self.size)
+        matrix = np.empty((self.size, self.size))
+        for first in range(0, self.size, _BLOCK):
+            matrix[first : first + _BLOCK] = self.legs(nodes[first : first + _BLOCK, None], nodes)
+        return matrix
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        return self.build_matrix()
+
+    def straight_ways(self) -> Ways:
+        nodes = np.arange(self.size)
+        from_start, to_end = self.legs(nodes[:1], nodes), self.legs(nodes, nodes[-1:])
+        from_start[0] = to_end[-1] = 0.0
+        return from_start, to_end
+
+    @cached_property
+    def shortest_ways(self) -> Ways:
+        """No way is shorter than these."""
+        nodes, matrix = np.arange(self.size), self.instance.matrix
+        if matrix is None:  # straight lines and great circles are shortest paths
+            return self.straight_ways()
+        if isinstance(matrix, RoundedMatrix) and self.size - 2 > MAX_EDGE_STOPS:  # not worth quadratic time
+            return np.zeros(self.size), np.zeros(self.size)
+        from_start = _dijkstra(lambda node: self.legs(node, nodes), self.size, 0, nodes[-1])
+        return from_start, _dijkstra(lambda node: self.legs(nodes, node), self.size, nodes[-1], 0)
+
+    @cached_property
+    def between(self) -> np.ndarray:
+        """The shortest way from each node to each other. With a matrix, it takes cubic time."""
+        between = self.matrix.copy()
+        np.fill_diagonal(between, 0.0)
+        for k in range(1, 0 if self.instance.matrix is None else self.size - 1):
+            np.minimum(between, between[:, k, None] + between[k], out=between)
+        return between
+
+    @cached_property
+    def metric(self) -> bool:
+        """Whether leaving a stop out is known never to lengthen a route."""
+        if self.instance.matrix is None:
+            return True
+        if self.size > _METRIC_TEST_NODES:
+            return False
+        matrix = self.matrix
+        direct = matrix[:-1, 1:] * (1 - ROUNDING)
+        return all((direct <= matrix[:-1, k, None] + matrix[k, 1:]).all() for k in range(1, self.size - 1))
+
+    @cached_property
+    def space(self) -> Space | None:
+        return space_of(self.instance, self.rows)
+
+
+class NearestDepots(Travel):
+    """Several starts and ends as one of each: a stop has the shortest leg from any start, and to any end."""
+
+    def __init__(self, travels: Sequence[Travel]) -> None:
+        first = travels[0]
+        super().__init__(first.instance, first.rows[0], first.rows[1:-1].tolist(), first.rows[-1])
+        self.closed, self.space = False, None
+        self._outward, self._homeward = np.min([travel.straight_ways() for travel in travels], axis=0)
+
+    def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        legs = np.where(heads == self.size - 1, self._homeward[tails], super().legs(tails, heads))
+        return np.where(tails == 0, self._outward[heads], legs)
+
+
+def _dijkstra(legs: Callable[[np.ndarray], np.ndarray], size: int, source: int, sink: int) -> np.ndarray:
+    """Shortest distances from `source` on paths that do not pass through `sink`."""
+    distance = np.full(size, np.inf)
+    distance[source] = 0.0
+    done = np.zeros(size, dtype=bool)
+    done[sink] = True
+    while True:
+        waiting = np.where(done, np.inf, distance)
+        node = waiting.argmin()
+        if waiting[node] == np.inf:
+            return distance
+        done[node] = True
+        np.minimum(distance, distance[node] + legs(np.array([node])), out=distance)
