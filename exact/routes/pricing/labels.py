@@ -137,13 +137,34 @@ def _dominated(side: Side, j: int, new: Any) -> bool:
     return False
 
 
+@inline
+def _enter_front(side: Side, j: int, new: Any) -> None:
+    place, front = side.place[j], side.front[j]
+    rank = 0
+    while rank < place.front and front[rank].profit > new.profit:
+        rank += 1
+    kept = rank
+    for k in range(rank, place.front):
+        if not _beats(side, new, front[k]):
+            front[kept] = front[k]
+            kept += 1
+    for k in range(kept, rank, -1):
+        front[k] = front[k - 1]
+    front[rank] = new
+    place.front = kept + 1
+
+
 @kernel
-def _gather(side: Side, j: int, horizon: int, cap: int, bounds: Table, threshold: float) -> int:
+def _gather(side: Side, j: int, horizon: int, cap: int, beam: int, bounds: Table, threshold: float) -> int:
     """Collect the promising labels that reach j by `horizon`. Return how many, or -1 if too many.
 
     A label beyond `cap`, the last horizon, is passed over: a shorter one may be waiting behind it.
+    When j opens, all that have waited arrive at once. The front, which is still empty, sifts them.
     """
     place, count = side.place[j], 0
+    opening = not place.labels and place.ready > 0
+    if place.ready > horizon:
+        return 0
     for a in range(place.first_arc, place.last_arc):
         arc = side.arc[np.uint64(a)]
         if arc.due > horizon:
@@ -178,7 +199,12 @@ def _gather(side: Side, j: int, horizon: int, cap: int, bounds: Table, threshold
                 count += 1
                 if count == len(side.arrivals) - 1:
                     return -1
+                if opening and length == place.ready and place.front < side.front.shape[1]:
+                    _enter_front(side, j, new)
+                    place.front = min(place.front, beam)
         arc.cursor = k
+    if opening:
+        place.front = 0
     return count
 
 
@@ -215,18 +241,8 @@ def _settle(side: Side, j: int, new: Any, beam: int) -> None:
     new.peak = max(new.profit, side.label[j, place.labels - 1].peak) if place.labels else new.profit
     side.label[j, place.labels] = new
     place.labels += 1
-    rank = 0
-    while rank < place.front and front[rank].profit > new.profit:
-        rank += 1
-    kept = rank
-    for k in range(rank, place.front):
-        if not _beats(side, new, front[k]):
-            front[kept] = front[k]
-            kept += 1
-    for k in range(kept, rank, -1):
-        front[k] = front[k - 1]
-    front[rank] = new
-    place.front = min(kept + 1, beam)
+    _enter_front(side, j, new)
+    place.front = min(place.front, beam)
     if place.front == beam:
         place.floor, place.floor_length = front[beam - 1].profit, 0
     elif not new.memory | new.load and new.profit - penalties(side, new.odd) > place.floor:
@@ -257,7 +273,9 @@ def grow_labels(
         settled = False
         for j in range(1, size - 1):
             place = side.place[j]
-            count = _gather(side, j, sweep * step, min(reach, side.limit - place.rest), bounds, threshold)
+            count = _gather(
+                side, j, sweep * step, min(reach, side.limit - place.rest), beam, bounds, threshold
+            )
             if (
                 count < 0
                 or place.labels + count >= side.label.shape[1]

@@ -20,6 +20,8 @@ CLUSTER_RATIO, CLUSTER_SIZE = 0.1, 14
 def nearest_memory(network: Network, count: int) -> np.ndarray:
     """Each stop remembers its `count` nearest, or its cluster: labels would run in circles there for long."""
     gaps = np.minimum(network.matrix, network.matrix.T)
+    if network.instance.timed:
+        gaps[~_can_return(network)] = np.inf
     np.fill_diagonal(gaps, np.inf)
     gaps[:, [0, -1]] = gaps[[0, -1], :] = np.inf
     order = np.argsort(gaps, axis=1, kind="stable")
@@ -28,6 +30,14 @@ def nearest_memory(network: Network, count: int) -> np.ndarray:
     for size in range(count + 1, nearest.shape[1] if count else 0):
         counts[nearest[:, size - 1] < CLUSTER_RATIO * nearest[:, size]] = size
     return (np.argsort(order, axis=1) < counts[:, None]) & np.isfinite(gaps)
+
+
+def _can_return(network: Network) -> np.ndarray:
+    """For each j and v: whether v's window leaves time to go to j and back."""
+    earliest = np.min([kind.earliest for kind in network.kinds], axis=0)
+    latest = np.max([kind.latest for kind in network.kinds], axis=0)
+    at_j = np.maximum(earliest + network.matrix.T, earliest[:, None])
+    return (at_j <= latest[:, None]) & (at_j + network.matrix <= latest)
 
 
 def forbid_cycles(

@@ -28,8 +28,10 @@ class Temper(NamedTuple):
 
 
 PLAIN = Temper()
-#: With windows, many short runs do best.
-ROUTING = Temper(run_length=8, routed_neighbours=9, price=0.12, penalty_speed=1.5)
+#: With windows, travel counts for less, since much of it would be spent waiting.
+ROUTING = Temper(
+    warm=0.8, run_length=14, routed_neighbours=10, price=0.07, first_penalty=1.3, penalty_speed=1.5
+)
 #: Where loads bind too, good routes are near ties: runs stay cool, and recombination chooses among them.
 LOADING = Temper(
     warm=0.09, cold=0.01, parents=2, recombine=4, string=4, offered=5, routed_neighbours=7,
