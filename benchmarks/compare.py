@@ -18,6 +18,7 @@ SAMPLE = (
     "p5.2.x p5.3.y p6.2.m p7.2.l p7.2.s p7.3.n p7.3.t p7.4.n p7.4.s"
 )
 PEERS = {"pyvrp": peers.pyvrp_routes, "ortools": peers.ortools_routes}
+PEERS_WITH_WINDOWS = {"pyvrp": peers.pyvrp_window_routes}
 
 
 def measure(
@@ -28,7 +29,8 @@ def measure(
     for instance in instances:
         started = time.perf_counter()
         if solver in PEERS:
-            rows, spent = PEERS[solver](instance, seconds, seed), time.perf_counter() - started
+            peer = (PEERS_WITH_WINDOWS if instance.timed else PEERS)[solver]
+            rows, spent = peer(instance, seconds, seed), time.perf_counter() - started
             routes = [[instance.ids[row] for row in route] for route in rows]
         else:
             result = top.solve(instance, algorithm=solver, time_limit=seconds, seed=seed, workers=1)

@@ -1,7 +1,7 @@
-"""PyVRP and OR-Tools on a Team Orienteering instance without service times. They need the extra `peers`.
+"""PyVRP and OR-Tools on a Team Orienteering instance. They need the extra `peers`.
 
-Both take whole distances. Legs are scaled to a millionth of the budget and rounded up, so that their routes
-fit. Each function returns routes of row numbers.
+Both take whole distances. For a plain problem, which must have no service times, legs are scaled to a
+millionth of the budget and rounded up, so that their routes fit. Each function returns routes of row numbers.
 """
 
 from __future__ import annotations
@@ -54,6 +54,45 @@ def pyvrp_routes(
     )
     best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
     return [[stops[visit.idx] for visit in route if visit.is_client()] for route in best.routes()]
+
+
+def pyvrp_window_routes(
+    instance: top.Instance, seconds: float, seed: int, weight: float = 10
+) -> list[list[int]]:
+    """For the published files with windows, whose times are whole hundredths."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    def whole(times: np.ndarray) -> np.ndarray:
+        return np.rint(100 * np.minimum(times, instance.budget)).astype(np.int64)
+
+    legs, service, (opens, closes) = (
+        whole(instance.matrix),
+        whole(instance.service),
+        map(whole, instance.windows),
+    )
+    prizes = np.rint(instance.rewards * weight * closes[0] * instance.vehicles / instance.rewards.sum())
+    clients = [
+        pyvrp.Client(
+            location=row,
+            prize=int(prizes[row]),
+            required=False,
+            service_duration=service[row],
+            tw_early=opens[row],
+            tw_late=closes[row],
+        )
+        for row in instance.stops
+    ]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(x, y) for x, y in instance.coordinates.tolist()],
+        clients=clients,
+        depots=[pyvrp.Depot(location=0)],
+        vehicle_types=[pyvrp.VehicleType(instance.vehicles, tw_late=closes[0])],
+        distance_matrices=[legs],
+        duration_matrices=[legs],
+    )
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+    return [[instance.stops[visit.idx] for visit in route if visit.is_client()] for route in best.routes()]
 
 
 def ortools_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 10) -> list[list[int]]:

@@ -27,8 +27,12 @@ def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
     A route's length is at least the sum of these over its stops. The two legs lead to different nodes.
     Stops that the clock leaves no time for weigh 0, which only weakens the bound.
     """
-    if network.size - 2 > MAX_EDGE_STOPS and network.instance.matrix is None and network.travel.space:
-        return weights_by_nearest(network, network.travel.space)
+    if (
+        network.size - 2 > MAX_EDGE_STOPS
+        and network.instance.matrix is None
+        and (space := network.travels[0].space)
+    ):
+        return weights_by_nearest(network, space)
     nodes, weights = np.arange(network.size), np.zeros(network.size)
     for first in range(1, network.size - 1, _BLOCK):
         if first > 1 and clock and clock.expired:
@@ -46,14 +50,15 @@ def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
 
 
 def weights_by_nearest(network: Network, space: Space) -> np.ndarray:
-    """Weights in about linear time: a stop's service, and half the straight lines to its two nearest nodes.
+    """Weights in about linear time: a stop's service, and half its two shortest legs, to stops or depots.
 
-    No leg is shorter than its straight line. The lines are shaved by far more than their rounding errors.
+    No leg is shorter than its straight line. All are shaved by far more than their rounding errors.
     """
-    lines = np.linalg.norm(space.points[space.nearest(2)] - space.points[:, None], axis=2)
-    if network.travel.open:
-        lines[:, 1] = 0.0  # the last leg is free
-    travel = np.maximum(0.0, lines.mean(axis=1) * (1 - 1e-6) - 1e-9) * space.pace
+    lines = np.linalg.norm(space.points[space.nearest(2)] - space.points[:, None], axis=2) * space.pace
+    (nearest, second), (outward, homeward) = lines.T, network.travel.straight_ways()
+    outward = np.maximum(0.0, outward * (1 - 1e-6) - network.service)
+    pairs = np.min([nearest + second, outward + nearest, nearest + homeward, outward + homeward], axis=0)
+    travel = np.maximum(0.0, pairs / 2 * (1 - 1e-6) - 1e-9 * space.pace)
     weights = np.minimum(network.service + travel, network.limit)
     weights[[0, -1]] = 0.0
     return weights

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
+from pyomo.core.expr import identify_variables
 
 from exact.mip.model import SLACK
 from exact.mip.program import Compiled, Program, compile_model, route_variables
@@ -66,7 +67,7 @@ def _compile_despite_rounding(model: Any, network: Network, intact: set[int]) ->
         fixed = [
             row for row in model.component_data_objects(pyo.Constraint, active=True) if pyo.is_fixed(row.body)
         ]
-    holding = [row for row in fixed if _nearly_holds(row, SLACK if id(row) in intact else 0.0)]
+    holding = [row for row in fixed if _nearly_holds(row, id(row) in intact)]
     try:
         for row in holding:
             row.deactivate()
@@ -76,7 +77,10 @@ def _compile_despite_rounding(model: Any, network: Network, intact: set[int]) ->
             row.activate()
 
 
-def _nearly_holds(row: Any, tolerance: float) -> bool:
+def _nearly_holds(row: Any, own: bool) -> bool:
+    """The model's `own` rows have its slack, and continuous variables may hold the rounding of a solve."""
+    continuous = any(variable.is_continuous() for variable in identify_variables(row.body))
+    tolerance = SLACK if own else 1e-9 * continuous
     return min(row.lslack(), row.uslack()) >= -tolerance - 1e-14 * abs(pyo.value(row.body))
 
 

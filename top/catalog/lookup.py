@@ -90,10 +90,11 @@ def locate(name: str, data_dir: Folder = None) -> Path | None:
     """The file for one result of `expand`, or None if the instance is generated."""
     if os.path.exists(name) and not os.path.isdir(name):
         return Path(name)
-    benchmark = benchmarks().get(name) or by_file().get(name)
-    if benchmark is None:
-        return local_files(data_dir)[name]
-    path = local_files(data_dir).get(benchmark.file)
+    files = local_files(data_dir)
+    if name in files and name not in benchmarks():
+        return files[name]
+    benchmark = benchmarks().get(name) or by_file()[name]
+    path = files.get(benchmark.file)
     if path and path.suffix in _BENCHMARK_ENDINGS:  # a stored result is no instance
         return path
     return None if benchmark.set in generated.SETS else cached_file(benchmark)

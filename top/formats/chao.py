@@ -58,7 +58,7 @@ def parse_chao(text: str, path: Path, decimal: str | None) -> Draft:
             if len(nodes) == head["n"]:
                 raise InputError(f"n is {head['n']}, but there are more nodes")
             if len(cells) != 3:
-                extra = "; for windows or demands, use a table with a header" if len(cells) > 3 else ""
+                extra = "; for time windows or demands, use a table with a header" if len(cells) > 3 else ""
                 raise InputError(f"expected x, y and reward, but found {len(cells)} value(s){extra}")
             nodes.append(
                 [

@@ -127,12 +127,14 @@ class Travel:
 
 
 class NearestDepots(Travel):
-    """Several starts and ends as one of each: a stop has the shortest leg from any start, and to any end."""
+    """Several starts and ends as one of each: a stop has the shortest leg from any start, and to any end.
+
+    Only its legs are of use: `open`, `closed` and `space` are not.
+    """
 
     def __init__(self, travels: Sequence[Travel]) -> None:
         first = travels[0]
         super().__init__(first.instance, first.rows[0], first.rows[1:-1].tolist(), first.rows[-1])
-        self.closed, self.space = False, None
         self._outward, self._homeward = np.min([travel.straight_ways() for travel in travels], axis=0)
 
     def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:

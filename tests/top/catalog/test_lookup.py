@@ -11,6 +11,7 @@ def test_the_published_values_add_up():
     chao = top.benchmarks("chao")
     assert (len(chao), len(top.benchmarks("dang")), sum(b.hard for b in chao)) == (387, 82, 157)
     assert [len(top.benchmarks(name)) for name in ("oplib", "oplib-gen3", "oplib-400")] == [172, 86, 90]
+    assert [len(top.benchmarks(name)) for name in ("toptw", "ctop")] == [304, 130]
     assert sum(b.best_known for b in chao) == 195_930
     assert [(b.name, b.kim2013) for b in chao if b.kim2013 != b.best_known] == [("p4.4.n", 977)]
     assert proved_counts()["Boussier 2007"]["total"] == 270
@@ -59,6 +60,13 @@ def test_oplib_names_hide_neither_a_users_files_nor_other_generations(write, tmp
         write(name, "")
     assert top.find("att*") == ["attractions.csv"]
     assert top.find("att48*", data_dir="data") == ["att48-gen2-50", "att48-gen3-50", "att48-gen1-50"]
+
+
+def test_a_file_with_windows_serves_four_cases_and_hides_no_table_of_its_name(data, write, tmp_path):
+    assert top.find("rc108*", data_dir=data) == ["rc108_m1", "rc108_m2", "rc108_m3", "rc108_m4"]
+    assert top.read("rc108", vehicles=2, data_dir=data).checksum == top.benchmarks("rc108_m2")[0].checksum
+    write("c101.csv", "id,x,y,reward\na,0,0,0\n")
+    assert top.read("c101", vehicles=1, budget=1, data_dir=tmp_path).ids == ("a",)
 
 
 def test_an_oplib_instance_is_verified_by_name(data):

@@ -94,6 +94,13 @@ def test_a_cluster_agrees_with_local_runs_and_survives_a_dead_worker(scheduler, 
         results = [o.result for o in top.run_batch("exact", small, method="mip", warm_start=False, **place)]
         assert [(r.status, r.reward) for r in results] == [("optimal", 50), ("optimal", 80)]
 
+    fleet = [{"id": "van", "max_stops": 1}, {"id": "bike", "start": 1, "budget": 2}]
+    timed = top.Instance(
+        [0, 0, 2, 3], fleet, 9, coordinates=[(0, 0), (5, 0), (1, 0), (6, 0)], opens=[0, 0, 4, 0]
+    )
+    (outcome,) = top.run_batch("exact", [timed], scheduler=scheduler, warm_start=False)
+    assert (outcome.result.vehicles, outcome.result.starts) == (["van", "bike"], [[4], [1]])
+
     replies = []
     cluster.run_on_cluster(
         unreliable_jobs(["p5.3.t", "p6.2.j"], tmp_path), scheduler, threading.Event(), replies.append
