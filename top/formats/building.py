@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from top.formats.columns import SEVERAL_WINDOWS
 from top.formats.fleet import read_fleet
 from top.formats.matrix import read_matrix
 from top.formats.numbers import Numbers
@@ -38,8 +39,16 @@ def build(draft: Draft, given: dict[str, Any], encoding: str | None, decimal: st
         instance = Instance(**_with_times(draft).fields)
         _check_rows(draft, instance)
     except InputError as error:
-        raise locate(draft, error) from None
+        raise locate(draft, _with_hint(error, fields)) from None
     return instance
+
+
+def _with_hint(error: InputError, fields: dict[str, Any]) -> InputError:
+    """A stop that stands twice in a table with windows is likely to have two."""
+    timed = fields.get("opens") or fields.get("closes")
+    if timed and isinstance(error, RowError) and error.cause.startswith("duplicate id"):
+        return RowError(error.row, f"{error.cause}; {SEVERAL_WINDOWS}")
+    return error
 
 
 def _with_fleet(draft: Draft, encoding: str | None, decimal: str | None) -> Draft:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from top.formats.columns import simplified
 from top.formats.numbers import Numbers
 from top.formats.sheet import is_workbook, read_sheet
-from top.formats.table import as_flag, as_id, as_records
+from top.formats.table import as_flag, as_id, as_records, split_header
 from top.formats.text import decode, fault, parse_json, read_bytes
 from top.formats.times import Times
 from top.problem.errors import InputError, quoted
@@ -74,15 +74,9 @@ def _count_fields(cells: Sequence[Any]) -> int:
 
 def _from_sheet(content: bytes | str, path: Path, decimal: str | None) -> Fleet:
     sheet = read_sheet(content, path, _count_fields, (MAX_FLEET, MAX_COLUMNS))
-    header = max(sheet.rows[:30], key=lambda row: _count_fields(row.cells))
-    body = [row for row in sheet.rows if row.line > header.line]
-    if not _count_fields(header.cells) or not body:
-        raise fault(
-            path, header.line, f"a fleet needs a header ({', '.join(_SYNONYMS)}) and a row for each vehicle"
-        )
-    for row in body:
-        if len(row.cells) > len(header.cells):
-            raise fault(path, row.line, f"{len(row.cells)} cells, but the header has {len(header.cells)}")
+    header, body = split_header(sheet, path, _count_fields, f"no header for a fleet ({', '.join(_SYNONYMS)})")
+    if not body:
+        raise fault(path, header.line, "there are no vehicles")
     if unused := [quoted(cell) for cell in header.cells if cell != "" and simplified(cell) not in _FIELD]:
         log.warning("%s: not used: %s", path, ", ".join(unused))
     rows = [list(zip(header.cells, row.cells, strict=False)) for row in body]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 
 from top.formats import columns, times
 from top.formats.numbers import Numbers
-from top.formats.sheet import read_sheet
+from top.formats.sheet import Row, Sheet, read_sheet
 from top.formats.text import fault
 from top.problem.errors import InputError, RowError, VehicleError, quoted
 from top.problem.limits import MAX_COLUMNS, MAX_NODES
@@ -39,23 +39,31 @@ class Draft:
 
 def parse_table(content: bytes | str, path: Path, decimal: str | None) -> Draft:
     sheet = read_sheet(content, path, columns.count_fields, (MAX_NODES, MAX_COLUMNS))
-    early = sheet.rows[:30]
-    header = max(early, key=lambda row: columns.count_fields(row.cells))
-    if not columns.count_fields(header.cells):
-        raise fault(path, header.line, "found neither a header (id, x, y, reward) nor Chao's n, m and tmax")
-    body = [row for row in sheet.rows if row.line > header.line]
-    width = len(header.cells)
-    for row in body:
-        if len(row.cells) > width:
-            raise fault(path, row.line, f"{len(row.cells)} cells, but the header has {width}")
-    if body and columns.simplified(next(cell for cell in body[-1].cells if cell != "")) in ("total", "sum"):
-        raise fault(path, body[-1].line, "this looks like a row of totals, not a stop; remove or rename it")
-    rows = [row.cells + [""] * (width - len(row.cells)) for row in body]
+    header, body = split_header(
+        sheet, path, columns.count_fields, "neither a header (id, x, y, reward) nor Chao's n, m and tmax"
+    )
+    rows = [row.cells + [""] * (len(header.cells) - len(row.cells)) for row in body]
     places = [f"line {row.line}" for row in (header, *body)]
     draft = _draft(path, header.cells, rows, places, sheet.decimal, decimal)
     if draft.fields["ids"]:  # a workbook's ids are text, as they are in CSV
         draft.fields["ids"] = list(map(str, draft.fields["ids"]))
     return draft
+
+
+def split_header(
+    sheet: Sheet, path: Path, count_fields: Callable[[list[Any]], int], missing: str
+) -> tuple[Row, list[Row]]:
+    """The early row that names most fields, and the rows below it."""
+    header = max(sheet.rows[:30], key=lambda row: count_fields(row.cells))
+    if not count_fields(header.cells):
+        raise fault(path, header.line, f"found {missing}")
+    body, width = [row for row in sheet.rows if row.line > header.line], len(header.cells)
+    for row in body:
+        if len(row.cells) > width:
+            raise fault(path, row.line, f"{len(row.cells)} cells, but the header has {width}")
+    if body and columns.simplified(next(cell for cell in body[-1].cells if cell != "")) in ("total", "sum"):
+        raise fault(path, body[-1].line, "this looks like a row of totals; remove or rename it")
+    return header, body
 
 
 def as_records(table: Any, source: object) -> list[Any]:

@@ -59,6 +59,7 @@ def test_a_workbooks_times_are_clock_times(tmp_path):
         ("opens", "09:00 / 14:00", "line 3: .*several windows for one stop"),
         ("opens,closes,opens 2,closes 2", "1,2,3,4", "line 1: 'opens 2': several windows for one stop"),
         ("morning,afternoon", "09:00-12:00,14:00-17:00", "line 1: 'afternoon': several windows for one stop"),
+        ("opens,closes", "1,2\na,1,0,3,4,5", "line 4: duplicate id 'a'; several windows for one stop"),
         ("demand,pickup", "1,2", "line 1: 'pickup': a stop has one load"),
         ("opens", "09:00", "say when vehicles leave, such as --departs"),
     ],
@@ -110,7 +111,8 @@ def test_a_fleet_is_the_same_as_a_table_a_json_list_and_records(write):
         ("id,budget\nvan,5\nvan,5\n", "line 3: duplicate id 'van'"),
         ("id,budget,count\nvan,5,1.5\n", "line 2: the count must be a whole number"),
         ("id,budget,capacity\nvan,5,lots\n", "line 2: capacity 'lots' is not a number"),
-        ("a,b\n1,2\n", "line 1: a fleet needs a header"),
+        ("a,b\n1,2\n", "line 1: found no header for a fleet"),
+        ("id,budget\nvan,5\nTotal,5\n", "line 3: this looks like a row of totals"),
         ('[{"budget": 5, "speed": 3}]', "vehicle 1: unknown field 'speed'"),
     ],
 )
