@@ -205,7 +205,10 @@ def undo(p: Plan) -> None:
 
 @entry
 def load(g: Graph, p: Plan, successors: np.ndarray) -> None:
-    """Fill a new plan with a solution in compact form, or a plain one anew. Lengths are summed afresh."""
+    """Replace the plan by a solution in compact form. Lengths are summed afresh.
+
+    With constraints, the plan must be new, and its routes then need a `retime`.
+    """
     commit(p)
     for a in range(len(p.node)):
         p.node[a].route, p.node[a].leg = UNROUTED, 0.0
