@@ -50,7 +50,10 @@ def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Ro
     from exact.knapsack import bound_by_knapsack
     from exact.strategy import prove
 
-    board = Board(network := Network(instance, route_fits))
+    network = Network(instance, route_fits)
+    if instance.required[list(network.unreachable)].any():
+        return None, True  # it seemed within reach by way of a stop that cannot be served
+    board = Board(network)
     bound_by_knapsack(board, clock)
     prove(board, clock, "auto", MEMORY_BYTES)
     routes = None if board.routes is None else original.from_ids(network.to_ids(board.routes))

@@ -58,6 +58,12 @@ def test_required_stops_whose_windows_conflict_are_named(solver):
     assert result.status == "infeasible" and "required stops 1, 2 cannot all be served" in result.notes[0]
 
 
+def test_a_required_stop_behind_a_closed_one_is_infeasible():
+    matrix = [[0, 1, 9], [1, 0, 1], [1, 1, 0]]
+    instance = top.Instance([0, 1, 1], 1, 5, matrix=matrix, closes=[None, 0.5, None], required=[0, 0, 1])
+    assert [solver(instance).status for solver in (top.solve, top.exact)] == ["infeasible"] * 2
+
+
 def test_alns_refuses_what_it_cannot_honour_and_takes_what_it_can():
     for solver in (top.solve, top.exact):
         with pytest.raises(top.InputError, match="ALNS is the paper's"):
