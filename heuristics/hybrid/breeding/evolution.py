@@ -76,7 +76,7 @@ class Evolution:
             return self.hints.pop(), min(HINTED, temper.warm), temper
         if self._started == 1:
             return self.record.routes, temper.warm, temper
-        filling = self._started <= self._emptied_at + POOL / self._stretch
+        filling = self._started <= self._emptied_at + temper.parents / self._stretch
         if not self.pool.members or (self.fills_itself and (filling or self.chance.random() < FRESH)):
             return [], HOT, self._fresh_temper
         return self.pool.child(self.chance, self.record.graph, temper.parents), temper.warm, temper
