@@ -130,9 +130,8 @@ def _draft(name: str, data_dir: Folder, encoding: str | None, decimal: str | Non
     case = None if os.path.isfile(name) else published.benchmarks().get(name)
     if case and case.file != case.name:  # the file serves several cases
         draft.fields |= {"name": case.name, "vehicles": case.vehicles}
-    draft.fields.setdefault(
-        "name", path.stem if len(path.suffix) > 2 else path.name
-    )  # "p1.2.a" has no ending
+    has_ending = len(path.suffix) > 2  # "p1.2.a" has none
+    draft.fields.setdefault("name", path.stem if has_ending else path.name)
     if draft.truncated:
         note = windows.truncate_legs(draft, truncate)
         if truncate is None and not case:

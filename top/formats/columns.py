@@ -36,19 +36,18 @@ SYNONYMS = {
 }
 _FIELD = {word: name for name, words in SYNONYMS.items() for word in words.split()}
 SEVERAL_WINDOWS = "several windows for one stop are not supported"
-#: Headings that may set a limit, and so are not ignored, each with what to say.
+_SECOND_WINDOW = r"(second|2nd)(time)?(window|open|clos).*|(.*window.*|tw|opens?|closes?|opening|closing)\d.*"
+_WINDOW = (
+    r".*window.*|tw(start|end|open|close|early|late|from|to|begin|min|max)?|(earliest|latest|deadline).*"
+    r"|(ready|due|release|open|opens|opening|close|closes|closing)(time|times|date|at|hour|hours)?"
+    r"|(start|end|begin)time|time(from|to)|(available|open)(from|to|until)|not(before|after)"
+)
+_LOAD = r".*(demand|capacit).*|(load|weight|volume)(kg|t|l|lb|lbs|m3)?|quantity|qty|pickups?|delivery"
+#: Patterns of headings that may set a limit, and so are not ignored, each with what to say.
 _REFUSED = {
-    re.compile(
-        r"(second|2nd)(time)?(window|open|clos).*|(.*window.*|tw|opens?|closes?|opening|closing)\d.*"
-    ): (f"{SEVERAL_WINDOWS}; for one, call the columns opens and closes"),
-    re.compile(
-        r".*window.*|tw(start|end|open|close|early|late|from|to|begin|min|max)?\d?|(earliest|latest|deadline).*"
-        r"|(ready|due|release|open|opens|opening|close|closes|closing)(time|times|date|at|hour|hours)?"
-        r"|(start|end|begin)time|time(from|to)|(available|open)(from|to|until)|not(before|after)"
-    ): "time windows go in the columns opens and closes; rename it, or remove it to plan without it",
-    re.compile(
-        r".*(demand|capacit).*|(load|weight|volume)(kg|t|l|lb|lbs|m3)?|quantity|qty|pickups?|delivery"
-    ): ("a stop has one load, in the column demand; rename it, or remove it to plan without it"),
+    _SECOND_WINDOW: f"{SEVERAL_WINDOWS}; for one, call the columns opens and closes",
+    _WINDOW: "time windows go in the columns opens and closes; rename it, or remove it to plan without it",
+    _LOAD: "a stop has one load, in the column demand; rename it, or remove it to plan without it",
 }
 
 
@@ -67,13 +66,13 @@ def count_fields(cells: Sequence[object]) -> int:
 
 
 def may_set_limit(heading: object) -> bool:
-    return any(pattern.fullmatch(simplified(heading)) for pattern in _REFUSED)
+    return any(re.fullmatch(pattern, simplified(heading)) for pattern in _REFUSED)
 
 
 def refuse_unread_limit(heading: object) -> None:
     """Call this for a column that is not read."""
     for pattern, advice in _REFUSED.items():
-        if pattern.fullmatch(simplified(heading)):
+        if re.fullmatch(pattern, simplified(heading)):
             raise InputError(f"{quoted(heading)}: {advice}")
 
 

@@ -38,6 +38,11 @@ def is_range(cell: Any) -> bool:
     return len(ends) == 2 and all(_hours(end) is not None for end in ends)
 
 
+def _shares_pm(first: Any, second: Any) -> bool:
+    """In "1-5 pm", the afternoon may be meant for both."""
+    return "p" in str(second).lower() and re.fullmatch(r"[1-9]\d?(:\d\d)?", str(first).strip()) is not None
+
+
 class Times:
     """Reads the cells of one file, and remembers whether any was a clock time."""
 
@@ -73,4 +78,7 @@ class Times:
             raise InputError(f"the window {quoted(cell)} is not two times, such as 09:00-17:00")
         if len(ends) > 2 or any(isinstance(end, list | tuple | dict) or is_range(end) for end in ends):
             raise InputError(f"{quoted(cell)}: {SEVERAL_WINDOWS}")
-        return self.time(ends[0], "opens"), self.time(ends[1], "closes")
+        opens, closes = self.time(ends[0], "opens"), self.time(ends[1], "closes")
+        if opens and closes and opens + 12 < closes and _shares_pm(*ends):
+            opens += 12
+        return opens, closes

@@ -36,6 +36,13 @@ def test_a_window_is_read_as_people_write_it(write, headings, cells):
     assert (instance.departs, instance.units) == (9, "hours") and "taken to be in hours" in instance.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("window", "opens"), [("1-5pm", 13), ("9:00-5:00 pm", 9), ("1am-5pm", 1), ("01:00-5pm", 1)]
+)
+def test_pm_at_the_end_of_a_window_counts_for_both_if_it_can(write, window, opens):
+    assert top.read(table(write, "window", window), vehicles=1, budget=8, departs=0).opens[1] == opens
+
+
 def test_a_workbooks_times_are_clock_times(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["id", "lat", "lon", "reward", "opens", "closes"])
