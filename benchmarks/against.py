@@ -1,7 +1,6 @@
 """Plain problems in this checkout beside another: first-use compilation, iterations and proofs.
 
-The two take turns, from an empty cache. Times are of the processor and, but for first use, the least of
-the rounds.
+The two take turns, each with a new cache. Times are of the processor, and the least of the rounds.
 """
 
 from __future__ import annotations
@@ -12,7 +11,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 
 #: It runs in each checkout, so it uses nothing but the public interface.
@@ -46,25 +44,20 @@ def measure(checkout: Path, cache: str) -> dict[str, float]:
     return json.loads(done.stdout)
 
 
-def summary(rounds: Sequence[dict[str, float]]) -> dict[str, float]:
-    return {
-        task: first if task.startswith("the first") else min(figures[task] for figures in rounds)
-        for task, first in rounds[0].items()
-    }
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path)
-    parser.add_argument("--rounds", type=int, default=8)
+    parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    checkouts = arguments.other.resolve(), Path(__file__).parent.parent
-    with tempfile.TemporaryDirectory() as cache:
-        rounds = [
-            [measure(each, f"{cache}/{k}") for k, each in enumerate(checkouts)]
-            for _ in range(arguments.rounds)
-        ]
-    other, ours = map(summary, zip(*rounds, strict=True))
+    rounds: dict[Path, list[dict[str, float]]] = {
+        arguments.other.resolve(): [],
+        Path(__file__).parent.parent: [],
+    }
+    for _ in range(arguments.rounds):
+        for checkout, figures in rounds.items():
+            with tempfile.TemporaryDirectory() as cache:
+                figures.append(measure(checkout, cache))
+    other, ours = ({task: min(each[task] for each in runs) for task in runs[0]} for runs in rounds.values())
     print("| | the other | this one | change |")
     for task, before in other.items():
         print(f"| {task} | {before:.2f} s | {ours[task]:.2f} s | {ours[task] / before - 1:+.0%} |")
