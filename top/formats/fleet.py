@@ -20,7 +20,7 @@ from top.problem.limits import MAX_COLUMNS, MAX_FLEET, MAX_TABLE_BYTES
 log = logging.getLogger("top")
 _SYNONYMS = {
     "id": "id vehicle vehicleid name day",
-    "count": "count number",
+    "count": "count",
     "start": "start startid from depot home",
     "end": "end endid to",
     "open": "open",
@@ -48,7 +48,9 @@ def read_fleet(given: Any, source: object, encoding: str | None, decimal: str | 
         content = decode(content, path, encoding)
         if content.lstrip().startswith(("[", "{")):
             data = parse_json(content, path)
-            return _from_records(data.get("vehicles", [data]) if isinstance(data, dict) else data, path)
+            if isinstance(data, dict):  # any key beside "vehicles" makes it one vehicle, and is checked
+                data = data["vehicles"] if list(data) == ["vehicles"] else [data]
+            return _from_records(data, path)
     return _from_sheet(content, path, decimal)
 
 

@@ -118,6 +118,7 @@ def test_a_fleet_is_the_same_as_a_table_a_json_list_and_records(write):
         ("id,budget\nvan,5\nvan,5\n", "line 3: duplicate id 'van'"),
         ("id,budget,count\nvan,5,1.5\n", "line 2: the count must be a whole number"),
         ("id,budget,capacity\nvan,5,lots\n", "line 2: capacity 'lots' is not a number"),
+        ('{"capacity": 4, "vehicles": [{"budget": 5}]}', "vehicle 1: unknown field 'vehicles'"),
         ("a,b\n1,2\n", "line 1: found no header for a fleet"),
         ("id,budget\nvan,5\nTotal,5\n", "line 3: this looks like a row of totals"),
         ('[{"budget": 5, "speed": 3}]', "vehicle 1: unknown field 'speed'"),
@@ -126,6 +127,12 @@ def test_a_fleet_is_the_same_as_a_table_a_json_list_and_records(write):
 def test_a_bad_fleet_names_its_own_file_and_line(write, content, message):
     with pytest.raises(top.InputError, match=rf"fleet\.csv, {message}"):
         top.read(write("stops.csv", PLACES.format("", "", "")), fleet=write("fleet.csv", content))
+
+
+def test_a_vehicles_number_is_not_taken_for_a_count(write, caplog):
+    fleet = write("fleet.csv", "Number,budget\n7,5\n8,5\n")
+    assert top.read(write("stops.csv", PLACES.format("", "", "")), fleet=fleet).vehicles == 2
+    assert "not used: 'Number'" in caplog.text
 
 
 def test_each_limit_changes_the_checksum_and_empty_ones_do_not():
