@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from top.catalog import download, generated, lookup, published
 from top.catalog.lookup import Folder
-from top.formats import capacities, chao, tsplib, windows
 from top.formats.building import build
-from top.formats.problem_json import parse_problem
-from top.formats.sheet import is_workbook
-from top.formats.table import Draft, parse_records, parse_table
-from top.formats.text import decode, fault, read_bytes
+from top.formats.draft import Draft
+from top.formats.file import File
+from top.formats.layouts import windows
+from top.formats.layouts.detection import parse_file
+from top.formats.matrices.travel import labels_of
+from top.formats.reading import Reading, sheets_by_role
+from top.formats.tables.columns import chosen_fields
+from top.formats.tables.stops import parse_records
+from top.formats.text import fault, located
 from top.problem.errors import InputError
 from top.problem.instance import Instance
-from top.problem.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
+from top.problem.limits import MAX_MATRIX_BYTES
 from top.problem.values import Id
 
 log = logging.getLogger("top")
@@ -28,7 +33,7 @@ def read(
     source: Source,
     *,
     vehicles: Any = None,
-    budget: float | None = None,
+    budget: Any = None,
     start: Id | None = None,
     end: Id | None = None,
     open: bool = False,
@@ -39,11 +44,15 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     fleet: Any = None,
-    departs: float | str | None = None,
+    departs: Any = None,
     capacity: float | None = None,
     max_stops: int | None = None,
     finish_by_close: bool = False,
     truncate: int | str | None = None,
+    matrix_unit: str | None = None,
+    pass_through: bool = False,
+    columns: Mapping[str, Any] | None = None,
+    sheet: str | Mapping[str, str] | None = None,
 ) -> Instance:
     """Read an instance from a file (CSV, xlsx, JSON or a benchmark's layout) or by its benchmark name.
 
@@ -51,13 +60,21 @@ def read(
     ----------
     vehicles, budget, start, end, open, speed, tolerance, departs, capacity, max_stops, finish_by_close
         As in `Instance`. They override what the file says. A table needs the first two, or a fleet.
-        `departs` may be a clock time, such as ``"09:00"``.
+        `budget` may carry its unit, as ``"8h"`` or a timedelta do, and `departs` be a clock time.
     fleet
         Unequal vehicles: the path of a CSV, Excel or JSON file, or whatever `from_table` takes.
     truncate
         For the published layout with windows: the decimals that each leg is cut down to, or ``"none"``.
     matrix
-        Travel times: an array, or the path of a CSV or Excel file.
+        Travel times: an array, a data frame, an answer of OSRM or Google, or the path of a file with one.
+    matrix_unit
+        ``s``, ``min`` or ``h``; with a speed, ``km`` or ``miles``. Without a matrix, that of x and y.
+    pass_through
+        Let a route pass stops without serving them: travel becomes the shortest path.
+    columns
+        The heading for a field, such as ``{"reward": "Revenue"}``. An empty one leaves the field out.
+    sheet
+        The worksheet with the stops; or a mapping from ``stops``, ``matrix`` and ``fleet`` to theirs.
     data_dir
         A folder to search for benchmark names. Default: the environment's ``TOP_DATA``.
     encoding, decimal
@@ -74,14 +91,17 @@ def read(
     given = {"vehicles": vehicles, "budget": budget, "start": start, "end": end, "open": open or None}
     given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "fleet": fleet, "departs": departs}
     given |= {"capacity": capacity, "max_stops": max_stops, "finish_by_close": finish_by_close or None}
-    return build(_draft(names[0], data_dir, encoding, decimal, truncate), given, encoding, decimal)
+    given |= {"matrix_unit": matrix_unit, "pass_through": pass_through or None}
+    reading = Reading(encoding, decimal, sheets_by_role(sheet), chosen_fields(columns or {}))
+    draft = _draft(names[0], data_dir, reading, truncate, has_matrix=matrix is not None)
+    return build(draft, given, reading)
 
 
 def from_table(
     table: Any,
     *,
     vehicles: Any = None,
-    budget: float | None = None,
+    budget: Any = None,
     start: Id | None = None,
     end: Id | None = None,
     open: bool = False,
@@ -90,12 +110,15 @@ def from_table(
     tolerance: float | None = None,
     name: str = "table",
     fleet: Any = None,
-    departs: float | str | None = None,
+    departs: Any = None,
     capacity: float | None = None,
     max_stops: int | None = None,
     finish_by_close: bool = False,
+    matrix_unit: str | None = None,
+    pass_through: bool = False,
+    columns: Mapping[str, Any] | None = None,
 ) -> Instance:
-    """Build an instance from a data frame, a list of records or a mapping of columns.
+    """Build an instance from a data frame, a series, a list of records, or a mapping of columns or rows.
 
     The columns are those of a CSV file; the other parameters are those of `read`.
     """
@@ -103,7 +126,9 @@ def from_table(
     given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "name": name, "fleet": fleet}
     given |= {"departs": departs, "capacity": capacity, "max_stops": max_stops}
     given |= {"finish_by_close": finish_by_close or None}
-    return build(parse_records(table, name), given, None, None)
+    given |= {"matrix_unit": matrix_unit, "pass_through": pass_through or None}
+    reading = Reading(columns=chosen_fields(columns or {}), source=name)
+    return build(parse_records(table, reading, matrix is not None, labels_of(matrix)), given, reading)
 
 
 def find(pattern: Source, *, data_dir: Folder = None) -> list[str]:
@@ -123,10 +148,13 @@ def fetch(name: str) -> Path:
     return download.cached_file(published.benchmarks()[name])
 
 
-def _draft(name: str, data_dir: Folder, encoding: str | None, decimal: str | None, truncate: Any) -> Draft:
-    if (path := lookup.locate(name, data_dir)) is None:
+def _draft(name: str, data_dir: Folder, reading: Reading, truncate: Any, has_matrix: bool) -> Draft:
+    path = lookup.locate(name, data_dir)
+    reading.source = path or name
+    if path is None:
         return Draft(name, generated.generate(name))
-    draft = _parse(path, encoding, decimal)
+    with located(path):
+        draft = parse_file(File(path, reading, MAX_MATRIX_BYTES), has_matrix)
     case = None if os.path.isfile(name) else published.benchmarks().get(name)
     if case and case.file != case.name:  # the file serves several cases
         draft.fields |= {"name": case.name, "vehicles": case.vehicles}
@@ -139,23 +167,3 @@ def _draft(name: str, data_dir: Folder, encoding: str | None, decimal: str | Non
     elif truncate is not None:
         raise fault(path, None, "--truncate is only for the published layout with time windows")
     return draft
-
-
-def _parse(path: Path, encoding: str | None, decimal: str | None) -> Draft:
-    """The content decides the format, not the file's ending."""
-    small = path.suffix.lower() in (".csv", ".tsv", ".xlsx")
-    data = read_bytes(path, MAX_TABLE_BYTES if small else MAX_FILE_BYTES)
-    if is_workbook(data):
-        return parse_table(data, path, decimal)
-    text = decode(data, path, encoding)
-    if text.lstrip().startswith("{") or (path.suffix.lower() == ".json" and text.strip()):
-        return parse_problem(text, path)
-    if tsplib.is_tsplib(text):
-        return tsplib.parse_oplib(text, path)
-    if len(data) > MAX_TABLE_BYTES:
-        raise fault(path, None, f"the file is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB")
-    if windows.is_windows(text):
-        return windows.parse_windows(text, path)
-    if capacities.is_capacities(text):
-        return capacities.parse_capacities(text, path)
-    return chao.parse_chao(text, path, decimal) if chao.is_chao(text) else parse_table(text, path, decimal)

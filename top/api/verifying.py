@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from top.catalog.published import identify
+from top.formats.reading import Reading
 from top.formats.solutions import instance_key, read_values
 from top.problem.instance import Instance
 from top.problem.result import Result, show
@@ -54,12 +55,12 @@ def verify(
     return judge(instance, solve_to_verify(instance, cross_check=cross_check, **options), claims, bounds)
 
 
-def load_values(values: Any, encoding: str | None = None, decimal: str | None = None) -> Any:
+def load_values(values: Any, reading: Reading | None = None) -> Any:
     """Read and validate claims or bounds, so that a fault shows before any solving."""
     if values is None or (isinstance(values, str) and values in PUBLISHED):
         return values
     if isinstance(values, str | os.PathLike):
-        return read_values(Path(values), encoding, decimal)
+        return read_values(Path(values), reading)
     if isinstance(values, Mapping):
         return {instance_key(name): amount(value, f"the value for {name}") for name, value in values.items()}
     return amount(values, "the value")

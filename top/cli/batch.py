@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +11,11 @@ import typer
 import top
 from top.api.output import picture_kind
 from top.cli import display
+from top.cli.inputs import read_all
 from top.cli.options import Problem, Run
 from top.cli.progress import Meter
 from top.formats.export import check_export, write_export
 from top.formats.files import file_stem
-
-
-def read_all(patterns: list[str], problem: Problem) -> tuple[list[top.Instance], bool]:
-    """The instances that can be read, each once, and whether any could not. Those are reported."""
-    instances: dict[str, top.Instance] = {}
-    failed = False
-    for pattern in patterns:
-        names = display.attempt(top.find, pattern, data_dir=problem.data_dir)
-        failed |= names is None
-        for name in names or []:
-            if name not in instances and (instance := display.attempt(top.read, name, **asdict(problem))):
-                instances[name] = instance
-            failed |= name not in instances
-    return list(instances.values()), failed
 
 
 class Batch:

@@ -1,7 +1,6 @@
 """The commands `check`, `plot`, `report`, `fetch` and `list`."""
 
 import json as jsonlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -29,9 +28,9 @@ def check(
     problem: Problem,
 ) -> None:
     """Check a solution, or replay a proof."""
-    from top.cli.batch import read_all
     from top.cli.checking import check_file
     from top.cli.display import attempt
+    from top.cli.inputs import read_all
 
     instances, failed = read_all([instance], problem)
     outcomes = [attempt(check_file, each, file, time_limit, json) for each in instances]
@@ -50,9 +49,10 @@ def plot(
     """Draw the routes, and reward and bound against time."""
     from top.api.output import picture_kind
     from top.cli.display import write
+    from top.cli.inputs import read_one
     from top.formats.files import file_stem
 
-    read = top.read(instance, **asdict(problem))
+    read = read_one(instance, problem)
     picture_kind(output := output or Path(f"{file_stem(read.name)}.png"))
     top.plot(read, file or top.solve(read), output)
     write(f"Wrote {output}")

@@ -58,6 +58,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # --workers alone decides how many cores are used
     logging.getLogger("top").addHandler(_Notices())
+    logging.getLogger("top").setLevel(logging.INFO)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = 0
     try:

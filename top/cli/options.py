@@ -18,28 +18,48 @@ Instances = Annotated[
 
 @dataclass
 class Problem:
-    """How to read an instance: the arguments of `top.read`."""
+    """How to read an instance: the arguments of `top.read`, but that some may be repeated."""
 
-    vehicles: Annotated[int | None, Option(help="How many routes there may be.")] = None
+    vehicles: Annotated[list[int] | None, Option(help="How many routes there may be.")] = None
     budget: Annotated[
-        float | None, Option(help="Travel, service and waiting that each vehicle may take.")
+        list[str] | None,
+        Option(metavar="LENGTH", help="Each vehicle's travel, service and waiting: 40, 8h, 210min or 3:30."),
     ] = None
-    start: Annotated[str | None, Option(metavar="ID", help="Where routes start. Default: the first row.")] = (
+    start: Annotated[
+        list[str] | None, Option(metavar="ID", help="Where routes start. Default: the first row.")
+    ] = None
+    end: Annotated[list[str] | None, Option(metavar="ID", help="Where routes end. Default: the start.")] = (
         None
     )
-    end: Annotated[str | None, Option(metavar="ID", help="Where routes end. Default: the start.")] = None
     open: Annotated[bool, Option("--open", help="Routes end at their last stop.")] = False
     speed: Annotated[
         float | None, Option(help="Distance in a unit of time; km/h for latitude/longitude.")
     ] = None
-    matrix: Annotated[Path | None, Option(metavar="FILE", help="Travel times, as CSV or xlsx.")] = None
+    matrix: Annotated[Path | None, Option(metavar="FILE", help="Travel times: CSV, xlsx or JSON.")] = None
+    matrix_unit: Annotated[
+        str | None,
+        Option(
+            "--matrix-unit", "--travel-unit", metavar="s|min|h", help="That of the matrix, or of x and y."
+        ),
+    ] = None
+    pass_through: Annotated[
+        bool, Option("--pass-through", help="Routes may pass stops without serving them.")
+    ] = False
+    column: Annotated[
+        list[str] | None, Option(metavar="FIELD=HEADING", help="The column for a field: reward=Revenue.")
+    ] = None
+    sheet: Annotated[
+        list[str] | None, Option(metavar="NAME", help="The stops' worksheet; or matrix=NAME, fleet=NAME.")
+    ] = None
     fleet: Annotated[Path | None, Option(metavar="FILE", help="Unequal vehicles, one in each row.")] = None
-    departs: Annotated[str | None, Option(metavar="TIME", help="When vehicles leave, such as 09:00.")] = None
+    departs: Annotated[
+        list[str] | None, Option(metavar="TIME", help="When vehicles leave, such as 09:00.")
+    ] = None
     finish_by_close: Annotated[
         bool, Option("--finish-by-close", help="Service must also end within the window.")
     ] = False
-    capacity: Annotated[float | None, Option(help="The most demand that one vehicle serves.")] = None
-    max_stops: Annotated[int | None, Option(help="The most stops on one route.")] = None
+    capacity: Annotated[list[float] | None, Option(help="The most demand that one vehicle serves.")] = None
+    max_stops: Annotated[list[int] | None, Option(help="The most stops on one route.")] = None
     tolerance: Annotated[
         float | None, Option(help="How far a budget, window or capacity may be exceeded.")
     ] = None
@@ -66,7 +86,9 @@ class Run:
     json: Annotated[bool, Option("--json", help="Print one JSON object a line, and nothing else.")] = False
     routes: Annotated[bool, Option("--routes", help="Show the routes for several instances too.")] = False
     out: Annotated[Path | None, Option(metavar="DIR", help="Save results here, and resume from here.")] = None
-    export: Annotated[list[Path] | None, Option(metavar="FILE", help="Write .json, .csv or .geojson.")] = None
+    export: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Write .html, .xlsx, .csv, .json or .geojson.")
+    ] = None
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the routes as .png or .svg.")] = None
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None
 

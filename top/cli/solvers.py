@@ -68,7 +68,8 @@ def verify(
     """Judge claimed values by solving their instances."""
     from top.api.verifying import load_values
     from top.cli.batch import Batch
+    from top.cli.inputs import reading_of
 
-    claimed, bounded = (load_values(values, problem.encoding, problem.decimal) for values in (claims, bounds))
+    claimed, bounded = (load_values(values, reading_of(problem)) for values in (claims, bounds))
     batch = Batch("verify", instances, problem, run)
     batch.run(claims=claimed, bounds=bounded, cross_check=cross_check, **asdict(proving))

@@ -2,91 +2,131 @@
 
 from __future__ import annotations
 
-import logging
-import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from top.formats.columns import SEVERAL_WINDOWS
-from top.formats.fleet import read_fleet
-from top.formats.matrix import read_matrix
-from top.formats.numbers import Numbers
-from top.formats.table import Draft, locate
-from top.formats.text import fault
-from top.formats.times import Times
+import numpy as np
+
+from top.formats import converting, understood
+from top.formats.cells.names import Ids
+from top.formats.cells.numbers import Numbers
+from top.formats.cells.times import SEVERAL_WINDOWS, read_duration, read_time
+from top.formats.cells.units import CLOCK, Measure
+from top.formats.draft import Draft
+from top.formats.matrices.travel import Matrix, read_matrix
+from top.formats.reading import Reading
+from top.formats.tables.fleet import read_fleet
+from top.formats.tables.frames import plain_cell
+from top.formats.text import located
 from top.problem.errors import InputError, RowError
 from top.problem.instance import Instance
-
-log = logging.getLogger("top")
-_HOURS_ASSUMED = "There are clock times, so travel, service and the budget are taken to be in hours."
+from top.problem.values import unique_ids
 
 
-def build(draft: Draft, given: dict[str, Any], encoding: str | None, decimal: str | None) -> Instance:
+def build(draft: Draft, given: dict[str, Any], reading: Reading) -> Instance:
     """What is `given` and not None overrides the draft."""
+    with located(draft.source):
+        try:
+            draft = _with_fleet(_with_options(draft, given), reading)
+            return _instance(draft, reading)
+        except RowError as error:
+            raise draft.locate(error) from None
+
+
+def _with_options(draft: Draft, given: dict[str, Any]) -> Draft:
     if given["fleet"] is not None and given["vehicles"] is not None:
-        raise fault(draft.source, None, "give either --vehicles or --fleet")
+        raise InputError("give either --vehicles or --fleet")
     fields = dict(draft.fields)
     if given["open"] or given["end"] is not None:
         fields |= {"open": False, "end": None}
     fields |= {key: value for key, value in given.items() if value is not None}
-    draft = _with_fleet(replace(draft, fields=fields), encoding, decimal)
-    needed = ("vehicles",) if draft.vehicle_places else ("vehicles", "budget")
-    if missing := [f"--{key}" for key in needed if key not in fields]:
-        raise fault(draft.source, None, f"the problem needs {' and '.join(missing)}")
-    _order_matrix(fields, encoding, decimal)
+    if fields.get("budget") is not None:
+        fields["budget"] = _budget(fields["budget"])
+    fields["departs"] = read_time(plain_cell(fields.get("departs")), "departs", Numbers())
+    return replace(draft, fields=fields)
+
+
+def _budget(given: Any) -> Any:
+    """`Instance` checks a plain number."""
+    if isinstance(given, int | float):
+        return given
     try:
-        instance = Instance(**_with_times(draft).fields)
-        _check_rows(draft, instance)
-    except InputError as error:
-        raise locate(draft, _with_hint(error, fields)) from None
-    return instance
+        return float(given if isinstance(given, str) else "")
+    except ValueError:
+        return read_duration(plain_cell(given), "the budget", Numbers())
 
 
-def _with_hint(error: InputError, fields: dict[str, Any]) -> InputError:
-    """A stop that stands twice in a table with windows is likely to have two."""
-    timed = fields.get("opens") or fields.get("closes")
-    if timed and isinstance(error, RowError) and error.cause.startswith("duplicate id"):
-        return RowError(error.row, f"{error.cause}; {SEVERAL_WINDOWS}")
-    return error
-
-
-def _with_fleet(draft: Draft, encoding: str | None, decimal: str | None) -> Draft:
-    fields = draft.fields
-    if "fleet" in fields or isinstance(fields.get("vehicles"), list | tuple):
-        fleet = read_fleet(fields.pop("fleet", fields.get("vehicles")), draft.source, encoding, decimal)
-        fields["vehicles"] = fleet.vehicles
-        return replace(draft, vehicle_places=fleet.places, clocked_departures=fleet.clocked)
+def _with_fleet(draft: Draft, reading: Reading) -> Draft:
+    fields = dict(draft.fields)
+    vehicles = fields.pop("fleet", fields.get("vehicles"))
+    if "fleet" in draft.fields or isinstance(vehicles, list | tuple) or hasattr(vehicles, "columns"):
+        fleet = read_fleet(vehicles, reading)
+        return replace(draft, fields=fields | {"vehicles": fleet.vehicles}, vehicle_places=fleet.places)
+    if missing := [f"--{key}" for key in ("vehicles", "budget") if key not in fields]:
+        raise InputError(f"the problem needs {' and '.join(missing)}")
     return draft
 
 
-def _order_matrix(fields: dict[str, Any], encoding: str | None, decimal: str | None) -> None:
-    ids = list(fields.get("ids") or range(len(fields["rewards"])))
-    matrix: Any = fields.get("matrix")
-    if isinstance(matrix, str | os.PathLike) and len(set(map(str, ids))) == len(ids):
-        fields["matrix"] = read_matrix(Path(matrix), ids, encoding, decimal)
-    elif hasattr(matrix, "loc") and set(matrix.index) == set(matrix.columns) == set(ids):
-        fields["matrix"] = matrix.loc[ids, ids]
+def _instance(draft: Draft, reading: Reading) -> Instance:
+    fields, unit = dict(draft.fields), converting.chosen_unit(draft.fields.get("matrix_unit"))
+    fields.pop("matrix_unit", None)
+    matrix = _matrix(draft, _ids(fields), unit, fields.pop("pass_through", False), reading)
+    fields["matrix"] = matrix and matrix.cells
+    clocked = any(_is_clock(time) for field in ("opens", "closes") for time in fields.get(field) or ())
+    bare = {field: _bare_rows(fields.get(field)) for field in ("service", "closes")}
+    bare["departs"] = _bare_rows([fields["departs"]])
+    converting.convert(fields, unit, matrix, reading)
+    if isinstance(fields["matrix"], np.ndarray):
+        fields["matrix"].flags.writeable = False  # so that the instance need not copy it
+    instance = Instance(**fields)
+    _check_rows(draft, instance, clocked)
+    changes: dict[str, Any] = {}
+    if draft.origin:
+        for doubt in understood.doubts(instance, draft, bare):
+            reading.note(draft.source, doubt)
+        understood.summarise(instance, draft)
+    if draft.counted:
+        changes["rewards"] = np.isin(np.arange(len(instance.ids)), instance.stops).astype(float)
+    return instance.replace(notes=(*instance.notes, *reading.notes), files=tuple(reading.files), **changes)
 
 
-def _with_times(draft: Draft) -> Draft:
-    """Read the time of departure. Clock times count in hours, so travel must too."""
-    fields, times = draft.fields, Times(Numbers(()))
-    fields["departs"] = times.time(fields.get("departs"), "departs")
-    if not (draft.clocked or draft.clocked_departures or times.clocked):
-        return draft
-    if not fields.get("geographic") or fields.get("matrix") is not None:
-        log.warning("%s: %s", draft.source, _HOURS_ASSUMED)
-        fields |= {"unit": "hours", "notes": (*fields.get("notes", ()), _HOURS_ASSUMED)}
-    elif fields.get("speed") is None:
-        raise InputError("there are clock times, but travel is in kilometres: give --speed, in km/h")
-    return draft
+def _ids(fields: dict[str, Any]) -> Ids | None:
+    """Those that a matrix is matched with. A stop that stands twice beside windows is likely to have two."""
+    try:
+        ids = unique_ids(fields.get("ids"), len(fields["rewards"]))
+    except RowError as error:
+        if (fields.get("opens") or fields.get("closes")) and fields["ids"].count(
+            fields["ids"][error.row]
+        ) > 1:
+            raise RowError(error.row, f"{error.cause}; {SEVERAL_WINDOWS}") from None
+        raise
+    return None if fields.get("matrix") is None else Ids(ids)
 
 
-def _check_rows(draft: Draft, instance: Instance) -> None:
+def _matrix(
+    draft: Draft, ids: Ids | None, unit: str | None, pass_through: bool, reading: Reading
+) -> Matrix | None:
+    if ids is None:
+        if pass_through:
+            reading.note(draft.source, "--pass-through changes nothing without a matrix.")
+        return None
+    points = draft.fields["coordinates"] if draft.fields.get("geographic") else None
+    matrix = read_matrix(draft.fields["matrix"], ids, reading, unit, pass_through, points)
+    return matrix._replace(hinted_unit=matrix.hinted_unit or draft.hinted_unit)
+
+
+def _is_clock(time: Any) -> bool:
+    return isinstance(time, Measure) and time.unit == CLOCK
+
+
+def _bare_rows(times: Any) -> list[int]:
+    return [row for row, time in enumerate(times or ()) if isinstance(time, float) and time]
+
+
+def _check_rows(draft: Draft, instance: Instance, clocked: bool) -> None:
     for row in sorted(set(draft.unrewarded) & set(instance.stops))[:1]:
         raise RowError(row, "the reward is missing; write 0 if there is none")
-    if draft.clocked and instance.departs is None:
+    if clocked and instance.departs is None:
         opens = draft.fields["opens"]
         for vehicle, given in zip(instance.vehicle_types, instance.fleet or [{}], strict=True):
             if "departs" not in given and (opens is None or opens[vehicle.start_row] is None):

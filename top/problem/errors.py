@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 
 class TopError(Exception):
     """Base of every error whose message is meant for the user."""
@@ -19,8 +21,14 @@ class ContradictionError(TopError):
     """Two results cannot both be right, such as valid routes above an upper bound."""
 
 
+class LocatedError(InputError):
+    """A fault whose message already names its file."""
+
+
 class RowError(InputError):
     """A fault in one row of an instance, which a reader can trace to a line of its file."""
+
+    noun = "row"
 
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(row, cause)
@@ -28,22 +36,22 @@ class RowError(InputError):
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"row {self.row + 1}: {self.cause}"
+        return f"{self.noun} {self.row + 1}: {self.cause}"
 
 
-class VehicleError(InputError):
-    """A fault in one entry of a fleet, which a reader can trace to a line of its file."""
+class VehicleError(RowError):
+    """The same for one entry of a fleet."""
 
-    def __init__(self, position: int, cause: str) -> None:
-        super().__init__(position, cause)
-        self.position = position
-        self.cause = cause
-
-    def __str__(self) -> str:
-        return f"vehicle {self.position + 1}: {self.cause}"
+    noun = "vehicle"
 
 
 def quoted(value: object) -> str:
     """Quote a user's value for a message: on one line, and short."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(values: Sequence[object], most: int = 5) -> str:
+    """Quote the first few of a user's values, and count the rest."""
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + more

@@ -23,6 +23,7 @@ from top.problem.values import (
     amount,
     amounts,
     flags,
+    in_order_of,
     optional_amounts,
     points,
     travel_matrix,
@@ -33,6 +34,7 @@ from top.problem.values import (
 EARTH_RADIUS_KM = 6371.0088
 #: Up to this many nodes, a checksum covers the cells of a rounded matrix; above, its rule and points.
 _SPELLED_OUT_NODES = 3_000
+_HASHED_ROWS = 256
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +54,8 @@ class Instance:
         Pairs ``(x, y)``, or ``(latitude, longitude)`` in degrees if `geographic`.
     matrix
         Travel from row to column, used instead of the coordinates. It need not be symmetric or obey the
-        triangle inequality. ``None`` or infinity is a leg that cannot be driven.
+        triangle inequality. ``None`` or infinity is a leg that cannot be driven. A data frame whose labels
+        are the ids is put in their order.
     ids
         Names of the nodes, strings or integers. Default: their positions from 0.
     start, end, open
@@ -77,6 +80,8 @@ class Instance:
         What travel is measured in, such as ``hours``, where that does not follow from the rest.
     notes
         What a reader guessed or converted. Results repeat them.
+    files
+        The paths that it was read from. No output replaces them.
 
     Raises
     ------
@@ -111,6 +116,7 @@ class Instance:
     fleet: Any = None
     unit: str | None = None
     notes: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         rewards = amounts(self.rewards, "reward", None)
@@ -119,11 +125,13 @@ class Instance:
             raise InputError("the stops need coordinates or a travel matrix")
         if self.open and self.end is not None:
             raise InputError("open routes have no end: give one or the other")
+        ids = unique_ids(self.ids, size)
+        labels = getattr(self.rewards, "axes", [None])[0] if self.ids is None else ids  # a series has some
         clean = {
             "rewards": rewards,
-            "ids": unique_ids(self.ids, size),
+            "ids": ids,
             "coordinates": points(self.coordinates, size, self.geographic),
-            "matrix": travel_matrix(self.matrix, size),
+            "matrix": travel_matrix(in_order_of(labels, self.matrix), size),
             "service": amounts(np.zeros(size) if self.service is None else self.service, "service", size),
             "required": flags(self.required, size),
             "speed": None if self.speed is None else amount(self.speed, "the speed"),
@@ -290,5 +298,6 @@ class Instance:
             arrays += [*self.windows, np.zeros(0) if self.demand is None else self.demand]
         digest = hashlib.sha256(json.dumps([head, list(self._rows)]).encode())
         for array in arrays:
-            digest.update((array + 0.0).astype("<f8").tobytes())  # adding 0.0 turns -0.0 into 0.0
+            for first in range(0, len(array), _HASHED_ROWS):  # adding 0.0 turns -0.0 into 0.0
+                digest.update((array[first : first + _HASHED_ROWS] + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()

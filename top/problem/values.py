@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,7 +18,9 @@ Id = int | str
 
 def amount(value: object, what: str) -> float:
     """Return `value` as a finite float of at least 0, or raise `InputError`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+    if isinstance(value, Decimal) and value.is_finite():
+        value = float(value)
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real) or value != value:
         raise InputError(f"{what} must be a number, not {quoted(value)}")
     if value < 0:
         raise InputError(f"{what} must not be negative, but is {quoted(value)}")
@@ -40,6 +43,8 @@ def _floats(values: Any, what: str) -> np.ndarray:
     try:
         if len(values) > MAX_NODES:
             raise InputError(f"{len(values):,} nodes are more than the limit of {MAX_NODES:,}")
+        if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
+            raise InputError(f"{what} must be plain numbers here; top.from_table converts durations")
         return np.array(values, dtype=np.float64)
     except InputError:
         raise
@@ -99,8 +104,30 @@ def points(values: Any, size: int, geographic: bool) -> np.ndarray | None:
     axes = {"latitude": 90.0, "longitude": 180.0} if geographic else dict.fromkeys("xy", MAX_MAGNITUDE)
     for column, (axis, most) in zip(array.T, axes.items(), strict=True):
         for row in np.flatnonzero(~(np.abs(column) <= most))[:1]:
-            raise RowError(int(row), f"{axis} {column[row]:g} is not between {-most:g} and {most:g}")
+            swapped = geographic and np.abs(array[:, 1]).max() <= 90 and np.abs(array).max() <= 180
+            hint = ": are latitude and longitude swapped?" if swapped else ""
+            raise RowError(int(row), f"{axis} {column[row]:g} is not between {-most:g} and {most:g}{hint}")
     return array
+
+
+def in_order_of(labels: Any, matrix: Any) -> Any:
+    """A data frame's columns in the order of its rows, and both in that of `labels`, where they match."""
+    if not hasattr(matrix, "iloc") or matrix.ndim != 2:
+        return matrix
+    rows, columns = ({str(label): k for k, label in enumerate(axis)} for axis in matrix.axes)
+    if rows.keys() != columns.keys() or (len(rows), len(rows)) != matrix.shape:
+        return matrix
+    wanted = [] if labels is None else list(map(str, labels))
+    only_positions = list(rows) == list(map(str, range(len(rows))))
+    order = wanted if set(wanted) == rows.keys() and not only_positions else list(rows)
+    return matrix.iloc[[rows[label] for label in order], [columns[label] for label in order]]
+
+
+def _is_frozen(values: Any) -> bool:
+    """Whether an array is as an instance keeps it, so that it need not be copied."""
+    if not isinstance(values, np.ndarray) or values.dtype != np.float64 or values.ndim != 2:
+        return False
+    return values.flags.owndata and not values.flags.writeable and not values.diagonal().any()
 
 
 def travel_matrix(values: Any, size: int) -> np.ndarray | RoundedMatrix | None:
@@ -115,11 +142,13 @@ def travel_matrix(values: Any, size: int) -> np.ndarray | RoundedMatrix | None:
             if not hasattr(cells, "__len__") or len(cells) != size:
                 raise InputError(f"matrix row {row + 1} must have {size} cells, one for each node")
         values = [[math.inf if cell is None else cell for cell in cells] for cells in values]
-    array = _floats(values, "the matrix")
+    array = values if _is_frozen(values) else _floats(values, "the matrix")
     if array.shape != (size, size):
         raise InputError(f"the matrix has shape {array.shape}, but there are {size} nodes")
-    np.fill_diagonal(array, 0.0)
-    for row, column in np.argwhere(~(array >= 0))[:1]:
+    if array is not values:
+        np.fill_diagonal(array, 0.0)
+    for row in np.flatnonzero(~(array.min(axis=1) >= 0))[:1]:
+        column = np.flatnonzero(~(array[row] >= 0))[0]
         raise InputError(
             f"matrix row {row + 1}, column {column + 1}: travel must be a number of at least 0, "
             f"not {array[row, column]:g}"

@@ -16,7 +16,8 @@ from typing import Any
 
 import top
 from top.formats.files import file_stem, write_atomically
-from top.formats.text import decode, fault, parse_json, read_bytes
+from top.formats.json_text import parse_json
+from top.formats.text import decode, fault, read_bytes
 from top.problem.errors import InputError, StorageError, quoted
 from top.problem.instance import Instance
 from top.problem.result import FORMAT, STATUSES, Result, plain

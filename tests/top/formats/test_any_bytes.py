@@ -23,7 +23,14 @@ def workbook():
 
 SAMPLES = [
     *(path.read_bytes() for path in sorted((ROOT / "data/examples").iterdir())),
+    *(path.read_bytes() for path in sorted((ROOT / "tests/cases").iterdir())),
     workbook(),
+    b"5 1\n0 0 0\n1 0 0\n1 1 3\n",
+    b"from,to,time (min)\na,b,1\nb,a,0:05\n",
+    b'{"code": "Ok", "durations": [[0, 1], [null, 0]], "sources": [{"location": [1, 2]}]}',
+    b'[{"destinationIndex": 1, "duration": "5s"}, {"originIndex": 1, "duration": "6s"}]',
+    b'{"a": {"b": 1}, "b": {"a": 2}}',
+    b"id,position,reward,hours\na,48\xc2\xb012'N 16.2E,0,\nb,POINT(16 48),$3,9am-5pm\n",
     b"n 3\nm 2\ntmax 7.5\n0 0 0\n1 2 10\n3 0 0\n",
     b"DIMENSION : 2\nCOST_LIMIT : 5\nEDGE_WEIGHT_TYPE : GEO\n"
     b"NODE_COORD_SECTION\n1 0 0\n2 1 1\nNODE_SCORE_SECTION\n1 0\n2 1\n",
@@ -67,6 +74,7 @@ TABLE = [{"id": "a", "reward": 0}, {"id": "b", "reward": 1}]
 READERS = {
     "instance": (lambda path: top.read(path, vehicles=1, budget=5), top.Instance),
     "matrix": (lambda path: top.from_table(TABLE, vehicles=1, budget=5, matrix=path), top.Instance),
+    "fleet": (lambda path: top.from_table(TABLE, fleet=path, matrix=[[0, 1], [1, 0]]), top.Instance),
     "claims": (read_values, dict),
     "solution": (lambda path: top.check(SMALL, path), top.Check),
 }
@@ -95,7 +103,23 @@ JSON = st.recursive(
 
 @settings(max_examples=400)
 @given(
-    key=st.sampled_from(["vehicles", "budget", "start", "end", "stops", "matrix", "speed", "name", "open"]),
+    key=st.sampled_from(
+        [
+            "vehicles",
+            "budget",
+            "start",
+            "end",
+            "stops",
+            "matrix",
+            "speed",
+            "name",
+            "open",
+            "departs",
+            "matrix_unit",
+            "units",
+            "capacity",
+        ]
+    ),
     value=JSON,
 )
 def test_any_json_value(write, key, value):
@@ -104,3 +128,28 @@ def test_any_json_value(write, key, value):
         assert isinstance(top.read(write("any.json", json.dumps(problem))), top.Instance)
     except top.InputError as error:
         assert "any.json" in str(error)
+
+
+NAMES = st.sampled_from(
+    ["id", "reward", "service", "window", "from", "to", "a", "b", "durations", "rows", "ids"]
+)
+VALUES = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers(-1, 3)
+    | st.floats()
+    | st.sampled_from(["a", "b", "1h", "", "9-17"]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(NAMES, inner, max_size=3),
+    max_leaves=10,
+)
+
+
+@settings(max_examples=400)
+@given(argument=st.sampled_from(["table", "matrix", "fleet", "budget", "departs", "columns"]), value=VALUES)
+def test_any_python_value(argument, value):
+    arguments = {"table": TABLE, "matrix": [[0, 1], [1, 0]], "budget": 5}
+    arguments |= {argument: value} if argument == "fleet" else {"vehicles": 1, argument: value}
+    try:
+        assert isinstance(top.from_table(**arguments), top.Instance)
+    except top.InputError as error:
+        assert "\n" not in str(error)

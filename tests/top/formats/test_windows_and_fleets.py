@@ -33,7 +33,7 @@ def table(write, headings, cells, home=""):
 def test_a_window_is_read_as_people_write_it(write, headings, cells):
     instance = top.read(table(write, headings, cells), vehicles=1, budget=8, departs="09:00")
     assert [times.tolist() for times in instance.windows] == [[0, 9.5], [math.inf, 17]]
-    assert (instance.departs, instance.units) == (9, "hours") and "taken to be in hours" in instance.notes[0]
+    assert (instance.departs, instance.units) == (9, "hours") and "taken to be in hours" in instance.notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What the headings of a table, or the keys of a record, mean."""
+"""What the heading of a column of stops, or the key of a record, means."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from top.problem.errors import InputError, quoted
+from top.formats.cells.times import SEVERAL_WINDOWS
+from top.formats.cells.units import TIME, split_unit
 
 
 def _of_window(endings: str) -> str:
@@ -34,8 +35,15 @@ SYNONYMS = {
     "window": "window windows timewindow timewindows tw openinghours openingtimes businesshours",
     "demand": "demand demands load weight quantity qty volume delivery loadkg weightkg demandkg",
 }
+#: Fields with both coordinates in one cell. They are read where there is no other source of travel.
+PAIRS = {
+    "latlon": "latlon latlng latlong latitudelongitude gps gpscoordinates",
+    "lonlat": "lonlat lnglat longlat longitudelatitude",
+    "xy": "xy",
+}
+TIMED = ("service", "opens", "closes", "window")
 _FIELD = {word: name for name, words in SYNONYMS.items() for word in words.split()}
-SEVERAL_WINDOWS = "several windows for one stop are not supported"
+_PAIR = {word: name for name, words in PAIRS.items() for word in words.split()}
 _SECOND_WINDOW = r"(second|2nd)(time)?(window|open|clos).*|(.*window.*|tw|opens?|closes?|opening|closing)\d.*"
 _WINDOW = (
     r".*window.*|tw(start|end|open|close|early|late|from|to|begin|min|max)?|(earliest|latest|deadline).*"
@@ -43,11 +51,14 @@ _WINDOW = (
     r"|(start|end|begin)time|time(from|to)|(available|open)(from|to|until)|not(before|after)"
 )
 _LOAD = r".*(demand|capacit).*|(load|weight|volume)(kg|t|l|lb|lbs|m3)?|quantity|qty|pickups?|delivery"
-#: Patterns of headings that may set a limit, and so are not ignored, each with what to say.
-_REFUSED = {
-    _SECOND_WINDOW: f"{SEVERAL_WINDOWS}; for one, call the columns opens and closes",
-    _WINDOW: "time windows go in the columns opens and closes; rename it, or remove it to plan without it",
-    _LOAD: "a stop has one load, in the column demand; rename it, or remove it to plan without it",
+#: Patterns of headings that may set a limit, and so are not ignored: each with its field, and what to say.
+_LIMITS = {
+    _SECOND_WINDOW: ("window", f"{SEVERAL_WINDOWS}; for one, call the columns opens and closes"),
+    _WINDOW: (
+        "window",
+        "time windows go in the columns opens and closes; name it with --column, or remove it",
+    ),
+    _LOAD: ("demand", "a stop has one load, in the column demand; name it with --column, or remove it"),
 }
 
 
@@ -61,46 +72,31 @@ def field_of(heading: object) -> str | None:
     return _FIELD.get(simplified(heading))
 
 
+def pair_of(heading: object) -> str | None:
+    """The order of "lat, lon" or "position (x, y)"."""
+    text = re.sub(r"[\W_]", "", str(heading)[:200].casefold())
+    return next((name for word, name in _PAIR.items() if text.endswith(word)), None)
+
+
+def field_with_unit(heading: object) -> str | None:
+    """That of "duration_seconds" or "opens at min"."""
+    stem, unit = split_unit(heading)
+    return _FIELD[stem] if unit in TIME and _FIELD.get(stem) in TIMED else None
+
+
+def unit_of(heading: object) -> str | None:
+    """In "window min", the last word is no unit."""
+    return (
+        None if re.fullmatch(r"(\w*window|tw)[\W_]*min", str(heading).casefold()) else split_unit(heading)[1]
+    )
+
+
 def count_fields(cells: Sequence[object]) -> int:
     return len({field_of(cell) for cell in cells} - {None})
 
 
-def may_set_limit(heading: object) -> bool:
-    return any(re.fullmatch(pattern, simplified(heading)) for pattern in _REFUSED)
-
-
-def refuse_unread_limit(heading: object) -> None:
-    """Call this for a column that is not read."""
-    for pattern, advice in _REFUSED.items():
-        if re.fullmatch(pattern, simplified(heading)):
-            raise InputError(f"{quoted(heading)}: {advice}")
-
-
-def assign_fields(headings: Sequence[object]) -> dict[str, int]:
-    """Which column holds each field."""
-    found: dict[str, int] = {}
-    for name, words in SYNONYMS.items():
-        ranked = sorted(
-            (words.split().index(simplified(heading)), column)
-            for column, heading in enumerate(headings)
-            if field_of(heading) == name
-        )
-        if len(ranked) > 1 and (ranked[0][0] == ranked[1][0] or (name != "id" and ranked[0][0])):
-            first, second = (quoted(headings[column]) for _, column in ranked[:2])
-            raise InputError(f"both {first} and {second} could be the {name}; rename one of them")
-        if ranked:
-            found[name] = ranked[0][1]
-    for a, b in (("x", "y"), ("lat", "lon")):
-        if (a in found) != (b in found):
-            raise InputError(
-                f"there is a column for {a if a in found else b}, but none for {b if a in found else a}"
-            )
-    if "x" in found and "lat" in found:
-        raise InputError("there are both x/y and lat/lon columns; rename the pair that is not to be used")
-    if "window" in found and found.keys() & {"opens", "closes"}:
-        raise InputError(
-            f"{quoted(headings[found['window']])} stands beside opens or closes: {SEVERAL_WINDOWS}"
-        )
-    if "reward" not in found:
-        raise InputError("there is no reward column (also known as score, profit or prize)")
-    return found
+def limit_of(heading: object) -> tuple[str, str] | None:
+    """If the heading may set a limit: "window" or "demand", and why it cannot stay unread."""
+    return next(
+        (kind for pattern, kind in _LIMITS.items() if re.fullmatch(pattern, simplified(heading))), None
+    )

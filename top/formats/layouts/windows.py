@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from top.formats.numbers import Numbers
-from top.formats.table import Draft
+from top.formats.cells.numbers import Numbers
+from top.formats.draft import Draft
 from top.formats.text import fault, word_rows
 from top.problem.errors import InputError, quoted
-from top.problem.limits import MAX_MATRIX_FILE_NODES
+from top.problem.limits import MAX_LAYOUT_MATRIX_NODES
 from top.problem.values import whole
 
 _HEAD = re.compile(r"\s*\d+([ \t]+\d+){3}[ \t]*\n\s*[\d.]+[ \t]+[\d.]+[ \t]*\n\s*0[ \t]")
@@ -23,10 +23,10 @@ def is_windows(text: str) -> bool:
 
 
 def parse_windows(text: str, path: Path) -> Draft:
-    (line, head), _, *rows = word_rows(text, MAX_MATRIX_FILE_NODES + 3)
+    (line, head), _, *rows = word_rows(text, MAX_LAYOUT_MATRIX_NODES + 3)
     nodes: list[dict[str, float]] = []
     try:
-        customers = whole(float(head[2]), "the number of customers", 0, MAX_MATRIX_FILE_NODES - 1)
+        customers = whole(float(head[2]), "the number of customers", 0, MAX_LAYOUT_MATRIX_NODES - 1)
         for line, cells in rows:  # noqa: B007
             if len(nodes) > customers:
                 raise InputError(f"there are more than the {customers} customers of the first line")
@@ -50,7 +50,7 @@ def _node(cells: list[str], number: int) -> dict[str, float]:
     """Between `a` and the window stand `a` numbers that do not matter here."""
     if len(cells) < len(_FIELDS):
         raise InputError(f"expected {', '.join(_FIELDS)}, but found {len(cells)} value(s)")
-    numbers = Numbers(())
+    numbers = Numbers()
     node = {
         name: numbers.read(cell, name, small=True)
         for name, cell in zip(_FIELDS, cells[:7] + cells[-2:], strict=True)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from top.formats.numbers import Numbers
-from top.formats.table import Draft
+from top.formats.cells.numbers import Numbers
+from top.formats.draft import Draft
 from top.formats.text import fault
 from top.problem.errors import InputError, quoted
 from top.problem.limits import MAX_NODES, MAX_VEHICLES
@@ -39,7 +39,7 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
 def parse_chao(text: str, path: Path, decimal: str | None) -> Draft:
     rows = list(islice(_rows(text), MAX_NODES + 5))
     # The format has no thousands, so a comma is a decimal comma unless the user says otherwise.
-    numbers, small = Numbers((), decimal=decimal), decimal is None
+    numbers, small = Numbers(decimal=decimal), decimal is None
     head: dict[str, float] = {}
     nodes: list[list[float]] = []
     line = 0

@@ -5,18 +5,21 @@ vrplib lacks the ATT and GEO rules, and tsplib95 needs an old networkx, so the f
 
 from __future__ import annotations
 
-import io
 import math
 import re
+from array import array
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from top.formats.columns import may_set_limit
-from top.formats.table import Draft
+from top.formats.draft import Draft
+from top.formats.file import File
+from top.formats.layouts.foreign import named
+from top.formats.tables.headings import limit_of
 from top.formats.text import fault
-from top.problem.errors import InputError, quoted
-from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_FILE_NODES, MAX_NODES
+from top.problem.errors import InputError, listed, quoted
+from top.problem.limits import MAX_LAYOUT_MATRIX_NODES, MAX_MAGNITUDE, MAX_NODES
 from top.problem.rounded import RULES, RoundedMatrix
 from top.problem.values import amount, whole
 
@@ -27,6 +30,13 @@ _TRIANGLES = {  # by columns, a triangle lists what the other one lists by rows
     **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (np.tril_indices, 0)),
 }
 _SECTIONS = ("NODE_COORD", "NODE_SCORE", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", "NODE_SEQUENCE")
+_KEYS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "COST_LIMIT", "VEHICLES", "EDGE_WEIGHT_TYPE"}
+_KEYS |= {"EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL"}
+_OTHER_TYPES = {
+    **dict.fromkeys(("TSP", "ATSP", "TOUR"), "the travelling salesman problem"),
+    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW"), "vehicle routing (VRPLIB)"),
+    "SOP": "sequential ordering or set orienteering",
+}
 
 
 def is_tsplib(text: str) -> bool:
@@ -39,38 +49,45 @@ def is_tsplib(text: str) -> bool:
 class _File:
     """The keys and sections of a file, each with the line that it starts on."""
 
-    def __init__(self, text: str, path: Path) -> None:
+    def __init__(self, lines: Iterable[str], path: Path) -> None:
         self.path = path
         self.keys: dict[str, str] = {}
-        self.sections: dict[str, list[float]] = {}
+        self.sections: dict[str, array[float]] = {}
         self.lines: dict[str, int] = {}
+        self.strays: list[int] = []  # lines that belong to no key or section
         section = None
-        for line, content in enumerate(io.StringIO(text), 1):
+        for line, content in enumerate(lines, 1):
             key, colon, value = (part.strip() for part in content.partition(":"))
             key = key.upper()
             try:
                 if key == "EOF":
                     break
-                if (colon or key.endswith("_SECTION")) and may_set_limit(key):
+                if (colon or key.endswith("_SECTION")) and limit_of(key):
                     raise InputError(f"{quoted(key)}: windows and loads are not supported in this layout")
                 if key.endswith("_SECTION"):
                     if key == "EDGE_WEIGHT_SECTION":
                         self._refuse_large_matrix()
                     if key.removesuffix("_SECTION") not in _SECTIONS:
                         raise InputError(f"{quoted(key)} is not supported")
-                    section, self.lines[key] = self.sections.setdefault(key, []), line
+                    section, self.lines[key] = self.sections.setdefault(key, array("d")), line
                 elif colon:
                     self.keys[key], self.lines[key], section = value, line, None
                     if key == "DIMENSION":
                         whole(_number(value), key, 1, MAX_NODES)
                 elif section is not None:
-                    section += map(_number, content.split())
+                    section.extend(map(_number, content.split()))
+                    if len(section) > MAX_LAYOUT_MATRIX_NODES**2:
+                        raise InputError("this section is longer than any that is allowed")
+                elif key:
+                    self.strays.append(line)
             except InputError as error:
                 raise fault(path, line, error) from None
 
     def _refuse_large_matrix(self) -> None:
-        if _number(self.keys.get("DIMENSION", "0")) > MAX_MATRIX_FILE_NODES:
-            raise InputError(f"a matrix in a file may have at most {MAX_MATRIX_FILE_NODES:,} nodes")
+        if _number(self.keys.get("DIMENSION", "0")) > MAX_LAYOUT_MATRIX_NODES:
+            raise InputError(
+                f"a matrix in a file may have at most {MAX_LAYOUT_MATRIX_NODES:,} nodes in this layout"
+            )
 
     def fault(self, key: str, cause: object) -> InputError:
         return fault(self.path, self.lines.get(key), cause)
@@ -98,10 +115,10 @@ class _File:
 
     def nodes(self, key: str) -> list[int]:
         """A list that -1 ends."""
-        listed = self.sections.get(key, [])
-        if -1 not in listed or not all(node.is_integer() for node in listed):
+        nodes = list(self.sections.get(key, []))
+        if -1 not in nodes or not all(node.is_integer() for node in nodes):
             raise self.fault(key, f"{key} must list node numbers and end with -1")
-        return [int(node) for node in listed[: listed.index(-1)]]
+        return [int(node) for node in nodes[: nodes.index(-1)]]
 
 
 def _number(text: str) -> float:
@@ -114,8 +131,10 @@ def _number(text: str) -> float:
     return value
 
 
-def parse_oplib(text: str, path: Path) -> Draft:
-    file = _File(text, path)
+def parse_oplib(source: File) -> Draft:
+    path = source.path
+    stated = re.search(r"^[ \t]*TYPE[ \t]*:[ \t]*(\w+)", source.start[:3000], re.MULTILINE | re.IGNORECASE)
+    file = _checked_file(source, stated[1].upper() if stated else "")
     size, rule = int(file.number("DIMENSION")), file.keys.get("EDGE_WEIGHT_TYPE", "").upper()
     scores = file.by_node("NODE_SCORE_SECTION", size, 1)[:, 0]
     drawn = next(
@@ -142,6 +161,20 @@ def parse_oplib(text: str, path: Path) -> Draft:
     return Draft(path, fields, [f"node {node}" for node in range(1, size + 1)])
 
 
+def _checked_file(source: File, kind: str) -> _File:
+    """Files of other problems are known by their type, unless they have been given scores."""
+    if kind in _OTHER_TYPES and not any("NODE_SCORE_SECTION" in line.upper() for line in source.lines()):
+        raise named(
+            source.path, f"TSPLIB's layout for {_OTHER_TYPES[kind]}", "OPLib's has NODE_SCORE_SECTION"
+        )
+    file = _File(source.lines(), source.path)
+    if unknown := [key for key in file.keys if key not in _KEYS]:
+        source.note(f"Keys that are not known, and not used: {listed(unknown)}.")
+    if file.strays:
+        source.note(f"Lines that belong to no section, and are not used: {listed(file.strays)}.")
+    return file
+
+
 def _explicit(file: _File, size: int) -> np.ndarray:
     layout = file.keys.get("EDGE_WEIGHT_FORMAT", "").upper()
     if layout == "FULL_MATRIX":
@@ -158,7 +191,7 @@ def _explicit(file: _File, size: int) -> np.ndarray:
 
 def parse_tour(text: str, path: Path) -> dict[str, object]:
     """A `.sol` file as a solution object. Its sequence begins at the depot, which routes leave out."""
-    file = _File(text, path)
+    file = _File(text.split("\n"), path)
     tour = file.nodes("NODE_SEQUENCE_SECTION")
     depot = file.nodes("DEPOT_SECTION")[:1] if "DEPOT_SECTION" in file.sections else tour[:1]
     tour = tour[1:] if tour[:1] == depot else tour

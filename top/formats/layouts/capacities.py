@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from top.formats.numbers import Numbers
-from top.formats.table import Draft
+from top.formats.cells.numbers import Numbers
+from top.formats.draft import Draft
 from top.formats.text import fault, word_rows
 from top.problem.errors import InputError, quoted
 from top.problem.limits import MAX_NODES
@@ -58,4 +58,4 @@ def _numbers(cells: list[str], names: tuple[str, ...]) -> list[float]:
         raise InputError(
             f"expected {len(names)} number(s) for {', '.join(dict.fromkeys(names))}, not {len(cells)}"
         )
-    return [Numbers(()).read(cell, name, small=True) for name, cell in zip(names, cells, strict=True)]
+    return [Numbers().read(cell, name, small=True) for name, cell in zip(names, cells, strict=True)]

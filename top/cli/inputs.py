@@ -1,0 +1,67 @@
+"""From the command line's arguments and options to instances."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import top
+from top.cli import display
+from top.cli.options import Problem
+from top.formats.reading import ROLES, Reading
+from top.problem.errors import quoted
+
+#: Someone who repeats one of these may mean a value for each vehicle.
+_OF_VEHICLES = ("vehicles", "budget", "start", "end", "departs", "capacity", "max_stops")
+
+
+def read_all(patterns: list[str], problem: Problem) -> tuple[list[top.Instance], bool]:
+    """The instances that can be read, each once, and whether any could not. Those are reported."""
+    instances: dict[str, top.Instance] = {}
+    failed = False
+    for pattern in patterns:
+        names = display.attempt(top.find, pattern, data_dir=problem.data_dir)
+        failed |= names is None
+        for name in names or []:
+            if name not in instances and (instance := display.attempt(read_one, name, problem)):
+                instances[name] = instance
+            failed |= name not in instances
+    return list(instances.values()), failed
+
+
+def read_one(name: str, problem: Problem) -> top.Instance:
+    arguments: dict[str, Any] = asdict(problem)
+    arguments |= {"sheet": _sheets(problem), "columns": _columns(arguments.pop("column") or [])}
+    repeats = Reading(source=name)
+    for key in _OF_VEHICLES:
+        values = arguments[key] or [None]
+        arguments[key], option = values[-1], "--" + key.replace("_", "-")
+        if len(set(values)) > 1:
+            text = f"{option} is given {len(values)} times, and only the last counts: {quoted(values[-1])}."
+            repeats.note(name, f"{text} For vehicles that differ, list them with --fleet FILE.")
+    instance = top.read(name, **arguments)
+    return instance.replace(notes=(*repeats.notes, *instance.notes)) if repeats.notes else instance
+
+
+def reading_of(problem: Problem) -> Reading:
+    """For files that are no part of an instance."""
+    return Reading(problem.encoding, problem.decimal, _sheets(problem))
+
+
+def _sheets(problem: Problem) -> dict[str, str]:
+    sheets: dict[str, str] = {}
+    for given in problem.sheet or []:
+        role, equals, name = given.partition("=")
+        sheets |= {role: name} if equals and role in ROLES else {"stops": given}
+    return sheets
+
+
+def _columns(options: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for given in options:
+        field, equals, heading = given.partition("=")
+        if not equals:
+            raise top.InputError(f"--column takes FIELD=HEADING, such as reward=Revenue, not {quoted(given)}")
+        if columns.setdefault(field, heading) != heading:
+            raise top.InputError(f"--column names two headings for {quoted(field)}")
+    return columns

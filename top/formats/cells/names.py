@@ -1,0 +1,67 @@
+"""Ids and yes-or-no cells."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from top.formats.cells.numbers import tidy
+from top.problem.errors import InputError, quoted
+
+_YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "required", "ja", "wahr", "oui", "vrai", "si", "sí"}
+_NO = {"", "0", "0.0", "0,0", "false", "f", "no", "n", "-", "optional", "nein", "falsch", "non", "faux"}
+
+
+def as_flag(cell: Any, what: str) -> bool:
+    if (word := tidy(str(cell)).casefold()) not in _YES | _NO:
+        raise InputError(f"{what} must be yes or no, not {quoted(cell)}")
+    return word in _YES
+
+
+def as_id(cell: Any) -> Any:
+    """Text stays as typed. Spreadsheets and data frames turn whole numbers into floats, which is undone."""
+    if cell == "":
+        raise InputError("the id is missing")
+    if isinstance(cell, float | Decimal):
+        return int(cell) if float(cell).is_integer() else str(cell)
+    return cell
+
+
+def as_label(cell: Any) -> str:
+    return "" if cell == "" else str(as_id(cell))
+
+
+def plain_name(name: object) -> str:
+    """In lower case, and with plain single spaces."""
+    return " ".join(tidy(unicodedata.normalize("NFKC", str(name))).casefold().split())
+
+
+def loose(name: object) -> str:
+    """The plain name, without zeros around a whole number."""
+    text = plain_name(name)
+    whole = re.fullmatch(r"0*(\d{1,30}?)(\.0)?", text, re.ASCII)
+    return whole[1] if whole else text
+
+
+class Ids:
+    """Finds the row of an id that another file may spell a little differently."""
+
+    def __init__(self, ids: Iterable[object]) -> None:
+        self.names = list(map(str, ids))
+        self._exact = {name: row for row, name in enumerate(self.names)}
+        counts = Counter(map(loose, self.names))
+        self._loose = {loose(name): row for name, row in self._exact.items() if counts[loose(name)] == 1}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, cell: Any) -> bool:
+        return self.row_of(cell) is not None
+
+    def row_of(self, cell: Any) -> int | None:
+        label = as_label(cell)
+        return self._exact[label] if label in self._exact else self._loose.get(loose(label))

@@ -1,0 +1,1 @@
+"""Files that state a whole problem: our JSON, and the layouts of the benchmarks."""

@@ -1,0 +1,1 @@
+"""Travel between nodes, in each form that it comes in."""

@@ -1,0 +1,1 @@
+"""Tables of stops and vehicles. Files, records and data frames all become a `Table` first."""

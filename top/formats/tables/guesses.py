@@ -1,0 +1,152 @@
+"""Columns whose heading names no field, but whose cells give them away. Each guess leaves a note."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Callable
+from typing import Any
+
+from top.formats.cells.numbers import is_amount
+from top.formats.cells.positions import halves, states_its_order
+from top.formats.cells.times import SEVERAL_WINDOWS, as_duration, is_clock_time, is_range
+from top.formats.cells.units import TIME, Measure, split_unit
+from top.formats.reading import Reading
+from top.formats.tables.headings import PAIRS, field_of, field_with_unit, pair_of, simplified
+from top.formats.tables.rows import Table
+from top.problem.errors import InputError, listed, quoted
+
+_SAMPLE = 200  # cells of a column
+_REWARD = "priority|prio|importance|rating|stars|revenue|benefit|gain|utility|worth|margin|sales|income"
+_VISIT = r"(visit|stay|dwell|service|stop|job|task|work|handling|onsite|atsite|atstop)"
+_SPAN = r"(time|duration|length)"
+_VISIT_TIME = (
+    rf"(est|estimated|avg|expected)?({_VISIT}{_SPAN}|{_SPAN}(of|per|at)?{_VISIT}|duration|timespent)"
+)
+_LIKE_A_DURATION = rf".*({_SPAN}|dwell|stay|dauer|durée|duración).*"
+_RANGE = r"\d(h| ?[ap]m)? ?(-|\u2013|to) ?\d"
+_LIKE_A_WINDOW = r".*(hours|open|clos|avail|slot|schedule).*"
+
+
+class Guesser:
+    def __init__(
+        self, table: Table, reading: Reading, found: dict[str, list[int]], settled: set[str]
+    ) -> None:
+        """It adds to `found`, but none of the `settled` fields."""
+        self.table, self.reading, self.found, self.settled = table, reading, found, settled
+
+    @property
+    def free(self) -> list[int]:
+        taken = {k for columns in self.found.values() for k in columns}
+        return [k for k in range(len(self.table.headings)) if k not in taken]
+
+    def _wanted(self, *fields: str) -> bool:
+        return not any(field in self.found or field in self.settled for field in fields)
+
+    def _share(self, column: int, test: Callable[[Any], object]) -> float:
+        """Of the column's first cells, leaving out the empty ones."""
+        cells = self.table.filled(column)[:_SAMPLE]
+        return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0.0
+
+    def _take(self, column: int, field: str, meaning: str) -> None:
+        self.found[field] = [column]
+        heading = quoted(self.table.headings[column])
+        self.reading.note(self.table.source, f"{heading} is taken as {meaning}; --column changes that.")
+
+    def _option(self, field: str, column: int) -> str:
+        return "--column " + shlex.quote(f"{field}={str(self.table.headings[column])[:60]}")
+
+    def positions(self) -> None:
+        """Both coordinates in one column."""
+        pairs = [
+            k for k in self.free if self._share(k, lambda cell: halves(cell) and not is_amount(cell)) > 0.5
+        ]
+        named = [k for k in self.free if pair_of(self.table.headings[k]) and self._share(k, halves)]
+        if not (named or pairs) or not self._wanted("x", "lat", *PAIRS):
+            return
+        column = (named or pairs)[0]
+        if order := pair_of(self.table.headings[column]):
+            self.found[order] = [column]
+        elif self._share(column, _reads_like_a_map) == 1:
+            self._take(column, "latlon", "latitude and longitude")
+        else:
+            ways = f"{self._option('latlon', column)}, or lonlat=, or xy="
+            raise InputError(
+                f"{quoted(self.table.headings[column])} holds both coordinates; say which: {ways}"
+            )
+
+    def the_rest(self) -> None:
+        for column in self.free:
+            heading = self.table.headings[column]
+            if self._share(column, is_range) > 0.5 and "window" not in self.settled:
+                if not self._wanted("window", "opens", "closes"):
+                    raise InputError(f"{quoted(heading)}: {SEVERAL_WINDOWS}")
+                self._take(column, "window", "the window")
+            elif self._share(column, lambda cell: as_duration(cell) is not None) > 0.5:
+                field = field_with_unit(heading) or ("service" if self._is_visit_time(column) else None)
+                if field and self._wanted(field):
+                    self._take(column, field, "the time that a visit takes" if field == "service" else field)
+        if self._wanted("reward"):
+            self._reward()
+
+    def _has_time_unit(self, column: int) -> bool:
+        def names_one(cell: Any) -> bool:
+            return (
+                isinstance(time := as_duration(cell), Measure)
+                and time.unit in TIME
+                and not is_clock_time(cell)
+            )
+
+        return split_unit(self.table.headings[column])[1] in TIME or self._share(column, names_one) > 0.5
+
+    def _is_visit_time(self, column: int) -> bool:
+        stem = split_unit(self.table.headings[column])[0]
+        if re.fullmatch(_VISIT_TIME, stem):
+            return True
+        return re.fullmatch(f"(per)?{_VISIT}|spent", stem) is not None and self._has_time_unit(column)
+
+    def _reward(self) -> None:
+        numeric = [k for k in self.free if self._share(k, is_amount) > 0.5]
+        numeric = [k for k in numeric if field_of(self.table.headings[k]) != "id"]
+        likely = [k for k in numeric if re.fullmatch(_REWARD, simplified(self.table.headings[k]))]
+        if len(likely) == 1:
+            self._take(likely[0], "reward", "the reward, so a higher number counts for more")
+        elif numeric:
+            raise InputError(
+                "there is no reward column (also known as score, profit or prize); name it, as in "
+                f"{self._option('reward', (likely or numeric)[0])}, or count each stop 1: --column reward="
+            )
+
+    def note_unused(self, columns: list[int]) -> None:
+        if not columns:
+            return
+        text = f"Columns not used: {listed([self.table.headings[k] for k in columns], 12)}."
+        for column, (field, noun) in [(k, like) for k in columns if (like := self._looks_like(k))][:4]:
+            heading = quoted(self.table.headings[column])
+            text += f" {heading} looks like {noun}: {self._option(field, column)} reads it."
+        self.reading.note(self.table.source, text)
+
+    def _looks_like(self, column: int) -> tuple[str, str] | None:
+        """The field that a column might be, and that in words."""
+        heading, name = self.table.headings[column], simplified(self.table.headings[column])
+        if (field := field_of(heading)) in self.settled:
+            return None
+        ranges = self._share(column, lambda cell: re.search(_RANGE, str(cell)))
+        if ranges and (
+            re.fullmatch(_LIKE_A_WINDOW, name) or self._share(column, lambda cell: ":" in str(cell))
+        ):
+            return "window", "a window"
+        if self._share(column, is_clock_time) > 0.5 and not re.fullmatch(_LIKE_A_DURATION, name):
+            return "closes" if re.search("to|till|until|end|by", name) else "opens", "one end of a window"
+        if self._share(column, lambda cell: as_duration(cell) is not None) <= 0.5:
+            return ("reward", "a reward") if self._share(column, is_amount) > 0.5 else None
+        if field == "reward" or re.search(f"{_REWARD}|reward|score|profit|value|points", name):
+            return "reward", "a reward"
+        if self._has_time_unit(column) or re.fullmatch(f"{_LIKE_A_DURATION}|.*{_VISIT}.*", name):
+            return None if field == "id" else ("service", "a duration")
+        return None
+
+
+def _reads_like_a_map(cell: Any) -> bool:
+    """Text such as "48.2, 16.37" comes from a map, with the latitude first. A list may be in either order."""
+    return states_its_order(cell) or (isinstance(cell, str) and re.search(r"\d\.\d|°", cell) is not None)
