@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: .venv/.run
 	$(BIN)/top verify 'p5.2.[c-h]' 'p6.3.[g-i]' --workers 1
@@ -13,6 +13,14 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests with the lowest versions that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	grep -oE '"[][a-z0-9-]+>=[0-9.]+"' pyproject.toml | grep -vE 'ortools|pyvrp' \
+		| sed 's/"//g; s/>=/==/' > .venv/lowest/pins.txt
+	.venv/lowest/bin/python -m pip install --quiet --disable-pip-version-check -r .venv/lowest/pins.txt
+	.venv/lowest/bin/pytest -q -n 2
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -8,6 +8,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from top.problem.packages import require_own
+
 if TYPE_CHECKING:
     from heuristics.alns.settings import AlnsSettings as AlnsSettings
     from top.api.batch import run_batch as run_batch
@@ -59,6 +61,15 @@ _MODULES = {
     "validation.proof": "ProofCheck",
     "validation.routes": "Check",
 }
+#: Our other packages that a module imports, where that is not just the validator.
+_NEEDS = {
+    **dict.fromkeys((module for module in _MODULES if not module.startswith(("top.api", "validation"))), ""),
+    "heuristics.alns.settings": "heuristics",
+    "top.api.reading": "",
+    "top.api.solving": "heuristics validation",
+    "top.api.modelling": "exact validation",
+    **dict.fromkeys(("top.api.proving", "top.api.verifying", "top.api.batch"), "heuristics exact validation"),
+}
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOME)
 
@@ -66,6 +77,7 @@ __all__ = sorted(_HOME)
 def __getattr__(name: str) -> Any:
     if name not in _HOME:
         raise AttributeError(f"module 'top' has no attribute {name!r}")
+    require_own(*_NEEDS.get(_HOME[name], "validation").split())
     return getattr(importlib.import_module(_HOME[name]), name)
 
 

@@ -15,7 +15,7 @@ from top.api.verifying import OWN_BOUNDS, Values, combine, judge, load_values, s
 from top.formats.files import check_writable, proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES, as_solution
 from top.formats.text import read_bytes
-from top.problem.errors import StorageError, TopError
+from top.problem.errors import InputError, StorageError, TopError
 from top.problem.instance import Instance
 from top.problem.result import Progress, Result, plain
 from top.problem.signals import ctrl_c_calls, sigterm_calls
@@ -119,6 +119,7 @@ class _Batch:
         self.store: Store | None = None
         self.stop = threading.Event()
         self.outcomes: list[Outcome] = []
+        self._checksums: dict[str, str] = {}
         self._settings: dict[int, dict[str, Any]] = {}
 
     def plan(self) -> list[Job]:
@@ -137,7 +138,17 @@ class _Batch:
                 check_writable(folder)
         return jobs
 
+    def _refuse_shared_files(self, instance: Instance) -> None:
+        """A proof and a record are named after their instance."""
+        if (self.store or self.proofs) and self._checksums.setdefault(
+            instance.name, instance.checksum
+        ) != instance.checksum:
+            raise InputError(
+                f"{instance.name}: another instance has this name, and its files would be replaced"
+            )
+
     def _job(self, number: int, instance: Instance) -> Job | None:
+        self._refuse_shared_files(instance)
         start = None if self.start is None else as_solution(self.start, instance.name).routes
         given: dict[str, Any] = self.options | {"start": start, "proof": self.proofs is not None}
         settings = {k: dataclasses.asdict(v) if k == "alns" and v else v for k, v in given.items()}

@@ -14,6 +14,7 @@ from top.problem.clock import Clock
 from top.problem.instance import Instance
 from top.problem.limits import MAX_MAGNITUDE
 from top.problem.network import Network, Route
+from top.problem.packages import require_own
 from top.problem.travel import ROUNDING
 from validation.driving import route_fits
 
@@ -46,6 +47,7 @@ def _wide(network: Network) -> float:
 
 
 def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Route] | None, bool]:
+    require_own("exact")
     from exact.board import Board
     from exact.knapsack import bound_by_knapsack
     from exact.strategy import prove

@@ -19,6 +19,7 @@ from exact.mip.supervisor import solve_mip
 from exact.strategy import too_large
 from top.api.session import OnProgress, Session, search_bytes
 from top.formats.files import write_atomically
+from top.formats.targets import check_targets
 from top.problem.clock import Clock, OutOfTime
 from top.problem.errors import InputError
 from top.problem.instance import Instance
@@ -99,6 +100,7 @@ def write_model(instance: Instance, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: a model file must end in .lp or .mps")
+    check_targets(instance.files, [(path, "the model")])
     import pyomo.environ  # noqa: F401  (registers the writers)
 
     with tempfile.TemporaryDirectory() as folder:

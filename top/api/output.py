@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Iterable
 from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from top.formats.export import csv_text, write_export
+from top.formats.export import Plans, as_csv, as_geojson, as_json, csv_text
 from top.formats.files import write_atomically
 from top.formats.solutions import as_solution, read_object
+from top.formats.targets import check_targets
+from top.formats.text import fault
 from top.problem.errors import InputError, quoted
 from top.problem.instance import Instance
 from top.problem.result import Progress, Result
@@ -28,8 +31,46 @@ Target = str | os.PathLike[str]
 
 
 def export(instance: Instance, result: Result, path: Target) -> None:
-    """Write a plan as ``.json``, ``.csv`` or, for latitude and longitude, ``.geojson``."""
+    """Write a plan as ``.html`` or ``.xlsx`` for people, or as ``.json``, ``.csv`` or ``.geojson``."""
+    check_targets(instance.files, [(Path(path), "the export")])
     write_export(Path(path), [(instance, result)])
+
+
+def check_export(path: Path, instances: Iterable[Instance]) -> None:
+    """Raise now, rather than after a long solve, if the export is not possible."""
+    if path.suffix.lower() not in _EXPORTS:
+        raise fault(path, None, f"an export must end in {', '.join(_EXPORTS)}")
+    for instance in instances:
+        if path.suffix.lower() == ".geojson" and not instance.geographic:
+            raise fault(
+                path, None, f"GeoJSON needs latitude and longitude, which {quoted(instance.name)} lacks"
+            )
+
+
+def write_export(path: Path, plans: Plans) -> None:
+    check_export(path, (instance for instance, _ in plans))
+    write_atomically(path, _EXPORTS[path.suffix.lower()](plans))
+
+
+def _as_page(plans: Plans) -> str:
+    from top.report.plan_page import plan_page
+
+    return plan_page(plans)
+
+
+def _as_workbook(plans: Plans) -> bytes:
+    from top.report.plan_workbook import plan_workbook
+
+    return plan_workbook(plans)
+
+
+_EXPORTS: dict[str, Callable[[Plans], str | bytes]] = {
+    ".html": _as_page,
+    ".xlsx": _as_workbook,
+    ".csv": as_csv,
+    ".json": as_json,
+    ".geojson": as_geojson,
+}
 
 
 def picture_kind(path: Path) -> str:
@@ -46,6 +87,8 @@ def plot(instance: Instance, solution: Any, path: Target) -> None:
     from top.report.plot import draw
 
     kind = picture_kind(Path(path))
+    inputs = [*instance.files, *([solution] if isinstance(solution, str | Path) else [])]
+    check_targets(inputs, [(Path(path), "the picture")])
     write_atomically(Path(path), draw(instance, _drawable(instance, solution), kind))
 
 
@@ -127,7 +170,8 @@ def write_report(folder: Target, path: Target | None = None, *, format: str | No
             ]
         )
     else:
-        text = "\n".join(map(tables.markdown if ending == ".md" else tables.latex, [*totals, instances]))
+        text = "\n".join(map(tables.markdown if ending == ".md" else tables.latex, [instances, *totals]))
     target = Path(path) if path else Path(folder, "report" + ending)
+    check_targets((Store(Path(folder)).path(r.result.instance) for r in records), [(target, "the report")])
     write_atomically(target, text)
     return target

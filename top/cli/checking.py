@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import top
-from top.cli.display import write
+from top.cli.terminal import write
 from top.formats.files import proof_path
 from top.formats.solutions import read_object
 from top.problem.result import FORMAT, plain, show

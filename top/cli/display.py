@@ -1,49 +1,35 @@
-"""Tables and messages for people. Users' text is shown as text, never as markup."""
+"""Results for people, on the terminal."""
 
 from __future__ import annotations
 
+import math
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any, TypeVar
 
-from rich import box
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text
-
-from top.formats.text import printable
-from top.problem.errors import InputError, StorageError
+from top.cli.terminal import say, show_table, write, write_wrapped
+from top.formats.export import Plans
+from top.problem.errors import InputError
 from top.problem.instance import Instance
 from top.problem.itinerary import itineraries
 from top.problem.result import Result
+from top.problem.times import show_duration, show_length
 from top.problem.values import Id
 from top.report import summary
 
 T = TypeVar("T")
-ERRORS = Console(stderr=True)
 _LISTED_STOPS = 300
+_NAMED_STOPS, _BEST_STOPS = 20, 5  # of more stops left out, only the most rewarding are named
 _NAMED_INSTANCES = 10  # a note that more share is shown once
-_STYLES = dict.fromkeys(("optimal", "confirmed", "replayed"), "green")
-_STYLES |= dict.fromkeys(("refuted", "improved", "CONTRADICTION", "infeasible"), "bold red")
 _COLUMNS = {
     "solve": "instance,status,reward,mean,runs,iterations,seconds",
     "exact": "instance,status,reward,bound,gap,method,proof,seconds",
-    "verify": "instance,heuristic,reward,bound,root bound,claim,published optimum,verdict,proof,seconds",
+    "verify": "instance,heuristic,reward,bound,root bound,claim,known optimum,verdict,proof,seconds",
 }
-
-
-def say(message: str, style: str = "") -> None:
-    """One line on standard error."""
-    ERRORS.print(Text(printable(message), style), soft_wrap=True)
-
-
-def write(line: str = "") -> None:
-    print(printable(line))
-
-
-def exit_status(error: Exception) -> int:
-    return 2 if isinstance(error, InputError | StorageError | OSError) else 1
+#: The columns of `verify` that go, in this order, if the terminal is too narrow.
+_OPTIONAL = ("root bound", "heuristic", "seconds", "known optimum")
 
 
 def attempt(action: Callable[..., T], *arguments: Any, **options: Any) -> T | None:
@@ -55,72 +41,74 @@ def attempt(action: Callable[..., T], *arguments: Any, **options: Any) -> T | No
         return None
 
 
-def show_table(table: summary.Table) -> None:
-    """Never narrower than its content: a figure that is cut off would mislead."""
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in table.headings:
-        shown.add_column(Text(heading), justify="right" if heading in table.numeric else "left", no_wrap=True)
-    for row in table.rows:
-        shown.add_row(
-            *(Text(printable(cell), _STYLES.get(cell, "") if k else "") for k, cell in enumerate(row))
-        )
-    Console(width=10_000).print(shown)
-
-
-def show_results(command: str, plans: Sequence[tuple[Instance, Result]], with_routes: bool) -> None:
+def show_results(command: str, plans: Plans, with_routes: bool) -> None:
     results = [result for _, result in plans]
     unused = set() if any(result.proof for result in results) else {"proof"}
     unused |= set() if any(result.runs for result in results) else {"mean", "runs"}
-    show_table(
-        summary.instance_table(results, [name for name in _COLUMNS[command].split(",") if name not in unused])
+    table = summary.instance_table(
+        results, [name for name in _COLUMNS[command].split(",") if name not in unused]
     )
+    show_table(table, _OPTIONAL if command == "verify" else None)
+    line = write_wrapped if command == "verify" else write
     if command == "verify":
-        write()
-        show_table(
-            summary.verdict_table([(summary.set_of(i.name, i.checksum), result) for i, result in plans])
-        )
+        _show_verdicts(plans)
     elif command == "exact" and len(results) > 1:
         write()
         write(f"{sum(map(summary.proved, results))} of {len(results)} proved.")
     for instance, result in plans if with_routes else ():
-        _show_plan(instance, result)
-    if any(result.notes for result in results):
-        write()
-    concerned = defaultdict(list)
-    for result in results:
+        _show_plan(instance, result, line)
+    _show_notes(plans, line)
+
+
+def _show_verdicts(plans: Plans) -> None:
+    if sources := sorted({result.published_by for _, result in plans if result.published_by}):
+        write_wrapped(f"Known optima are from {'; '.join(sources)}.")
+    write()
+    show_table(
+        summary.verdict_table([(summary.set_of(i.name, i.checksum), result) for i, result in plans]), ()
+    )
+
+
+def _show_notes(plans: Plans, line: Callable[[str], None]) -> None:
+    """Those from reading are on the screen already, if standard error goes there too."""
+    concerned, one_screen = defaultdict(list), sys.stdout.isatty() and sys.stderr.isatty()
+    for instance, result in plans:
         for note in result.notes:
-            concerned[note].append(result.instance)
+            if not (one_screen and note in instance.notes):
+                concerned[note].append(result.instance)
+    if concerned:
+        write()
     for note, names in concerned.items():
         for subject in names if len(names) <= _NAMED_INSTANCES else [f"{len(names)} instances"]:
-            write(f"{subject}: {note}")
+            line(f"{subject}: {note}")
 
 
-def _show_plan(instance: Instance, result: Result) -> None:
-    brief = sum(map(len, result.routes)) > _LISTED_STOPS
+def _show_plan(instance: Instance, result: Result, line: Callable[[str], None]) -> None:
+    brief, units = sum(map(len, result.routes)) > _LISTED_STOPS, result.units
     for plan, route in zip(itineraries(instance, result), result.routes, strict=True):
+        used = f"{show_duration(plan.length, units)} of {show_length(plan.vehicle.budget, units)}"
         write()
-        write(
-            f"{result.instance}, vehicle {plan.name}: {len(route)} stop(s), "
-            f"{plan.length:.6g} of {plan.vehicle.budget:g} {result.units}"
-        )
+        line(f"{result.instance}, vehicle {plan.name}: {len(route)} stop(s), {used}")
         if not brief:
             show_table(summary.itinerary_table(instance, plan))
     unreachable = set(result.unreachable)
+    groups = defaultdict(list, {"Left out": [stop for stop in result.skipped if stop not in unreachable]})
+    for stop, obstacle in zip_longest(result.unreachable, result.obstacles or []):
+        groups[
+            "Left out, and unreachable for any vehicle" + (f", since {obstacle}" if obstacle else "")
+        ].append(stop)
     if brief or result.skipped:
         write()
-    _list("Left out", [stop for stop in result.skipped if stop not in unreachable])
-    by_obstacle = defaultdict(list)
-    for stop, obstacle in zip_longest(result.unreachable, result.obstacles or []):
-        by_obstacle[obstacle].append(stop)
-    for obstacle, stops in by_obstacle.items():
-        _list(
-            "Left out, and unreachable for any vehicle" + (f", since {obstacle}" if obstacle else ""), stops
-        )
-    if brief:
-        write("--export or --json lists every stop.")
+    for title, stops in groups.items():
+        if stops:
+            line(f"{title}: {_summed_up(instance, stops)}")
+    if brief or max(map(len, groups.values())) > _NAMED_STOPS:
+        line("--export or --json lists every stop.")
 
 
-def _list(title: str, stops: list[Id]) -> None:
-    if stops:
-        more = f" and {len(stops) - 100} more" if len(stops) > 100 else ""
-        write(f"{title}: {', '.join(map(str, stops[:100]))}{more}")
+def _summed_up(instance: Instance, stops: Sequence[Id]) -> str:
+    if len(stops) <= _NAMED_STOPS:
+        return ", ".join(map(str, stops))
+    rows = sorted(instance.rows_of(stops), key=lambda row: -instance.rewards[row])
+    best = ", ".join(f"{instance.ids[row]} ({instance.rewards[row]:g})" for row in rows[:_BEST_STOPS])
+    return f"{len(stops):,} stops worth {math.fsum(instance.rewards[rows]):,.12g}; the best are {best}"

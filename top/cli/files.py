@@ -48,8 +48,8 @@ def plot(
 ) -> None:
     """Draw the routes, and reward and bound against time."""
     from top.api.output import picture_kind
-    from top.cli.display import write
     from top.cli.inputs import read_one
+    from top.cli.terminal import write
     from top.formats.files import file_stem
 
     read = read_one(instance, problem)
@@ -67,14 +67,14 @@ def report(
     ] = None,
 ) -> None:
     """Write a results page, or tables, for a run folder."""
-    from top.cli.display import write
+    from top.cli.terminal import write
 
     write(f"Wrote {top.write_report(folder, output, format=format)}")
 
 
 def fetch(names: Names = None) -> None:
     """Download benchmark instances, by default Chao's, for use offline."""
-    from top.cli.display import write
+    from top.cli.terminal import write
 
     wanted = [benchmark.name for pattern in names or ["chao"] for benchmark in top.benchmarks(pattern)]
     paths = [top.fetch(name) for name in wanted]
@@ -84,7 +84,7 @@ def fetch(names: Names = None) -> None:
 def list_benchmarks(names: Names = None, json: Json = False) -> None:
     """List the benchmark, with published values and ours."""
     from top.catalog.published import audit
-    from top.cli.display import show_table
+    from top.cli.terminal import show_table
     from top.problem.result import plain, show
     from top.report.summary import Table
 

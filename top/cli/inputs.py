@@ -15,18 +15,19 @@ from top.problem.errors import quoted
 _OF_VEHICLES = ("vehicles", "budget", "start", "end", "departs", "capacity", "max_stops")
 
 
-def read_all(patterns: list[str], problem: Problem) -> tuple[list[top.Instance], bool]:
-    """The instances that can be read, each once, and whether any could not. Those are reported."""
+def read_all(patterns: list[str], problem: Problem) -> tuple[list[top.Instance], list[str]]:
+    """The instances that can be read, each once, and the names of those that cannot. Those are reported."""
     instances: dict[str, top.Instance] = {}
-    failed = False
+    unread = []
     for pattern in patterns:
-        names = display.attempt(top.find, pattern, data_dir=problem.data_dir)
-        failed |= names is None
-        for name in names or []:
-            if name not in instances and (instance := display.attempt(read_one, name, problem)):
+        if (names := display.attempt(top.find, pattern, data_dir=problem.data_dir)) is None:
+            unread.append(pattern)
+        for name in (name for name in names or [] if name not in instances):
+            if instance := display.attempt(read_one, name, problem):
                 instances[name] = instance
-            failed |= name not in instances
-    return list(instances.values()), failed
+            else:
+                unread.append(name)
+    return list(instances.values()), unread
 
 
 def read_one(name: str, problem: Problem) -> top.Instance:

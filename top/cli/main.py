@@ -11,9 +11,10 @@ from typing import Annotated
 import typer
 
 import top
-from top.cli import files, solvers
+from top.cli import files, solvers, streams
 from top.cli.options import flattened
-from top.problem.errors import TopError
+from top.problem.errors import StorageError, TopError, exit_status
+from top.problem.packages import require_own
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -44,13 +45,18 @@ def _about(
     ] = False,
 ) -> None:
     """Routes, proofs and verdicts for the Team Orienteering Problem."""
+    require_own("heuristics", "exact", "validation")
+
+
+def _say(message: str) -> None:
+    from top.cli.terminal import say
+
+    say(message)
 
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        from top.cli.display import say
-
-        say(record.getMessage())
+        _say(record.getMessage())
 
 
 def main() -> None:
@@ -59,7 +65,7 @@ def main() -> None:
         os.environ.setdefault(name, "1")  # --workers alone decides how many cores are used
     logging.getLogger("top").addHandler(_Notices())
     logging.getLogger("top").setLevel(logging.INFO)
-    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    streams.install()
     status = 0
     try:
         try:
@@ -67,11 +73,10 @@ def main() -> None:
         except SystemExit as exit:
             status = int(exit.code or 0)
         sys.stdout.flush()
-    except (TopError, OSError) as error:
-        from top.cli.display import exit_status, say
-
-        if not isinstance(error, BrokenPipeError):
-            say(f"error: {error}")
+        if (failure := streams.output_failure()) and not isinstance(failure, BrokenPipeError):
+            raise StorageError(f"standard output cannot be written: {failure.strerror}")
+    except (TopError, OSError, MemoryError) as error:
+        _say(f"error: {'there is not enough memory' if isinstance(error, MemoryError) else error}")
         status = exit_status(error)
     except KeyboardInterrupt:
         status = 130

@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from top import Instance, Outcome, Progress
-from top.cli import display
+from top.cli import terminal
 from top.formats.text import printable
 from top.problem.result import show
 from top.report.summary import proved
@@ -27,10 +27,10 @@ class Meter:
         self.done = self.proved = self.open = self.resumed = 0
         self.running: dict[Instance, Progress] = {}
         self.started = self.logged = time.monotonic()
-        self.live = Live(self, console=display.ERRORS, transient=True, redirect_stdout=False)
+        self.live = Live(self, console=terminal.ERRORS, transient=True, redirect_stdout=False)
 
     def __enter__(self) -> Meter:
-        if display.ERRORS.is_terminal:
+        if terminal.ERRORS.is_terminal:
             self.live.start()
         return self
 
@@ -62,7 +62,7 @@ class Meter:
             and time.monotonic() > self.logged + _LOG_SECONDS
         ):
             self.logged = time.monotonic()
-            display.say(self.headline())
+            terminal.say(self.headline())
 
     def headline(self) -> str:
         elapsed, solved = time.monotonic() - self.started, self.done - self.resumed

@@ -44,10 +44,7 @@ def exact(
     """Prove the optimum, or give routes and an upper bound."""
     from top.cli.batch import Batch
 
-    batch = Batch("exact", instances, problem, run)
-    for instance in batch.instances if write_model else ():
-        assert write_model is not None
-        top.write_model(instance, batch.file_for(instance, write_model))
+    batch = Batch("exact", instances, problem, run, proofs=proving.proof, model=write_model)
     batch.run(**asdict(proving))
 
 
@@ -70,6 +67,9 @@ def verify(
     from top.cli.batch import Batch
     from top.cli.inputs import reading_of
 
-    claimed, bounded = (load_values(values, reading_of(problem)) for values in (claims, bounds))
-    batch = Batch("verify", instances, problem, run)
+    reading = reading_of(problem)
+    claimed, bounded = (load_values(values, reading) for values in (claims, bounds))
+    batch = Batch(
+        "verify", instances, problem, run, inputs=list(map(Path, reading.files)), proofs=proving.proof
+    )
     batch.run(claims=claimed, bounds=bounded, cross_check=cross_check, **asdict(proving))

@@ -7,13 +7,9 @@ import io
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
-from pathlib import Path
+from itertools import pairwise, zip_longest
 from typing import Any
 
-from top.formats.files import write_atomically
-from top.formats.text import fault
-from top.problem.errors import quoted
 from top.problem.instance import Instance
 from top.problem.itinerary import itineraries
 from top.problem.result import Result, plain
@@ -24,29 +20,19 @@ _COLUMNS = ("instance", "vehicle", "position", "id", "status", "arrival", "servi
 _FURTHER = ("waiting", "start", "opens", "closes", "demand", "load", "obstacle")
 
 
-def check_export(path: Path, instances: Iterable[Instance]) -> None:
-    """Raise now, rather than after a long solve, if the export is not possible."""
-    if path.suffix.lower() not in (".json", ".csv", ".geojson"):
-        raise fault(path, None, "an export must end in .json, .csv or .geojson")
-    for instance in instances:
-        if path.suffix.lower() == ".geojson" and not instance.geographic:
-            raise fault(
-                path, None, f"GeoJSON needs latitude and longitude, which {quoted(instance.name)} lacks"
-            )
+def as_json(plans: Plans) -> str:
+    return "".join(json.dumps(result.to_dict()) + "\n" for _, result in plans)
 
 
-def write_export(path: Path, plans: Plans) -> None:
-    check_export(path, (instance for instance, _ in plans))
-    if path.suffix.lower() == ".json":
-        text = "".join(json.dumps(result.to_dict()) + "\n" for _, result in plans)
-    elif path.suffix.lower() == ".csv":
-        columns = _COLUMNS + (_FURTHER if any(instance.constrained for instance, _ in plans) else ())
-        rows = [[visit.get(key) for key in columns] for plan in plans for _, visit in _visits(*plan)]
-        text = csv_text([columns, *rows])
-    else:
-        features = [feature for plan in plans for feature in _features(*plan)]
-        text = json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
-    write_atomically(path, text)
+def as_csv(plans: Plans) -> str:
+    columns = _COLUMNS + (_FURTHER if any(instance.constrained for instance, _ in plans) else ())
+    rows = [[visit.get(key) for key in columns] for plan in plans for _, visit in _visits(*plan)]
+    return csv_text([columns, *rows])
+
+
+def as_geojson(plans: Plans) -> str:
+    features = [feature for plan in plans for feature in _features(*plan)]
+    return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
@@ -107,7 +93,7 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
 
     lon_lat = instance.coordinates[:, ::-1].tolist()
     for (vehicle, _, length, steps), route in zip(itineraries(instance, result), result.routes, strict=True):
-        line = [lon_lat[step.row] for step in steps]
+        lines = _cut_at_antimeridian([lon_lat[step.row] for step in steps])
         about = {
             "instance": result.instance,
             "vehicle": vehicle,
@@ -115,6 +101,21 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
             "length": length,
             "units": result.units,
         }
-        yield feature("LineString", line, about)
+        yield (
+            feature("MultiLineString", lines, about) if lines[1:] else feature("LineString", lines[0], about)
+        )
     for row, visit in _visits(instance, result):
         yield feature("Point", lon_lat[row], visit)
+
+
+def _cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:
+    """A leg takes the shorter way round the globe, and no part may cross 180 degrees (RFC 7946, 3.1.9)."""
+    parts = [line[:1]]
+    for (lon_a, lat_a), (lon_b, lat_b) in pairwise(line):
+        if abs(lon_b - lon_a) > 180:
+            edge, span = math.copysign(180, lon_a), 360 - abs(lon_b - lon_a)
+            lat = lat_a + (lat_b - lat_a) * (abs(edge - lon_a) / span if span else 0.0)
+            parts[-1].append([edge, lat])
+            parts.append([[-edge, lat]])
+        parts[-1].append([lon_b, lat_b])
+    return parts

@@ -6,6 +6,7 @@ import contextlib
 import hashlib
 import os
 import re
+import stat
 import tempfile
 import uuid
 from pathlib import Path
@@ -14,19 +15,25 @@ from top.problem.errors import StorageError
 
 
 def write_atomically(path: Path, content: bytes | str, scratch: str | None = None) -> None:
-    """Replace `path` in one step. A writer that holds a lock can name the `scratch` file, so none pile up."""
+    """Replace a file in one step. It keeps its mode and owner, and a link to it stays a link.
+
+    A writer that holds a lock can name the `scratch` file, so that none pile up.
+    """
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    temporary = path.parent / (scratch or f".{uuid.uuid4().hex}.part")
+    real = Path(os.path.realpath(path))
+    temporary = real.parent / (scratch or f".{uuid.uuid4().hex}.part")
     try:
-        if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or device is not replaced
+        if _is_device(path):
             path.write_bytes(data)
             return
-        path.parent.mkdir(parents=True, exist_ok=True)
+        real.parent.mkdir(parents=True, exist_ok=True)
         with open(temporary, "wb") as file:
+            if real.is_file():
+                _copy_permissions(real, temporary)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(temporary, path)
+        os.replace(temporary, real)
     except OSError as error:
         raise StorageError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
@@ -34,14 +41,34 @@ def write_atomically(path: Path, content: bytes | str, scratch: str | None = Non
             temporary.unlink()
 
 
-def check_writable(folder: Path) -> None:
+def _is_device(path: Path) -> bool:
+    """Such as a pipe, which is written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    status = old.stat()
+    with contextlib.suppress(OSError, AttributeError):  # not every user, and not every system, can
+        os.chown(new, status.st_uid, status.st_gid)
+    with contextlib.suppress(OSError):
+        os.chmod(new, stat.S_IMODE(status.st_mode))
+
+
+def check_replaceable(path: Path) -> None:
+    if os.path.isdir(path):
+        raise StorageError(f"{path}: cannot be written: it is a folder")
+    if not _is_device(path):
+        check_writable(Path(os.path.realpath(path)).parent, path)
+
+
+def check_writable(folder: Path, file: Path | None = None) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
             probe.write(b"\n")
             os.fsync(probe.fileno())
     except OSError as error:
-        raise StorageError(f"{folder}: cannot be written: {error.strerror}") from None
+        raise StorageError(f"{file or folder}: cannot be written: {error.strerror}") from None
 
 
 def file_stem(name: str) -> str:

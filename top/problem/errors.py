@@ -55,3 +55,7 @@ def listed(values: Sequence[object], most: int = 5) -> str:
     """Quote the first few of a user's values, and count the rest."""
     more = f" and {len(values) - most:,} more" if len(values) > most else ""
     return ", ".join(map(quoted, values[:most])) + more
+
+
+def exit_status(error: Exception) -> int:
+    return 2 if isinstance(error, InputError | StorageError | OSError) else 1

@@ -212,6 +212,11 @@ class Instance:
         return self.opens is not None or self.closes is not None
 
     @property
+    def on_clock(self) -> bool:
+        """Whether its times are times of day, and not counted from the departure."""
+        return self.timed or any(vehicle.departs for vehicle in self.vehicle_types)
+
+    @property
     def constrained(self) -> bool:
         """Whether it has windows, a departure time, loads, a cap on stops or a list of vehicles."""
         others = (self.departs, self.demand, self.capacity, self.max_stops, self.fleet)

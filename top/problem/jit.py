@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import atexit
+import contextlib
 import hashlib
 import logging
 import os
-import shutil
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -17,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import UserProvidedCacheLocator
 from numba.extending import intrinsic
 
 from top.problem.folders import cache_folder
@@ -48,14 +47,23 @@ def entry(function: F) -> F:
     """
     if numba.config.DISABLE_JIT:
         return function
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_kernel_folder(function.__module__.partition(".")[0]))
+    folder = _kernel_folder(function.__module__.partition(".")[0])
+    previous = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}.Locator"
     try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = previous
+        numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = previous
     _entries.add(dispatcher)
     return cast(F, dispatcher)
+
+
+class Locator(UserProvidedCacheLocator):
+    """Unlike numba's own, it takes a folder that can only be read. `load_kernels` survives a failed save."""
+
+    def ensure_cache_path(self) -> None:
+        with contextlib.suppress(OSError):
+            super().ensure_cache_path()
 
 
 class _Announcer(event.Listener):
@@ -76,7 +84,13 @@ def _announce() -> None:
 
 
 @cache
-def _kernel_folder(package: str) -> Path:
+def _warn_uncached(cause: str) -> None:
+    log.warning("Compiled code cannot be kept in %s. TOP_CACHE names another folder.", cause)
+
+
+@cache
+def _kernel_folder(package: str) -> Path | None:
+    """None if there can be none."""
     digest = hashlib.sha256(Path(__file__).read_bytes() + numba.__version__.encode())
     for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
         source = path.read_bytes()
@@ -85,10 +99,9 @@ def _kernel_folder(package: str) -> Path:
     folder = cache_folder() / "kernels" / f"{package}-{digest.hexdigest()[:16]}"
     try:
         os.makedirs(folder, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="top-kernels-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    except OSError as error:
+        _warn_uncached(f"{cache_folder()}: {error.strerror}")
+        return None
     return folder
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
+from top.problem.times import show_length
 from top.problem.values import Id
 
 FORMAT = 1
@@ -110,7 +111,7 @@ class Result:
         if self.verdict:
             head += f", claim {show(self.claim)} {self.verdict}"
         routes = [
-            f"  vehicle {number} ({length:.6g} {self.units}): {', '.join(map(str, route))}"
+            f"  vehicle {number} ({show_length(length, self.units)}): {', '.join(map(str, route))}"
             for number, route, length in zip(self.drivers, self.routes, self.lengths, strict=True)
         ]
         return "\n".join([head, *routes, *(f"  {text}" for text in self.notes + self.contradictions)])

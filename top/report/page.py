@@ -18,10 +18,16 @@ from top.runs.store import Record
 _WIDTH, _HEIGHT = 560, 200
 
 
-def page(title: str, records: Sequence[Record], totals: Sequence[Table], instances: Table) -> str:
+def render(template: str, **values: Any) -> str:
+    """One of this folder's templates, with every value escaped."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["printable"] = printable
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    return environment.from_string(Path(__file__).with_name(template).read_text(encoding="utf-8")).render(
+        values
+    )
+
+
+def page(title: str, records: Sequence[Record], totals: Sequence[Table], instances: Table) -> str:
     results = [record.result for record in records]
     used = {
         (name, version)
@@ -29,7 +35,8 @@ def page(title: str, records: Sequence[Record], totals: Sequence[Table], instanc
         for a in r.attempts
         for name, version in a.get("versions", {}).items()
     }
-    return template.render(
+    return render(
+        "page.html",
         title=title,
         results=results,
         proved=sum(map(proved, results)),
@@ -81,5 +88,12 @@ def _chart(times: list[float], total: int) -> dict[str, Any] | None:
         "height": _HEIGHT,
         "path": f"M0,{_HEIGHT}{steps}H{_WIDTH}",
         "across": [(x(10.0**power), f"{10.0**power:g}") for power in range(low, high + 1)],
-        "up": [(y(count), count) for count in sorted({round(total * k / 4) for k in range(5)})],
+        "up": [(y(count), count) for count in range(0, total + 1, _round_step(total))],
     }
+
+
+def _round_step(total: int) -> int:
+    """The least of 1, 2, 5, 10 and so on that gives at most six steps."""
+    return next(
+        step for power in range(20) for digit in (1, 2, 5) if 6 * (step := digit * 10**power) >= total
+    )

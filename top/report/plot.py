@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import warnings
 from itertools import cycle
 from typing import Any
@@ -15,32 +16,57 @@ from top.formats.text import printable
 from top.problem.instance import Instance
 from top.problem.itinerary import itineraries
 from top.problem.result import Result, show, show_gap
+from top.problem.times import show_length
+from top.report import labels
 from top.report.layout import COLOURS, positions
 
+log = logging.getLogger("top")
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _NAMED_NODES, _LEGEND_ROUTES = 40, 8
 _VECTOR_NODES = 5000  # an SVG of more holds its dots as one image
 
 
-def draw(instance: Instance, result: Result, kind: str) -> bytes:
+def draw(instance: Instance, result: Result, kind: str, *, routes_only: bool = False) -> bytes:
     """Render as "png" or "svg". Names are never read as formulas."""
+    names = [printable(stop)[:30] for stop in instance.ids] if len(instance.ids) <= _NAMED_NODES else []
+    gap = "" if result.gap is None else f", gap {show_gap(result)}"
+    title = f"{printable(result.instance)[:80]}: reward {show(result.reward)}{gap} ({result.status})"
     style = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
-    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        timed = len(result.history) > 1
-        figure = Figure(figsize=(11.5 if timed else 7.5, 6.2), layout="constrained")
+    fonts = _fonts(result, kind, [title, *names, *map(printable, result.drivers)])
+    with matplotlib.rc_context(style | {"font.family": fonts}), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        timed = len(result.history) > 1 and not routes_only
+        figure = Figure(figsize=(11.5 if timed else 7.5, 6.2), dpi=110, layout="constrained")
         axes = figure.subplots(1, 1 + timed, width_ratios=[7, 4][: 1 + timed], squeeze=False)[0]
-        _routes(axes[0], instance, result)
+        points, sizes = _routes(axes[0], instance, result)
         if timed:
             _progress(axes[1], result)
-        gap = "" if result.gap is None else f", gap {show_gap(result)}"
-        title = f"{printable(result.instance)[:80]}: reward {show(result.reward)}{gap} ({result.status})"
-        figure.suptitle(title, fontsize=13)
+        if not routes_only:
+            figure.suptitle(title, fontsize=13)
+        if names and (dropped := labels.place(axes[0], names, points, np.sqrt(sizes) / 2 + 1)):
+            log.warning("%s: the picture has no room for %d name(s)", result.instance, dropped)
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=110)
+        figure.savefig(buffer, format=kind, metadata=_NO_METADATA if kind == "svg" else None)
     return buffer.getvalue()
 
 
-def _routes(axes: Any, instance: Instance, result: Result) -> None:
+def _fonts(result: Result, kind: str, texts: list[str]) -> list[str]:
+    """An SVG's text is drawn by its viewer, with that one's fonts."""
+    fonts, missing = labels.fonts_for(texts)
+    if missing and kind != "svg":
+        letters = "".join(sorted(missing)[:10])
+        advice = "install one, or draw an .svg"
+        log.warning(
+            "%s: no font here has the letters %s, so the picture shows boxes; %s",
+            result.instance,
+            letters,
+            advice,
+        )
+    return fonts
+
+
+def _routes(axes: Any, instance: Instance, result: Result) -> tuple[np.ndarray, np.ndarray]:
+    """Return the nodes' points, and the areas of their marks."""
     points, stretch = positions(instance)
     largest = min(220.0, 12000 / len(points))
     sizes = largest * (0.08 + instance.rewards / (instance.rewards[instance.stops].max(initial=0) or 1.0))
@@ -53,7 +79,7 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
             axes.scatter(*points[rows].T, s=sizes[rows], label=f"{label} (area: reward)", **look)
     for plan, route, colour in zip(itineraries(instance, result), result.routes, cycle(COLOURS)):
         rows, path = instance.rows_of(route), points[[step.row for step in plan.steps]]
-        label = f"vehicle {printable(plan.name)[:30]}: {plan.length:.4g} {result.units}"
+        label = f"vehicle {printable(plan.name)[:30]}: {show_length(plan.length, result.units)}"
         label = label if len(result.routes) <= _LEGEND_ROUTES else ""
         axes.plot(*path.T, color=colour, linewidth=1.6 if len(points) < 500 else 0.6, label=label)
         axes.scatter(*points[rows].T, s=sizes[rows], color=colour, zorder=3, linewidths=0)
@@ -65,11 +91,11 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
     axes.scatter(*points[list(starts)].T, marker="s", s=70, color="black", zorder=4, label="start")
     if ends := list(instance.depots - starts):
         axes.scatter(*points[ends].T, marker="X", s=90, color="black", zorder=4, label="end")
-    if len(points) <= _NAMED_NODES:
-        for stop, point in zip(instance.ids, points, strict=True):
-            axes.annotate(
-                printable(stop)[:30], point, (0, 9), textcoords="offset points", ha="center", fontsize=8
-            )
+    if required := [row for row in instance.stops if instance.required[row]]:
+        sizes[required] = (np.sqrt(sizes[required]) + 6) ** 2
+        ring = {"facecolor": "none", "edgecolor": "black", "marker": "s", "zorder": 4}
+        axes.scatter(*points[required].T, s=sizes[required], label="required", **ring)
+    sizes[list(instance.depots)] = 90
     if instance.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="no coordinates: placed by travel time")
     else:
@@ -81,6 +107,7 @@ def _routes(axes: Any, instance: Instance, result: Result) -> None:
     axes.margins(0.08)
     axes.set_aspect(stretch, adjustable="datalim")
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.09), ncols=3, frameon=False)
+    return points, sizes
 
 
 def _progress(axes: Any, result: Result) -> None:

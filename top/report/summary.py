@@ -39,9 +39,6 @@ def verdict_of(result: Result) -> str:
 
 def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
     def cells(result: Result) -> dict[str, str]:
-        published = (
-            f"{show(result.published_optimum)} ({result.published_by})" if result.published_by else "-"
-        )
         return {
             "instance": result.instance,
             "status": result.status,
@@ -53,7 +50,7 @@ def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
             "bound": show(result.bound),
             "gap": show_gap(result),
             "claim": show(result.claim),
-            "published optimum": published,
+            "known optimum": show(result.published_optimum),
             "verdict": verdict_of(result),
             "proof": {None: "-", "bound": "bound replayed"}.get(result.proof, "replayed"),
             "method": result.method,
@@ -61,22 +58,22 @@ def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
             "seconds": f"{result.seconds:.2f}",
         }
 
-    words = {"instance", "status", "published optimum", "verdict", "proof", "method"}
+    words = {"instance", "status", "verdict", "proof", "method"}
     rows = [[row[heading] for heading in headings] for row in map(cells, results)]
     return Table("Instances", list(headings), rows, set(headings) - words)
 
 
 def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
-    """It has the columns that the instance gives a meaning. Without a time of day, times count from 0."""
-    on_clock = instance.timed or any(vehicle.departs for vehicle in instance.vehicle_types)
-    units, (opens, closes) = instance.units if on_clock else "", instance.windows
+    """It has the columns that the instance gives a meaning. Without a time of day, times are durations."""
+    units, (opens, closes) = instance.units, instance.windows
+    show_moment = show_time if instance.on_clock else show_duration
 
     def cells(step: Step) -> dict[str, str]:
         ends = (opens[step.row], closes[step.row])
         window = "-".join(show_time(time, units) if 0 < time < math.inf else "" for time in ends)
         return {
             "stop": str(instance.ids[step.row]),
-            "arrival": show_time(step.arrival, units),
+            "arrival": show_moment(step.arrival, units),
             "waiting": show_duration(step.waiting, units) if step.waiting else "",
             "start": "" if step.role == "end" else show_time(step.start, units),
             "window": "" if window == "-" else window,
@@ -100,22 +97,20 @@ def _by_set(results: Iterable[tuple[str, Result]]) -> dict[str, list[Result]]:
 
 
 def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
-    """Totals by set, beside the number that Boussier, Feillet and Gendreau proved of the whole set."""
+    """Totals by set. Chao's stand beside the number that Boussier, Feillet and Gendreau proved of each."""
     groups, sizes = _by_set(results), Counter(benchmark.set for benchmark in benchmarks().values())
     if len(groups) > 1:
         groups["total"] = [result for _, result in results]
-    boussier, rows = proved_counts()["Boussier 2007"], []
+    rows = []
     for family, group in groups.items():
         counts = Counter(result.verdict for result in group)
         figures = [len(group), sum(map(proved, group)), *(counts[verdict] for verdict in VERDICTS)]
-        rows.append(
-            [
-                family,
-                *map(str, figures),
-                f"{boussier[family]} of {sizes[family]}" if family in sizes.keys() & boussier else "-",
-            ]
-        )
-    headings = ["set", "instances", "proved", *VERDICTS, "Boussier 2007 proved"]
+        rows.append([family, *map(str, figures)])
+    headings, boussier = ["set", "instances", "proved", *VERDICTS], proved_counts()["Boussier 2007"]
+    if covered := groups.keys() & sizes.keys() & boussier.keys():
+        headings.append("Boussier 2007 proved")
+        for family, row in zip(groups, rows, strict=True):
+            row.append(f"{boussier[family]} of {sizes[family]}" if family in covered else "-")
     return Table("Verdicts by set", headings, rows, set(headings[1:]))
 
 

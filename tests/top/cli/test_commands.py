@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -104,6 +105,52 @@ def test_kernels_run_without_a_writable_cache(write):
     environment = os.environ | {"TOP_CACHE": str(write("a file", "") / "cache")}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     assert done.stdout == "True\n" and "Compiling" in done.stderr
+
+
+def test_a_cache_that_can_only_be_read_is_used(tmp_path):
+    code = "from heuristics.graph import *; import top\n"
+    code += "legs_along(build_graph(Network(top.read('p5.2.d'))), [0, 1])"
+    refuse = (  # a mode would not stop root
+        "import os, sys\ndef hook(event, given):\n"
+        "    if event == 'open' and 'kernels' in str(given[0]) and given[2] & (os.O_WRONLY | os.O_RDWR):\n"
+        "        raise PermissionError(13, 'read-only')\nsys.addaudithook(hook)\n"
+    )
+    environment = os.environ | {"TOP_CACHE": str(tmp_path)}
+    first, second = (
+        subprocess.run(
+            [sys.executable, "-c", text], env=environment, capture_output=True, text=True, check=True
+        )
+        for text in (code, refuse + code)
+    )
+    assert "Compiling" in first.stderr and second.stderr == ""
+
+
+def test_a_users_module_with_one_of_our_names_is_named_or_passed_over(cli, write):
+    write("heuristics.py", "raise SystemExit('this must not run')")
+    script = write(
+        "plan.py", "import top\ninstance = top.read('p5.2.c')\nprint(instance.vehicles)\ntop.solve(instance)"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert done.stdout == "2\n" and "heuristics.py hides the package 'heuristics'" in done.stderr
+    assert cli("solve", "p5.2.c", "--json").results[0]["reward"] == 50
+
+
+def test_verify_fits_80_columns(cli, write):
+    name = "a-long-name-" * 5
+    write(f"{name}.txt", "n 3\nm 1\ntmax 5\n0 0 0\n1 0 123456.75\n0 0 0\n")
+    for arguments in (
+        ["p5.2.[cd]", "--proof", "proofs"],
+        ["p5.2.k"],
+        ["p5.2.c", f"{name}.txt", "--proof", "p"],
+    ):
+        shown = cli("verify", *arguments, "--workers", 1).stdout
+        assert max(map(len, shown.splitlines())) <= 80 and "confirmed" in shown and "…" not in shown
+    assert "123456.75" in shown
+
+
+def test_a_long_list_of_stops_left_out_is_summed_up(cli):
+    shown = cli("solve", "p5.2.k").stdout
+    assert re.search(r"Left out: \d\d stops worth 1,010; the best are( \d+ \(35\),?){5}\n", shown)
 
 
 def test_kernels_run_when_the_cache_fills_up(tmp_path):

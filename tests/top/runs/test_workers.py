@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -108,6 +109,37 @@ def test_a_cluster_agrees_with_local_runs_and_survives_a_dead_worker(scheduler, 
     retried, raising = sorted(replies, key=lambda reply: reply.job)
     assert (tmp_path / "died p5.3.t").exists() and retried.result.routes
     assert "no luck" in str(raising.error)
+
+
+def test_a_job_stops_when_its_client_is_killed(scheduler):
+    from distributed import Client
+
+    def running():
+        from top.runs import cluster_worker
+
+        return len(cluster_worker._running)
+
+    def wait_until(count):
+        deadline = time.monotonic() + 60
+        while sum(client.run(running).values()) != count and time.monotonic() < deadline:
+            time.sleep(0.1)
+        return sum(client.run(running).values()) == count
+
+    command = [
+        sys.executable,
+        "-m",
+        "top",
+        "solve",
+        "p5.2.v",
+        "--time-limit",
+        "500",
+        "--scheduler",
+        scheduler,
+    ]
+    with Client(scheduler, set_as_default=False) as client, subprocess.Popen(command) as process:
+        started = wait_until(1)
+        process.kill()
+        assert started and wait_until(0)
 
 
 def test_a_missing_scheduler_is_a_clear_error(monkeypatch):

@@ -1,0 +1,158 @@
+"""What a plan to hand out says, whether as a page or as a workbook."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from top.problem.instance import Instance
+from top.problem.itinerary import Itinerary, Step, itineraries
+from top.problem.result import Result, show, show_gap
+from top.problem.times import SECONDS, show_length
+
+#: The columns of an itinerary, each with the kind of its cells.
+COLUMNS = {
+    "no.": "number",
+    "stop": "text",
+    "arrives": "time",
+    "waits": "duration",
+    "starts": "time",
+    "stays": "duration",
+    "leaves": "time",
+    "opens": "time",
+    "closes": "time",
+    "load": "number",
+    "reward": "number",
+    "remark": "text",
+}
+
+
+class Day(NamedTuple):
+    """One vehicle's part."""
+
+    name: str
+    summary: str
+    rows: list[list[Any]]  # None is an empty cell
+
+
+class LeftOut(NamedTuple):
+    stop: str
+    reward: float
+    why: str
+
+
+class Handout(NamedTuple):
+    title: str
+    units: str
+    statements: list[str]  # what the plan collects, and how good that is
+    clock: str  # what its times mean, where they are not times of day
+    columns: list[str]
+    days: list[Day]
+    left_out: list[LeftOut]  # the most rewarding first
+    notes: list[str]
+
+
+def handout(instance: Instance, result: Result) -> Handout:
+    plans = itineraries(instance, result)
+    cells = [[_cells(instance, k, step) for k, step in enumerate(plan.steps)] for plan in plans]
+    columns = [name for name in COLUMNS if any(row[name] is not None for rows in cells for row in rows)]
+    days = [
+        Day(str(plan.name), _summary(instance, plan), [[row[name] for name in columns] for row in rows])
+        for plan, rows in zip(plans, cells, strict=True)
+    ]
+    return Handout(
+        title=result.instance,
+        units=result.units,
+        statements=[*_collected(instance, result), _standing(result), *result.contradictions],
+        clock=_clock(instance),
+        columns=columns,
+        days=days,
+        left_out=left_out(instance, result),
+        notes=result.notes,
+    )
+
+
+def _collected(instance: Instance, result: Result) -> list[str]:
+    if result.reward is None:
+        return []
+    served, total = (
+        sum(map(len, result.routes)),
+        instance.base_reward + math.fsum(instance.rewards[instance.stops]),
+    )
+    return [
+        f"This plan serves {served:,} of {len(instance.stops):,} stops with {len(result.routes):,} of "
+        f"{instance.vehicles:,} vehicles, and collects a reward of {show(result.reward)} out of {total:.12g}."
+    ]
+
+
+def _standing(result: Result) -> str:
+    if result.status == "infeasible":
+        return "There is no plan: it is proved that the required stops cannot all be served."
+    if result.reward is None:
+        return "No plan that serves all required stops was found. It is not known whether there is one."
+    if result.status == "optimal" and result.optimal_within:
+        return f"It is optimal: no plan collects more than {result.optimal_within:.2g} beyond it."
+    if result.status == "optimal":
+        return "It is optimal: it is proved that no plan collects more, so the gap is 0%."
+    if result.bound is None:
+        return "A better plan may exist. The gap is not known without a bound, which 'top exact' gives."
+    return (
+        f"A better plan may exist, but none collects more than {show(result.bound)}: "
+        f"the gap is at most {result.bound - result.reward:.10g}, or {show_gap(result)}."
+    )
+
+
+def _clock(instance: Instance) -> str:
+    if instance.units not in SECONDS:
+        return f"All times and lengths are in {instance.units}."
+    return (
+        ""
+        if instance.on_clock
+        else "Times are hours and minutes after leaving; --departs gives times of day."
+    )
+
+
+def _summary(instance: Instance, plan: Itinerary) -> str:
+    rows = [step.row for step in plan.steps if step.role == "visited"]
+    length, budget = (show_length(value, instance.units) for value in (plan.length, plan.vehicle.budget))
+    return f"{len(rows):,} stop(s), reward {math.fsum(instance.rewards[rows]):.12g}, {length} of {budget}"
+
+
+def _cells(instance: Instance, number: int, step: Step) -> dict[str, Any]:
+    visited, (opens, closes) = step.role == "visited", (float(times[step.row]) for times in instance.windows)
+    service = float(instance.service[step.row]) * visited
+    remark = "required" if instance.required[step.row] else None
+    return {
+        "no.": number if visited else None,
+        "stop": str(instance.ids[step.row]),
+        "arrives": None if step.role == "start" else step.arrival,
+        "waits": step.waiting or None,
+        "starts": step.start if visited and instance.timed else None,
+        "stays": service or None,
+        "leaves": None if step.role == "end" else step.start + service,
+        "opens": opens or None,
+        "closes": closes if closes < math.inf else None,
+        "load": step.load if visited and instance.demand is not None else None,
+        "reward": float(instance.rewards[step.row]) if visited else None,
+        "remark": remark if visited else step.role,
+    }
+
+
+def left_out(instance: Instance, result: Result) -> list[LeftOut]:
+    obstacles = result.obstacles or ["it is too far for the budget"] * len(result.unreachable)
+    unreachable = dict(zip(result.unreachable, obstacles, strict=True))
+
+    def why(stop: Any, reward: float) -> str:
+        if stop in unreachable:
+            return f"Out of reach: {unreachable[stop]}."
+        if result.reward is None:
+            return "There is no plan."
+        if not reward:
+            return "It has no reward."
+        if result.status == "optimal":
+            return "No room: no plan that serves it collects more."
+        return "No room was found for it beside the stops that are served."
+
+    rewards = instance.rewards[instance.rows_of(result.skipped)].tolist()
+    stops = [LeftOut(str(stop), r, why(stop, r)) for stop, r in zip(result.skipped, rewards, strict=True)]
+    return sorted(stops, key=lambda stop: -stop.reward)
