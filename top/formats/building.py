@@ -18,7 +18,7 @@ from top.formats.reading import Reading
 from top.formats.tables.fleet import read_fleet
 from top.formats.tables.frames import plain_cell
 from top.formats.text import located
-from top.problem.errors import InputError, RowError
+from top.problem.errors import InputError, RowError, quoted
 from top.problem.instance import Instance
 from top.problem.values import unique_ids
 
@@ -70,7 +70,9 @@ def _with_fleet(draft: Draft, reading: Reading) -> Draft:
 def _instance(draft: Draft, reading: Reading) -> Instance:
     fields, unit = dict(draft.fields), converting.chosen_unit(draft.fields.get("matrix_unit"))
     fields.pop("matrix_unit", None)
-    matrix = _matrix(draft, _ids(fields), unit, fields.pop("pass_through", False), reading)
+    ids = _checked_ids(fields)
+    _respell_ends(fields, ids, reading)
+    matrix = _matrix(draft, ids, unit, fields.pop("pass_through", False), reading)
     fields["matrix"] = matrix and matrix.cells
     clocked = any(_is_clock(time) for field in ("opens", "closes") for time in fields.get(field) or ())
     bare = {field: _bare_rows(fields.get(field)) for field in ("service", "closes")}
@@ -90,8 +92,8 @@ def _instance(draft: Draft, reading: Reading) -> Instance:
     return instance.replace(notes=(*instance.notes, *reading.notes), files=tuple(reading.files), **changes)
 
 
-def _ids(fields: dict[str, Any]) -> Ids | None:
-    """Those that a matrix is matched with. A stop that stands twice beside windows is likely to have two."""
+def _checked_ids(fields: dict[str, Any]) -> Ids:
+    """A stop that stands twice beside windows is likely to have two."""
     try:
         ids = unique_ids(fields.get("ids"), len(fields["rewards"]))
     except RowError as error:
@@ -100,13 +102,21 @@ def _ids(fields: dict[str, Any]) -> Ids | None:
         ) > 1:
             raise RowError(error.row, f"{error.cause}; {SEVERAL_WINDOWS}") from None
         raise
-    return None if fields.get("matrix") is None else Ids(ids)
+    return Ids(ids)
 
 
-def _matrix(
-    draft: Draft, ids: Ids | None, unit: str | None, pass_through: bool, reading: Reading
-) -> Matrix | None:
-    if ids is None:
+def _respell_ends(fields: dict[str, Any], ids: Ids, reading: Reading) -> None:
+    """A start or an end may differ from its id in letter case or spaces."""
+    for holder in [fields, *(fields["vehicles"] if isinstance(fields["vehicles"], list) else ())]:
+        for role in (role for role in ("start", "end") if isinstance(holder.get(role), str | int)):
+            if (row := ids.row_of(holder[role])) is not None and ids.names[row] != str(holder[role]):
+                text = f"The {role} {quoted(holder[role])} is taken to be {quoted(ids.names[row])}."
+                reading.note(reading.source, text)
+                holder[role] = ids.names[row]
+
+
+def _matrix(draft: Draft, ids: Ids, unit: str | None, pass_through: bool, reading: Reading) -> Matrix | None:
+    if draft.fields.get("matrix") is None:
         if pass_through:
             reading.note(draft.source, "--pass-through changes nothing without a matrix.")
         return None

@@ -151,6 +151,8 @@ def read_values(path: Path, reading: Reading | None = None) -> dict[str, float]:
         try:
             if len(row.cells) > width:
                 raise InputError(f"{len(row.cells)} cells, but there are {width} columns")
+            if padded[value_at] != "" and padded[name_at] == "":
+                raise InputError("the instance's name is missing")
             if padded[value_at] != "":
                 value = amount(numbers.read(padded[value_at], "the value"), "the value")
                 if values.setdefault(instance_key(padded[name_at]), value) != value:

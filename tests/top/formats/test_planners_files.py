@@ -40,6 +40,7 @@ def read(name, **options):
         ("degrees-as-xy.csv", {"budget": 12, "columns": {"lon": "x", "latitude": "Y"}}, 5, ""),
         ("dead-ends.json", {}, 1, "--pass-through"),
         ("dead-ends.json", {"pass_through": True}, 51, "shortest path"),
+        ("null-start.json", {"start": "h "}, 1, "The start 'h ' is taken to be 'H'"),
         ("null-start.json", {}, 0, "start at the first row, 'far'"),
         ("no-rewards.csv", {"budget": 5}, 1, "each stop counts 1"),
         ("priority.csv", {"budget": 5}, 3, "'priority' is taken as the reward"),

@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from top.formats.cells.numbers import tidy
@@ -53,8 +54,12 @@ class Ids:
     def __init__(self, ids: Iterable[object]) -> None:
         self.names = list(map(str, ids))
         self._exact = {name: row for row, name in enumerate(self.names)}
-        counts = Counter(map(loose, self.names))
-        self._loose = {loose(name): row for name, row in self._exact.items() if counts[loose(name)] == 1}
+
+    @cached_property
+    def _loose(self) -> dict[str, int]:
+        keys = list(map(loose, self.names))
+        counts = Counter(keys)
+        return {key: row for row, key in enumerate(keys) if counts[key] == 1}
 
     def __len__(self) -> int:
         return len(self.names)

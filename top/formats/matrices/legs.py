@@ -72,8 +72,14 @@ class Travels:
             if self.numbers.mark == ",":
                 text = "\n".join(cells)
                 cells = [] if "." in text else text.replace(",", ".").split("\n")
-            plain: Any = map(_AS_FLOAT.get, cells, cells)
-            values = np.fromiter(map(float, plain), float, len(cells))
+            values = _floats(cells)
         except (TypeError, ValueError, OverflowError):
             return None
         return values if cells and self.numbers.mark and not (values < 0).any() else None
+
+
+def _floats(cells: list[Any]) -> np.ndarray:
+    try:
+        return np.array(list(map(float, cells)))
+    except ValueError:
+        return np.array([float(_AS_FLOAT.get(cell, cell)) for cell in cells])

@@ -28,7 +28,7 @@ _ENDS = {
     "from": rf"(from|origin|source|src|start|input|von|i|u){_NODE}",
     "to": rf"(to|destination|dest|dst|target|end|nach|j|v){_NODE}",
 }
-_SAMPLE_ROWS, _BATCH = 10_000, 10_000
+_SAMPLE_ROWS, _BATCH = 10_000, 500
 
 
 class PairLayout(NamedTuple):
