@@ -134,7 +134,8 @@ def _minimum_cuts(
     tails = np.concatenate([(offsets[:, None] + arcs[0]).ravel(), [spring] * len(groups), drained])
     heads = np.concatenate([(offsets[:, None] + arcs[1]).ravel(), offsets + source, [sink] * len(drained)])
     limits = np.concatenate([*capacities, [size] * (len(groups) + len(drained))])
-    graph = sparse.csr_array((np.round(limits * _SCALE).astype(np.int32), (tails, heads)), (sink + 1,) * 2)
+    ends = np.array([tails, heads], np.int32)  # older versions of scipy take no wider ones
+    graph = sparse.csr_array((np.round(limits * _SCALE).astype(np.int32), tuple(ends)), (sink + 1,) * 2)
     flow = maximum_flow(graph, spring, sink).flow
     behind = np.zeros(sink + 1, bool)
     behind[breadth_first_order((graph - flow > 0).T, sink, return_predecessors=False)] = True

@@ -30,7 +30,7 @@ class Space(NamedTuple):
         places, place_of, sizes = np.unique(self.points, axis=0, return_inverse=True, return_counts=True)
         ranks = np.arange(1, min(count + 1, len(places)) + 1)
         near_places = KDTree(places).query(places, ranks, p=self.norm)[1]
-        residents, firsts = np.argsort(place_of, kind="stable"), np.cumsum(sizes) - sizes
+        residents, firsts = np.argsort(place_of.ravel(), kind="stable"), np.cumsum(sizes) - sizes
         nearest = np.empty((len(self.points), count), np.int32)
         shared = (sizes[near_places] > 1).any(axis=1) | (len(places) <= count)
         if not shared.all():
