@@ -110,6 +110,15 @@ def test_a_large_file_is_never_held(write, monkeypatch, form):
     assert np.array_equal(instance.matrix, matrix) and peak < 1.8 * matrix.nbytes
 
 
+@pytest.mark.parametrize("chunk", [16, 40, 1000])
+def test_a_list_reads_the_same_where_it_stops_being_plain(read, monkeypatch, chunk):
+    monkeypatch.setattr(file, "_CHUNK", chunk)
+    text = 'Legs\nfrom,to,time\nD,A,1\n D , B b ,2\nA,D,1\nA,B b,3\n\n"B b",D,2\nB b,A,{}'
+    assert read(text.format(3)).matrix.tolist() == SYMMETRIC
+    with pytest.raises(top.InputError, match="line 9: travel 'far'"):
+        read(text.format("far"))
+
+
 def test_too_many_stops_are_refused_before_the_rest_is_parsed(write):
     path = write("big.json", '{"stops": [' + '{"x": 1},' * 200_001 + "broken")
     with pytest.raises(top.InputError, match="more stops than the limit of 200,000"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from top.formats.matrices.legs import Legs, Travels, is_travel, new_cells, unit_
 from top.formats.reading import Reading
 from top.formats.tables.columns import find_heading
 from top.formats.tables.headings import simplified
-from top.formats.tables.rows import Row, Sheet
+from top.formats.tables.rows import Block, Row, Sheet
 from top.formats.tables.sheet import EARLY_ROWS, note_skipped
 from top.formats.text import fault
 from top.problem.errors import InputError, listed, quoted
@@ -69,20 +69,11 @@ def read_pairs(sheet: Sheet, layout: PairLayout, ids: Ids, reading: Reading, uni
     cells = (cell for row in sample for cell in row.cells[column : column + 1])
     travels = Travels(Numbers(cells, sheet.decimal, reading.decimal), stated or unit)
     collector = _Collector(sheet, ids)
-    rows = islice(sheet.rows(), len(layout.above), None)
-    width = len(layout.above[-1].cells) if layout.above else 3
-    while batch := list(islice(rows, _BATCH)):
-        for row in batch:
-            if len(row.cells) > width:
-                raise fault(
-                    sheet.source, row.line, f"{len(row.cells)} cells, but the list has {width} columns"
-                )
-            row.cells.extend([""] * (width - len(row.cells)))
-        tails, heads = (collector.nodes(batch, end) for end in (layout.tail, layout.head))
-        values = travels.many([row.cells[column] for row in batch])
-        collector.add(
-            batch, tails, heads, list(_each(sheet, batch, column, travels)) if values is None else values
-        )
+    for lines, columns in _blocks(sheet, layout):
+        tails, heads = (collector.nodes(lines, columns[end]) for end in (layout.tail, layout.head))
+        if (values := travels.many(list(columns[column]))) is None:
+            values = np.array(list(_each(sheet, lines, columns[column], travels)))
+        collector.add(lines, tails, heads, values)
     for remark in travels.numbers.remarks():
         reading.note(sheet.source, remark)
     legs = collector.legs()
@@ -91,12 +82,26 @@ def read_pairs(sheet: Sheet, layout: PairLayout, ids: Ids, reading: Reading, uni
     return legs
 
 
-def _each(sheet: Sheet, rows: list[Row], column: int, travels: Travels) -> Iterator[float]:
-    for row in rows:
+def _blocks(sheet: Sheet, layout: PairLayout) -> Iterator[Block]:
+    last, width = (layout.above[-1].line, len(layout.above[-1].cells)) if layout.above else (0, 3)
+    for block in sheet.plain_blocks(last, width):
+        yield block
+        last = block.lines[-1]
+    rows = sheet.rows(last)
+    while batch := list(islice(rows, _BATCH)):
+        for line, cells, _ in batch:
+            if len(cells) > width:
+                raise fault(sheet.source, line, f"{len(cells)} cells, but the list has {width} columns")
+            cells.extend([""] * (width - len(cells)))
+        yield Block([row.line for row in batch], list(zip(*(row.cells for row in batch), strict=True)))
+
+
+def _each(sheet: Sheet, lines: Sequence[int], cells: Sequence[Any], travels: Travels) -> Iterator[float]:
+    for line, cell in zip(lines, cells, strict=True):
         try:
-            yield travels.one(row.cells[column])
+            yield travels.one(cell.strip() if isinstance(cell, str) else cell)
         except InputError as error:
-            raise fault(sheet.source, row.line, error) from None
+            raise fault(sheet.source, line, error) from None
 
 
 def _travel_column(
@@ -134,30 +139,33 @@ class _Collector:
 
     def __init__(self, sheet: Sheet, ids: Ids) -> None:
         self.sheet, self.ids = sheet, ids
-        self.cells, self._size = new_cells(len(ids)), len(ids)
+        self.cells = new_cells(len(ids))
+        self._others: dict[str, int] = {}
         self._nodes: dict[str, int] = {}
         self._labels: dict[int, tuple[str, int]] = {}
 
-    def nodes(self, rows: list[Row], column: int) -> np.ndarray:
-        labels = [cell if type(cell := row.cells[column]) is str else as_label(cell) for row in rows]
-        for label, row in zip(labels, rows, strict=True):
-            if label not in self._nodes:
-                self._meet(label, row.line)
-        return np.fromiter(map(self._nodes.__getitem__, labels), np.intp, len(labels))
+    def nodes(self, lines: Sequence[int], cells: Sequence[Any]) -> np.ndarray:
+        if not set(map(type, cells)) <= {str}:
+            cells = list(map(as_label, cells))
+        if not self._nodes.keys() >= set(cells):
+            for cell, line in zip(cells, lines, strict=True):
+                if cell not in self._nodes:
+                    self._nodes[cell] = self._node(cell.strip(), line)
+        return np.fromiter(map(self._nodes.__getitem__, cells), np.intp, len(cells))
 
-    def _meet(self, label: str, line: int) -> None:
+    def _node(self, label: str, line: int) -> int:
         if not label:
             raise fault(self.sheet.source, line, "an id is missing")
         if (node := self.ids.row_of(label)) is None:
-            node, self._size = self._size, self._size + 1
+            node = self._others.setdefault(label, len(self.ids) + len(self._others))
         if node >= MAX_MATRIX_NODES:
             raise fault(self.sheet.source, line, f"more ids than the limit of {MAX_MATRIX_NODES:,}")
-        self._nodes[label] = node
         self._labels.setdefault(node, (label, line))
+        return node
 
-    def add(self, rows: list[Row], tails: np.ndarray, heads: np.ndarray, travel: Any) -> None:
-        if self._size > len(self.cells):
-            room = min(self._size * 5 // 4, MAX_MATRIX_NODES) - len(self.cells)
+    def add(self, lines: Sequence[int], tails: np.ndarray, heads: np.ndarray, travel: Any) -> None:
+        if (size := len(self.ids) + len(self._others)) > len(self.cells):
+            room = min(size * 5 // 4, MAX_MATRIX_NODES) - len(self.cells)
             self.cells = np.pad(self.cells, (0, room), constant_values=math.nan)
         values = np.nan_to_num(travel, nan=math.inf, posinf=math.inf)  # listed with no travel: not drivable
         _, firsts, same = np.unique(tails * len(self.cells) + heads, return_index=True, return_inverse=True)
@@ -165,7 +173,7 @@ class _Collector:
         first = self.cells[tails, heads] = np.where(np.isnan(before), values[firsts[same]], before)
         for k in np.flatnonzero(first != values)[:1]:
             ends = " to ".join(quoted(self._labels[node][0]) for node in (tails[k], heads[k]))
-            raise fault(self.sheet.source, rows[k].line, f"{ends} stands twice, with different travel")
+            raise fault(self.sheet.source, lines[k], f"{ends} stands twice, with different travel")
 
     def legs(self) -> Legs:
         seen = sorted(self._labels)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -115,9 +116,9 @@ def _from_sheet(sheet: Sheet, ids: Ids, reading: Reading, unit: str | None) -> L
 def _as_sheet(source: object, header: list[Any], rows: Any) -> Sheet:
     """`rows` is called to go through the rows below the header."""
 
-    def all_rows() -> Any:
-        yield Row(1, list(map(frames.plain_label, header)), len(header))
-        for line, row in enumerate(rows(), 2):
+    def all_rows(skipped: int = 0) -> Iterator[Row]:
+        lines = enumerate(chain([map(frames.plain_label, header)], rows()), 1)
+        for line, row in islice(lines, skipped, None):
             if cells := without_empty_end(list(map(frames.plain_cell, row))):
                 yield Row(line, cells, len(header))
 

@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 from top.formats.cells.numbers import is_number
 from top.formats.file import File
-from top.formats.tables.rows import Row, Sheet, without_empty_end
+from top.formats.tables.rows import Block, Row, Sheet, without_empty_end
 from top.formats.text import fault
 
 _DELIMITERS = ",;\t|"
@@ -21,20 +21,26 @@ def readings(file: File) -> list[Sheet]:
     """One for each delimiter that the file may have."""
     declared = re.match(r'"?sep=([^\w\n"])"?\n', file.start, re.IGNORECASE)
     return [
-        Sheet(file.path, partial(_rows, file, mark, bool(declared)), "," if mark == ";" else ".")
+        Sheet(
+            file.path,
+            partial(_rows, file, mark, bool(declared)),
+            "," if mark == ";" else ".",
+            plain_blocks=partial(_plain_blocks, file, mark),
+        )
         for mark in (declared[1] if declared else _DELIMITERS)
     ]
 
 
-def _rows(file: File, delimiter: str, declared: bool) -> Iterator[Row]:
+def _rows(file: File, delimiter: str, declared: bool, skipped: int = 0) -> Iterator[Row]:
+    skipped = max(skipped, declared)
     record: list[str] = []  # the lines of the row being read
 
     def lines() -> Iterator[str]:
-        for text in chain(islice(file.lines(), int(declared), None), [""]):
+        for text in chain(islice(file.lines(), skipped, None), [""]):
             record.append(text)
             yield text
 
-    line = 1 + declared
+    line = 1 + skipped
     try:
         for raw in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
             if len(record) > 1 and _swallows_rows(record, raw, delimiter):
@@ -49,6 +55,20 @@ def _rows(file: File, delimiter: str, declared: bool) -> Iterator[Row]:
     except csv.Error as error:
         cause = "a quotation mark is never closed" if len(record) > 1 else f"not valid CSV: {error}"
         raise fault(file.path, line, cause) from None
+
+
+def _plain_blocks(file: File, delimiter: str, skipped: int, width: int) -> Iterator[Block]:
+    line, rest = 1, ""
+    for chunk in file.chunks():
+        text, _, rest = (rest + chunk).rpartition("\n")
+        *above, text = text.split("\n", max(0, skipped + 1 - line))
+        line, count = line + len(above), text.count("\n") + 1
+        cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        regular = len(cells) == count * (width + 1) - 1 and set(cells[width :: width + 1]) <= {"\n"}
+        if line <= skipped or '"' in text or not regular or "" in cells[:: width + 1]:
+            return
+        yield Block(range(line, line + count), [cells[k :: width + 1] for k in range(width)])
+        line += count
 
 
 def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 
 class Row(NamedTuple):
@@ -13,8 +13,16 @@ class Row(NamedTuple):
     width: int  # with the empty cells at the end
 
 
-#: Each call goes through the rows that are not empty, from the top.
-Rows = Callable[[], Iterator[Row]]
+class Rows(Protocol):
+    def __call__(self, skipped: int = 0, /) -> Iterator[Row]:
+        """Go through the rows that are not empty, after so many lines."""
+
+
+class Block(NamedTuple):
+    """Rows by their columns, whose cells may have spaces around them."""
+
+    lines: Sequence[int]
+    columns: Sequence[Sequence[Any]]
 
 
 class Sheet(NamedTuple):
@@ -22,6 +30,8 @@ class Sheet(NamedTuple):
     rows: Rows
     decimal: str = "."  # the usual mark in files of this kind
     name: str | None = None  # of a worksheet
+    #: Far quicker than `rows`: the lines after so many, for as long as all plainly have so many cells.
+    plain_blocks: Callable[[int, int], Iterator[Block]] = lambda skipped, width: iter(())
 
 
 @dataclass(frozen=True)

@@ -70,13 +70,13 @@ class Workbook:
         if hidden:
             self.file.note(f"Hidden rows are read like the others: {listed(hidden)}.")
 
-    def _rows(self, values: Any, formulas: Any) -> Iterator[Row]:
+    def _rows(self, values: Any, formulas: Any, skipped: int = 0) -> Iterator[Row]:
         line = 0
         try:
             values.reset_dimensions()
             formulas.reset_dimensions()
-            pairs = islice(zip(values.rows, formulas.rows, strict=True), _SHEET_ROWS)
-            for line, pair in enumerate(pairs, 1):
+            pairs = islice(zip(values.rows, formulas.rows, strict=True), skipped, _SHEET_ROWS)
+            for line, pair in enumerate(pairs, 1 + skipped):
                 if cells := without_empty_end([_cell(*both) for both in zip(*pair, strict=True)]):
                     yield Row(line, cells, _SHEET_COLUMNS)
         except Exception as error:
