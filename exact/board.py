@@ -9,6 +9,7 @@ from threading import RLock
 
 import numpy as np
 
+from exact.evidence.journal import Entry, Journal
 from top.problem.errors import ContradictionError
 from top.problem.network import CLOSED_GAP, Network, Route, surplus
 from top.problem.travel import ROUNDING
@@ -29,13 +30,13 @@ class Board:
         on_change: Callable[[float, float], None] | None = None,
         *,
         may_stay_home: bool = True,
-        step: float | None = None,
+        journal: Journal | None = None,
     ) -> None:
-        self.network = network
+        self.network, self.journal = network, journal  # the searches record in it, for a proof
         self.routes: list[Route] | None = None
         self.reward = -math.inf
         self.total = math.fsum(network.rewards)
-        self.step = network.step if step is None else step
+        self.step = network.step
         self.gain = self.step or CLOSED_GAP * self.total
         self._margin = ROUNDING * (self.total or 1.0)
         self.bound = self.total if self.step else self.total + self._margin
@@ -97,9 +98,16 @@ class Board:
         """If any solution reaches `needed`, a best one drives only these. A new array replaces the old."""
         return self.network.arcs if self._arcs is None else self._arcs
 
-    def restrict(self, arcs: np.ndarray) -> None:
+    def new_root(self) -> Entry | None:
+        """Where a search records its evidence, if a proof is wanted."""
+        return self.journal.new_root() if self.journal else None
+
+    def restrict(self, arcs: np.ndarray, root: Entry | None = None) -> None:
+        """In a journal, `root` has the steps that have ruled out the others."""
         with self._lock:
             if (self.arcs & ~arcs).any():
+                if root:
+                    root.publish()
                 self._arcs = self.arcs & arcs
 
     def rounded(self, bound: float) -> float:

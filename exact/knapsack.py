@@ -5,9 +5,13 @@ Each limit on a load is a knapsack too, and the lowest bound counts.
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 
 from exact.board import Board
+from exact.evidence.journal import Evidence, Tables, shift_for
 from top.problem.clock import Clock
 from top.problem.limits import MAX_EDGE_STOPS
 from top.problem.network import Network
@@ -16,9 +20,38 @@ from top.problem.space import Space
 _BLOCK = 256
 
 
+class Packing(Evidence):
+    """For any price of weight, no solution collects more than the price of the capacity plus the earnings."""
+
+    def __init__(self, limit: str, rewards: np.ndarray, weights: np.ndarray, capacity: float) -> None:
+        with np.errstate(over="ignore"):
+            ratio = np.divide(rewards, weights, out=np.full(len(rewards), np.inf), where=weights > 0)
+        order = np.argsort(-ratio)
+        left_out = order[np.cumsum(weights[order]) > capacity]
+        price = float(ratio[left_out[0]]) if len(left_out) and np.isfinite(ratio[left_out[0]]) else 0.0
+        self.limit, self.price = limit, price * capacity
+        self.earnings = np.maximum(0.0, rewards - price * weights)  # of each stop
+        self.bound = self.price + float(self.earnings.sum())
+
+    def written(self, tables: Tables, slack: float) -> dict[str, Any]:
+        """The price is rounded up, which lowers the earnings."""
+        shift = shift_for(slack / 2, self.price)
+        return {
+            "kind": "knapsack",
+            "limit": self.limit,
+            "shift": shift,
+            "price": math.ceil(math.ldexp(self.price, shift)),
+        }
+
+
 def bound_by_knapsack(board: Board, clock: Clock) -> None:
+    if root := board.new_root():
+        root.bound_by(board.total, None)
     if not board.closed:
-        board.tighten(knapsack_duals(board.network, clock)[0], "knapsack")
+        packing = best_packing(board.network, clock)
+        if root:
+            root.bound_by(packing.bound, packing)
+        board.tighten(packing.bound, "knapsack")
 
 
 def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
@@ -64,21 +97,11 @@ def weights_by_nearest(network: Network, space: Space) -> np.ndarray:
     return weights
 
 
-def knapsack_duals(network: Network, clock: Clock | None = None) -> tuple[float, np.ndarray]:
-    """Return the bound, and what each stop earns beyond the price of its weight."""
+def best_packing(network: Network, clock: Clock | None = None) -> Packing:
     counts = np.array([kind.count for kind in network.kinds])
-    knapsacks = [(stop_weights(network, clock), [kind.loose_limit for kind in network.kinds])]
-    knapsacks += [(loads[0].amounts, [load.loose_limit for load in loads]) for loads in network.loads]
-    packed = (_packed(network.rewards, weights, float(counts @ limits)) for weights, limits in knapsacks)
-    return min(packed, key=lambda pair: pair[0])
-
-
-def _packed(rewards: np.ndarray, weights: np.ndarray, capacity: float) -> tuple[float, np.ndarray]:
-    """For any price of weight, no solution collects more than the price of the capacity plus the earnings."""
-    with np.errstate(over="ignore"):
-        ratio = np.divide(rewards, weights, out=np.full(len(rewards), np.inf), where=weights > 0)
-    order = np.argsort(-ratio)
-    left_out = order[np.cumsum(weights[order]) > capacity]
-    price = float(ratio[left_out[0]]) if len(left_out) and np.isfinite(ratio[left_out[0]]) else 0.0
-    earnings = np.maximum(0.0, rewards - price * weights)
-    return price * capacity + float(earnings.sum()), earnings
+    knapsacks = [("budget", stop_weights(network, clock), [kind.loose_limit for kind in network.kinds])]
+    knapsacks += [(own[0].name, own[0].amounts, [load.loose_limit for load in own]) for own in network.loads]
+    packings = (
+        Packing(name, network.rewards, weights, float(counts @ limits)) for name, weights, limits in knapsacks
+    )
+    return min(packings, key=lambda packing: packing.bound)

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from top.problem.result import Progress as Progress
     from top.problem.result import Result as Result
     from top.runs.jobs import Outcome as Outcome
-    from validation.proof import ProofCheck as ProofCheck
+    from validation.proofs.replay import ProofCheck as ProofCheck
     from validation.routes import Check as Check
 
 __version__ = "0.2.0"
@@ -58,7 +58,7 @@ _MODULES = {
     "top.problem.instance": "Instance",
     "top.problem.result": "Progress Result",
     "top.runs.jobs": "Outcome",
-    "validation.proof": "ProofCheck",
+    "validation.proofs.replay": "ProofCheck",
     "validation.routes": "Check",
 }
 #: Our other packages that a module imports, where that is not just the validator.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,13 @@ import numpy as np
 from exact.edges.graph import EdgeGraph
 
 MAX_TEETH = 15
+
+
+class Family(IntEnum):
+    """Why a cut is valid. A proof names it so, with the load after the underscore."""
+
+    SUBTOUR, END, EDGE, BLOSSOM, ENTERED, SELDOM, BUDGET = range(7)
+    LOAD_CAPACITY, LOAD_MAX_STOPS, FLEET_CAPACITY, FLEET_MAX_STOPS = range(7, 11)
 
 
 class Cuts(NamedTuple):
@@ -23,30 +31,36 @@ class Cuts(NamedTuple):
     inside: np.ndarray
     visits: np.ndarray
     teeth: np.ndarray  # edges, padded with -1
-    timed: np.ndarray
     least: np.ndarray
-    sign: np.ndarray
+    family: np.ndarray
 
     @staticmethod
-    def across(inside: np.ndarray, least: float = 0.0) -> Cuts:
+    def across(family: Family, inside: np.ndarray, least: float = 0.0) -> Cuts:
         """A cut for each row of `inside`, with no other terms yet."""
         count = len(inside)
         return Cuts(
             inside=np.ascontiguousarray(inside),
             visits=np.zeros(inside.shape, np.int8),
             teeth=np.full((count, MAX_TEETH), -1, np.int32),
-            timed=np.zeros(count, bool),
             least=np.full(count, least),
-            sign=np.ones(count),
+            family=np.full(count, family, np.int8),
         )
 
     @staticmethod
     def none(size: int) -> Cuts:
-        return Cuts.across(np.zeros((0, size), bool))
+        return Cuts.across(Family.SUBTOUR, np.zeros((0, size), bool))
 
     @property
     def size(self) -> int:
         return len(self.least)
+
+    @property
+    def timed(self) -> np.ndarray:
+        return self.family == Family.BUDGET.value
+
+    @property
+    def sign(self) -> np.ndarray:
+        return np.where(self.family == Family.SELDOM.value, -1.0, 1.0)
 
     def select(self, rows: np.ndarray) -> Cuts:
         return Cuts(*(field[rows] for field in self))

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exact.routes.node import Border, Cut, Duals, Edge, membership
+from exact.routes.node import Border, Cut, Duals, Edge, Pair, membership
 from top.problem.clock import Clock
 from top.problem.jit import entry
 from top.problem.kind import Kind
@@ -45,6 +45,10 @@ class Columns:
 
     def joined(self, other: Columns, size: int) -> Columns:
         return Columns(_stack([self.paths, other.paths], size), np.append(self.kinds, other.kinds))
+
+    def holding(self, pair: Pair) -> np.ndarray:
+        """How many of the pair's stops each has."""
+        return ((self.paths == pair.stops[0]) | (self.paths == pair.stops[1])).sum(axis=1)
 
     def allowed(self, arcs: Sequence[np.ndarray], memory: np.ndarray) -> np.ndarray:
         """Which use only their kind's `arcs`, and return to no stop that they remember."""

@@ -14,6 +14,7 @@ from top.problem.network import Route
 from top.problem.travel import ROUNDING
 
 if TYPE_CHECKING:
+    from exact.evidence.journal import Entry
     from exact.routes.columns import Columns
 
 #: A label keeps its cut states, and the stops it remembers, in one 64-bit word each.
@@ -21,6 +22,13 @@ MAX_CUTS = 62
 MAX_MEMORY = 62
 
 Edge = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two stops, as a split asks whether they share a route."""
+
+    stops: tuple[int, int]
 
 
 class Cut(NamedTuple):
@@ -123,8 +131,7 @@ class Node:
     depth: int = 0
     reduced_at: float = np.inf  # the gap at the last arc elimination
     failed_enumeration: tuple[float, int] = (np.inf, 0)  # the gap and the capacity of the last try
-    split: int | Edge | None = None
-    children: tuple[Node, ...] = ()
+    entry: Entry | None = None  # in the journal
 
     @property
     def priced(self) -> bool:
@@ -135,10 +142,18 @@ class Node:
         arrays = (*self.arcs, self.memory, self.columns, self.pool)
         return sum(array.nbytes for array in arrays if array is not None)
 
-    def child(self, split: int | Edge, use: bool) -> Node:
-        """The subproblem that must, or must not, visit a stop or drive an edge."""
-        child = replace(self, depth=self.depth + 1, split=None, children=())
-        if use and isinstance(split, int):
+    def child(self, split: int | Edge | Pair, use: bool, entry: Entry | None) -> Node:
+        """The subproblem that must, or must not, visit a stop or drive an edge.
+
+        For a pair, it is that in which no route has just one of the two, or that in which none has both.
+        """
+        child = replace(self, depth=self.depth + 1, entry=entry)
+        if isinstance(split, Pair):
+            assert self.pool is not None
+            child.pool, child.columns = (
+                each[each.holding(split) != 2 - use] for each in (self.pool, self.columns)
+            )
+        elif use and isinstance(split, int):
             child.forced = self.forced | {split}
         elif use and isinstance(split, tuple):
             child.edges = (*self.edges, split)
@@ -154,13 +169,13 @@ class Node:
     def without(self, route: Route, kind: int) -> tuple[Node, ...]:
         """Subproblems that hold every solution but those in which this kind drives this route.
 
-        In the k-th, it drives the route's first k arcs and not the next one.
+        In the k-th, it drives the route's first k arcs and not the next one. A proof has no such split.
         """
         children, followed, end = [], np.array(self.arcs), len(self.memory) - 1
         for k, (tail, head) in enumerate(pairwise((0, *route, end))):
             arcs, forced = followed.copy(), self.forced | {*route[:k]}
             arcs[kind, tail, head] = False
-            children.append(replace(self, depth=self.depth + 1, arcs=tuple(arcs), forced=forced))
+            children.append(replace(self, depth=self.depth + 1, arcs=tuple(arcs), forced=forced, entry=None))
             if tail:
                 followed[:, tail, :] = False
             followed[:, :, head] = False

@@ -12,7 +12,6 @@ class Settings:
     borders: bool = True
     elimination: bool = True
     enumeration: int = 8_000_000  # the most partial routes to enumerate; it needs elimination
-    certify: bool = False  # keep the tree, and do nothing that a proof cannot record
 
 
 DEFAULTS = Settings()

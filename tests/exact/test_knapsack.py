@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import top
-from exact.knapsack import knapsack_duals, weights_by_nearest
+from exact.knapsack import best_packing, weights_by_nearest
 from top.problem.network import Network
 
 FLEET = [{}, {"start": 1, "end": None}, {"end": 1}]
@@ -25,4 +25,4 @@ def test_no_route_is_shorter_than_the_weights_of_its_stops(shape):
 
 def test_a_large_grid_is_bounded_by_a_stop_for_each_step():
     instance = top.Instance([1] * 40_000, 2, 500, coordinates=list(itertools.product(range(200), repeat=2)))
-    assert knapsack_duals(Network(instance))[0] == pytest.approx(1000, abs=0.01)
+    assert best_packing(Network(instance)).bound == pytest.approx(1000, abs=0.01)

@@ -4,7 +4,7 @@ import pytest
 
 import top
 from benchmarks.variants import VARIANTS, by_variant
-from exact.knapsack import knapsack_duals
+from exact.knapsack import best_packing
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.network import Network
 
@@ -47,7 +47,7 @@ def test_every_bound_on_the_way_is_valid(cases, method):
         if expected is not None:
             bounds = [point.bound for point in result.history]
             assert bounds == sorted(bounds, reverse=True)
-            assert min([*bounds, result.root_bound, knapsack_duals(Network(instance))[0]]) >= expected - 1e-9
+            assert min([*bounds, result.root_bound, best_packing(Network(instance)).bound]) >= expected - 1e-9
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -1,26 +1,24 @@
-"""Making a proof: a second search that records its tree, then a replay before the file is written."""
+"""Making a proof from a solve's journal. It is replayed before it is written."""
 
 from __future__ import annotations
 
 import dataclasses
 import json
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from exact.board import Board
-from exact.routes.settings import Settings
-from top.api.checking import check_proof
+from exact.evidence.writing import best_root, written
+from top.api.checking import PROOF_SECONDS, check_proof
 from top.api.session import Session
 from top.formats.files import proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES
 from top.problem.instance import Instance
-from top.problem.network import common_divisor
 from top.problem.result import Result, plain, show
 
-#: A proof is kept only if it replays within this time, which comes on top of the time limit.
-REPLAY_SECONDS = 60.0
-#: Without a common divisor of the rewards, the bound is raised by this share to cover the proof's rounding.
-_HEADROOM = 1e-7
+#: Without a step in the rewards, the bound is raised by this share of them, to cover the proof's rounding.
+_HEADROOM = 9e-9
 
 
 class Certified(NamedTuple):
@@ -28,68 +26,73 @@ class Certified(NamedTuple):
     evidence: dict[str, Any]
 
 
-def certify(board: Board, memory_bytes: float, session: Session) -> Certified:
-    """Search again from the board's routes, without the steps that leave no evidence."""
-    from exact.routes.tree.certificate import certificate
-    from exact.routes.tree.search import RouteSearch
+def certify(board: Board, session: Session) -> Certified:
+    """The lowest bound that the board's journal shows, and the evidence for it."""
+    assert board.journal is not None
+    root, shown = best_root(board.journal)
+    bound = board.rounded(shown)
+    if bound == -math.inf:
+        target = 0.0
+    elif board.step:
+        target = bound + board.step
+    else:
+        target = bound = bound + _HEADROOM * board.total
+    return Certified(session.public(bound), written(board.journal, root, board.network, target))
 
-    instance = session.instance
-    # The checker's divisor counts unreachable stops too. A board's bound is valid whatever its step.
-    own = Board(board.network, step=common_divisor(instance.rewards[instance.stops]))
-    own.offer(board.routes or [])
-    tree = RouteSearch(own, memory_bytes, settings=Settings(certify=True, elimination=False, borders=False))
-    if not own.closed:
-        tree.search(session.clock, session.workers)
-    board.offer(own.routes or [])
-    board.adopt(own.bound, "routes")
-    bound, evidence = certificate(tree)
-    if own.step or own.routes is None:
-        return Certified(session.public(own.rounded(bound)), evidence)
-    return Certified(session.public(max(bound, own.reward) + _HEADROOM * own.total), evidence)
+
+def refusal(instance: Instance) -> str | None:
+    """Why there can be no proof."""
+    from validation.proofs.replay import too_large
+
+    return (excess := too_large(instance)) and f"the checker takes no instance with {excess}"
 
 
 def save_proof(instance: Instance, result: Result, certified: Certified | None, folder: Path) -> Result:
     """Write the proof if it replays and no better one is there. The result says what became of it."""
-    from validation.proof import FORMAT, NOT_COVERED
 
-    def without(reason: str) -> Result:
+    def without(reason: str | None) -> Result:
         return dataclasses.replace(
             result, notes=[*result.notes, f"No replayable proof was written: {reason}."]
         )
 
-    if instance.constrained:
-        return without(NOT_COVERED)
     if certified is None:
-        return without("the route search did not run")
+        return without(refusal(instance))
     if result.interrupted:
         return without("the search was interrupted")
-    head = {
-        "format": FORMAT,
-        "instance": instance.name,
-        "checksum": instance.checksum,
-        "tolerance": instance.tolerance,
-    }
-    bound = certified.bound
-    if bound is not None and result.reward is not None:
-        bound = max(bound, result.reward)  # they may differ in the last digit
-    claim = {"routes": None if result.reward is None else result.routes, "bound": bound}
-    text = json.dumps(plain(head | claim) | certified.evidence, separators=(",", ":")) + "\n"
-    if len(text) > MAX_PROOF_BYTES:
+    if len(text := _text(instance, result, certified)) > MAX_PROOF_BYTES:
         return without("it is too large to check")
+    path = proof_path(folder, instance.name)
     try:
-        replayed = check_proof(instance, json.loads(text), time_limit=REPLAY_SECONDS)
-        if not replayed.valid:
+        if not (replayed := check_proof(instance, json.loads(text), time_limit=PROOF_SECONDS)):
             return without(replayed.violations[0])
-        path, complete = proof_path(folder, instance.name), replayed.status in ("optimal", "infeasible")
-        if not complete and path.exists():
-            earlier = check_proof(instance, path, time_limit=REPLAY_SECONDS)
+        if replayed.status not in ("optimal", "infeasible") and path.exists():
+            earlier = check_proof(instance, path, time_limit=PROOF_SECONDS)
             if earlier.valid and (earlier.bound or 0) <= (replayed.bound or 0):
-                replayed, complete, text = earlier, earlier.status in ("optimal", "infeasible"), ""
+                replayed, text = earlier, ""
     except KeyboardInterrupt:
         return dataclasses.replace(without("its replay was interrupted"), interrupted=True)
     if text:
         write_atomically(path, text)
-    if complete:
-        return dataclasses.replace(result, proof=replayed.status)
-    note = f"The replayable proof shows only the bound {show(replayed.bound)}."
-    return dataclasses.replace(result, proof="bound", notes=[*result.notes, note])
+    if replayed.status not in ("optimal", "infeasible"):
+        note = f"The replayable proof shows only the bound {show(replayed.bound)}."
+        return dataclasses.replace(result, proof="bound", notes=[*result.notes, note])
+    within = [f"The replayable proof shows optimality within {replayed.optimal_within or 0:.3g}."]
+    return dataclasses.replace(
+        result, proof=replayed.status, notes=result.notes + within * bool(replayed.optimal_within)
+    )
+
+
+def _text(instance: Instance, result: Result, certified: Certified) -> str:
+    from validation.proofs.replay import FORMAT
+
+    head = {"format": FORMAT, "instance": instance.name, "checksum": instance.checksum}
+    bound = certified.bound
+    if bound is not None and result.reward is not None:
+        bound = max(bound, result.reward)  # they may differ in the last digit
+    claim: dict[str, Any] = {
+        "tolerance": instance.tolerance,
+        "bound": bound,
+        "routes": None if result.reward is None else result.routes,
+    }
+    claim |= {"vehicles": result.vehicles} if result.vehicles else {}
+    return json.dumps(plain(head | claim) | certified.evidence, separators=(",", ":")) + "\n"

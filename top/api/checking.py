@@ -17,9 +17,9 @@ from top.problem.instance import Instance
 from validation.routes import NEEDS_VEHICLES, Check, check_routes
 
 if TYPE_CHECKING:
-    from validation.proof import ProofCheck
+    from validation.proofs.replay import ProofCheck
 
-PROOF_SECONDS = 120.0
+PROOF_SECONDS = 300.0
 
 
 def check(instance: Instance, solution: Any) -> Check:
@@ -49,7 +49,7 @@ def check_proof(
     A proof that cannot be replayed within `time_limit` seconds, or within the limits of docs/proofs.md, is
     rejected.
     """
-    from validation.proof import ProofCheck, replay
+    from validation.proofs.replay import ProofCheck, replay
 
     data: Any = proof
     if isinstance(proof, str | os.PathLike):

@@ -52,7 +52,7 @@ def _run_toy(part: str) -> None:
 
         warm_up_edges(network)
     elif part == "proof":
-        from validation.proof import warm_up as warm_up_checker
+        from validation.proofs.replay import warm_up as warm_up_checker
 
         warm_up_checker(network.instance)
     else:

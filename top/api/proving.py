@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from exact.board import Board
+from exact.evidence.journal import Journal
 from exact.knapsack import bound_by_knapsack
 from exact.mip.process import mip_process_starting
 from exact.strategy import METHODS, prove, too_large
-from top.api.certifying import Certified, certify, save_proof
+from top.api.certifying import Certified, certify, refusal, save_proof
 from top.api.feasibility import blame
 from top.api.kernels import load_heuristic, load_kernels
 from top.api.session import OnProgress, Session, choice, search_bytes
@@ -69,7 +70,7 @@ def exact(
         choice(method, "the method", METHODS),
         choice(algorithm, "the algorithm", ALGORITHMS),
         warm_start,
-        proof is not None and not instance.constrained,
+        proof is not None and not refusal(instance),
         search_bytes(memory_limit),
         session.starting_routes(start),
     )
@@ -96,20 +97,34 @@ class _Task:
                 load_heuristic(self.algorithm, self.session.network)
             if self.method in ("auto", "edges"):
                 load_kernels("edges")
-            if self.method in ("auto", "routes") or self.with_proof:
+            if self.method in ("auto", "routes") or (self.with_proof and self.method == "mip"):
                 load_kernels("routes")
 
     def carry_out(self) -> tuple[Result, Certified | None]:
         session = self.session
         if session.unreachable_required():
-            return session.result(None, -math.inf, self.method, [blame(session)]), None
-        board = Board(session.network, session.report)
+            certified = Certified(None, {"tree": [{}]}) if self.with_proof else None
+            return session.result(None, -math.inf, self.method, [blame(session)]), certified
+        searching_again = self.with_proof and self.method == "mip"
+        journal = Journal() if self.with_proof and not searching_again else None
+        board = recorded = Board(session.network, session.report, journal=journal)
         board.offer(self.start)
-        certifying = self.with_proof and not too_large(session.network, "routes")
-        with session.clock.child(session.clock.remaining / 2 if certifying else None) as solving:
+        with session.clock.child(session.clock.remaining / 2 if searching_again else None) as solving:
             heuristic_reward = self._search(board, solving)
-        certified = certify(board, self.memory_bytes, session) if certifying else None
+        if searching_again:
+            recorded = self._search_on_record(board)
+        certified = certify(recorded, session) if self.with_proof else None
         return self._result(board, heuristic_reward), certified
+
+    def _search_on_record(self, board: Board) -> Board:
+        """The arc model takes HiGHS's word, so the other searches have to show its result again."""
+        own, clock = Board(board.network, journal=Journal()), self.session.clock
+        own.offer(board.routes or [])
+        bound_by_knapsack(own, clock)
+        prove(own, clock, "auto", self.memory_bytes, self.session.workers)
+        board.offer(own.routes or [])
+        board.adopt(own.bound, own.method)
+        return own
 
     def _search(self, board: Board, clock: Clock) -> float | None:
         """Improve the board's routes and bound. Return what the heuristic reached."""

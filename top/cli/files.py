@@ -23,7 +23,7 @@ def check(
     *,
     time_limit: Annotated[
         float, Option(min=0, metavar="S", help="Refuse a proof that takes longer.")
-    ] = 120.0,
+    ] = 300.0,
     json: Json = False,
     problem: Problem,
 ) -> None:

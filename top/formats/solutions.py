@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import lzma
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -16,13 +17,13 @@ from top.formats.layouts.tsplib import is_tsplib, parse_tour
 from top.formats.reading import Reading
 from top.formats.tables.headings import simplified
 from top.formats.tables.sheet import all_rows, note_skipped, open_sheet
-from top.formats.text import decode, fault, read_bytes
+from top.formats.text import decode, fault, read_bytes, too_large
 from top.problem.errors import InputError, quoted
 from top.problem.limits import MAX_TABLE_BYTES
 from top.problem.result import FORMAT, Result
 from top.problem.values import Id, amount
 
-MAX_PROOF_BYTES = 50_000_000
+MAX_PROOF_BYTES = 100_000_000
 MAX_CLAIMS = 100_000
 _PROOF_DEPTH = 110
 _VALUE_HEADINGS = (
@@ -48,7 +49,7 @@ class Solution(NamedTuple):
 
 def read_object(path: Path, name: str) -> Any:
     """The JSON object in a file. Of several, one to a line, that for the instance `name`."""
-    text = decode(read_bytes(path, MAX_PROOF_BYTES), path)
+    text = decode(_unpacked(read_bytes(path, MAX_PROOF_BYTES), path), path)
     if is_tsplib(text):
         return parse_tour(text, path)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
@@ -58,6 +59,22 @@ def read_object(path: Path, name: str) -> Any:
     if not (found := [item for item in objects if item.get("instance") == name]):
         raise fault(path, None, f"none of its {len(objects)} results is for {quoted(name)}")
     return found[-1]
+
+
+def _unpacked(data: bytes, path: Path) -> bytes:
+    """A proof may be packed with xz."""
+    if not data.startswith(b"\xfd7zXZ\0"):
+        return data
+    unpacker = lzma.LZMADecompressor(memlimit=2 * MAX_PROOF_BYTES)
+    try:
+        data = unpacker.decompress(data, MAX_PROOF_BYTES + 1)
+    except lzma.LZMAError as error:
+        raise fault(path, None, f"not a readable xz file: {error}") from None
+    if len(data) > MAX_PROOF_BYTES:
+        raise too_large(path, MAX_PROOF_BYTES)
+    if not unpacker.eof:
+        raise fault(path, None, "the xz file ends early: is it cut off?")
+    return data
 
 
 def as_solution(given: Any, name: str) -> Solution:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exact.edges.cuts import MAX_TEETH, Cuts
+from exact.edges.cuts import MAX_TEETH, Cuts, Family
 from exact.edges.separation.flows import Flow, new_flow, push
 from exact.edges.separation.support import WHOLE, Support
 from top.problem.jit import entry
@@ -39,7 +39,7 @@ def blossom_cuts(support: Support) -> Cuts:
     violations = 1 - counts - across @ uses + 2 * (teeth @ uses)
     useful = (violations > _VIOLATION) & (counts % 2 == 1) & (counts > 1) & (counts <= MAX_TEETH)
     chosen = np.flatnonzero(useful)[np.argsort(-violations[useful])[: 10 + graph.size // 16]]
-    cuts = Cuts.across(support.widened(inside[chosen]))
+    cuts = Cuts.across(Family.BLOSSOM, support.widened(inside[chosen]))
     cuts.least[:] = 1 - counts[chosen]
     for row, k in enumerate(chosen):
         cuts.teeth[row, : counts[k]] = support.edges[teeth[k]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exact.edges.cuts import Cuts
+from exact.edges.cuts import Cuts, Family
 from exact.edges.separation.flows import connected_parts, min_cut, new_flow
 from exact.edges.separation.support import Support
 
@@ -32,6 +32,5 @@ def budget_cuts(support: Support) -> Cuts:
     enough = -np.minimum(weights[stops], 0.0).sum() - _VIOLATION
     if (found := min_cut(flow, np.array([source]), support.depots, enough)) is None:
         return Cuts.none(size)
-    cuts = Cuts.across(support.widened(connected_parts(support.flow, found[:size])))
-    cuts.timed[:] = True
+    cuts = Cuts.across(Family.BUDGET, support.widened(connected_parts(support.flow, found[:size])))
     return cuts.select(support.violations(cuts) > _VIOLATION)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exact.edges.cuts import Cuts
+from exact.edges.cuts import Cuts, Family
 from exact.edges.separation.flows import min_cut, new_flow
 from exact.edges.separation.support import Support
 
@@ -47,6 +47,6 @@ def _cut_around(support: Support, clique: np.ndarray) -> Cuts | None:
     inside = min_cut(flow, np.array([size]), support.depots, demands.sum() - _VIOLATION)
     if inside is None or inside[clique].sum() < 2:
         return None
-    cut = Cuts.across(support.widened(inside[None, :size]))
+    cut = Cuts.across(Family.SUBTOUR, support.widened(inside[None, :size]))
     cut.visits[0, clique[inside[clique]]] = -2
     return cut

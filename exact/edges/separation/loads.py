@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exact.edges.cuts import Cuts
+from exact.edges.cuts import Cuts, Family
 from exact.edges.separation.flows import connected_parts, min_cut, new_flow
 from exact.edges.separation.support import VIOLATION, Support
 from top.problem.kind import Load
@@ -17,7 +17,9 @@ def load_cuts(support: Support) -> Cuts:
     for loads in support.graph.network.loads:
         if largest := max(load.loose_limit for load in loads):
             shares = loads[0].amounts[: support.graph.size] / largest
-            cuts = cuts.joined(_of_the_fleet(support, loads, shares, largest), _of_sets(support, shares))
+            cuts = cuts.joined(
+                _of_the_fleet(support, loads, shares, largest), _of_sets(support, shares, loads[0].name)
+            )
     return cuts.select(support.violations(cuts) > VIOLATION)
 
 
@@ -25,10 +27,12 @@ def _of_the_fleet(support: Support, loads: Sequence[Load], shares: np.ndarray, l
     """The visited stops add up to no more than all vehicles take."""
     kinds = support.graph.network.kinds
     total = sum(kind.count * load.loose_limit for kind, load in zip(kinds, loads, strict=True)) / largest
-    return Cuts.across(np.zeros((1, len(shares)), bool), -total)._replace(visits=-shares[None])
+    return Cuts.across(
+        Family[f"FLEET_{loads[0].name.upper()}"], np.zeros((1, len(shares)), bool), -total
+    )._replace(visits=-shares[None])
 
 
-def _of_sets(support: Support, shares: np.ndarray) -> Cuts:
+def _of_sets(support: Support, shares: np.ndarray, name: str) -> Cuts:
     """Each route that crosses into a set and out again takes no more from it than the largest limit.
 
     The set that is furthest from that is a minimum cut, when a source feeds each stop twice its share.
@@ -44,4 +48,4 @@ def _of_sets(support: Support, shares: np.ndarray) -> Cuts:
     if (found := min_cut(flow, np.array([size]), support.depots, supplies.sum() - VIOLATION)) is None:
         return Cuts.none(size)
     inside = support.widened(connected_parts(support.flow, found[:size]))
-    return Cuts.across(inside)._replace(visits=-2 * shares * inside)
+    return Cuts.across(Family[f"LOAD_{name.upper()}"], inside)._replace(visits=-2 * shares * inside)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exact.edges.cuts import Cuts
+from exact.edges.cuts import Cuts, Family
 from exact.edges.separation.flows import Flow, min_cut, push
 from exact.edges.separation.growth import Growth
 from exact.edges.separation.support import VIOLATION, Support
@@ -17,7 +17,7 @@ def edge_cuts(support: Support) -> Cuts:
     graph, visits = support.graph, np.where(support.graph.is_stop, support.visits, np.inf)
     ends = np.where(visits[support.tails] < visits[support.heads], support.tails, support.heads)
     violated = (support.uses > visits[ends] + VIOLATION) & (graph.most_uses(support.edges) == 1)
-    cuts = Cuts.across(np.zeros((violated.sum(), graph.size), bool))
+    cuts = Cuts.across(Family.EDGE, np.zeros((violated.sum(), graph.size), bool))
     cuts.teeth[:, 0], cuts.visits[np.arange(cuts.size), ends[violated]] = support.edges[violated], 2
     return cuts
 
@@ -33,7 +33,7 @@ def subtour_cuts(support: Support, rng: np.random.Generator) -> Cuts:
     most = 50 + support.graph.size // 4
     inside, targets = np.zeros((most, support.graph.size), bool), np.zeros(most, np.int64)
     count = _sweep(flow, stops, 2 * support.visits - VIOLATION, inside, targets)
-    cuts = Cuts.across(support.widened(inside[:count]))
+    cuts = Cuts.across(Family.SUBTOUR, support.widened(inside[:count]))
     cuts.visits[np.arange(count), targets[:count]] = -2
     return cuts
 
@@ -62,7 +62,7 @@ def end_cuts(support: Support) -> Cuts:
     inside = min_cut(support.flow, np.array([graph.end]), [0], support.visits[0] - VIOLATION)
     if inside is None:
         return Cuts.none(graph.size)
-    cuts = Cuts.across(support.widened(inside[None]))
+    cuts = Cuts.across(Family.END, support.widened(inside[None]))
     cuts.visits[:, 0] = -1
     return cuts
 
@@ -74,7 +74,7 @@ def entry_cuts(support: Support, entered: tuple[np.ndarray, ...]) -> Cuts:
         inside = min_cut(support.flow, np.flatnonzero(stops), support.depots, 2 - VIOLATION)
         if inside is not None:
             found.append(support.widened(inside[None])[0] | stops)
-    return Cuts.across(np.array(found, bool).reshape(-1, support.graph.size), 2.0)
+    return Cuts.across(Family.ENTERED, np.array(found, bool).reshape(-1, support.graph.size), 2.0)
 
 
 def reward_cuts(support: Support, needed: float) -> Cuts:
@@ -84,4 +84,6 @@ def reward_cuts(support: Support, needed: float) -> Cuts:
     crossings = np.where(poor, growth.across(support.uses).round(6), 2.0)
     if crossings.min() > 2 - VIOLATION:
         return Cuts.none(graph.size)
-    return Cuts.across(~growth.inside(np.flatnonzero(crossings == crossings.min())[-1])[None], 2.0)
+    return Cuts.across(
+        Family.ENTERED, ~growth.inside(np.flatnonzero(crossings == crossings.min())[-1])[None], 2.0
+    )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from exact.edges.domain import Domain
 from exact.edges.lp.relaxation import Snapshot
+from exact.evidence.journal import Entry
 
 
 @dataclass(eq=False)
@@ -14,6 +15,7 @@ class Node:
     domain: Domain
     start: Snapshot | None = None  # the LP to go on from
     depth: int = 0
+    entry: Entry | None = None  # in the journal
 
     @property
     def bytes(self) -> int:

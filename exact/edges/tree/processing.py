@@ -19,6 +19,7 @@ from exact.edges.tours import filled, follow, trimmed
 from exact.edges.tree.branching import choose_split
 from exact.edges.tree.node import Node
 from exact.edges.tree.splits import EdgeSplit, Split, VisitSplit
+from exact.evidence.of_edges import EdgeDuals, RecordedSplit, along_ray, coarsened
 from exact.highs import LpFailure
 from top.problem.network import Route
 
@@ -36,6 +37,9 @@ EDGES_A_STOP = 2.4
 TOUR_ROUNDS, TOUR_DEPTHS = 10, 3
 #: In larger networks, filling them up takes too long, and is left to the heuristic.
 FILLED_NODES = 80
+#: For a proof: the most edges that a step may keep, between rounds and before a split, and the share of
+#: the gap that its rounding may take.
+WORTH_A_STEP, WORTH_A_LAST_STEP, SPARE = 0.5, 0.8, 0.05
 
 
 class Unexpressed(Exception):
@@ -69,6 +73,8 @@ class Processor:
             if not node.depth and len(self._bounds) % TOUR_ROUNDS == 0:
                 self._share(support)
             if not cuts.size and (nearly_priced or not len(edges)):
+                if not support.whole:
+                    self._narrow(prices, WORTH_A_LAST_STEP)
                 self._thin(prices, 1)
                 return self._split_whole(support) if support.whole else self._split_fractional(support)
             self._thin(prices, IDLE_ROUNDS)
@@ -109,21 +115,52 @@ class Processor:
             duals, feasible = lp.solve()
             if feasible:
                 prices = Prices(graph, node.domain, duals, graph.rewards)
-                node.bound = min(node.bound, prices.bound, math.fsum(graph.rewards * node.domain.most_visits))
+                self._bound_by(prices)
                 self.report()
                 if self.gap < 0:
                     return None
-                if self.settings.fixing:
-                    node.domain = prices.narrowed(self.board.needed)
+                self._narrow(prices, WORTH_A_STEP)
                 return prices
             ray = Prices(graph, node.domain, duals, np.zeros(graph.size))
             if ray.bound < 0:  # even with no rewards, any solution would be worth at least 0
-                break
+                if node.entry:
+                    self._bound_by(along_ray(ray))
+                node.bound = -math.inf
+                return None
             if not len(wanted := self._wanted_edges(ray)):
                 raise LpFailure
             lp.add_edges(wanted)
-        node.bound = -math.inf
+        self._bound_plainly(-math.inf)
         return None
+
+    def _bound_plainly(self, bound: float) -> None:
+        """By what the domain shows alone."""
+        self.node.bound = min(self.node.bound, bound)
+        if self.node.entry:
+            self.node.entry.bound_by(bound, None)
+
+    def _bound_by(self, prices: Prices) -> None:
+        node, needed = self.node, self.board.needed
+        if node.entry and prices.bound < min(needed, node.entry.bound):
+            rounded, evidence = coarsened(prices, needed)
+            node.entry.bound_by(rounded.bound, evidence)
+        elif node.entry and prices.bound < node.entry.bound:
+            node.entry.bound_by(prices.bound, EdgeDuals(prices))
+        node.bound = min(node.bound, prices.bound)
+        self._bound_plainly(math.fsum(self.graph.rewards * node.domain.most_visits))
+
+    def _narrow(self, prices: Prices, most_kept: float) -> None:
+        """Each time takes a step in a proof, so then it is done only if few enough edges are kept."""
+        node, needed = self.node, self.board.needed
+        if not self.settings.fixing or prices.domain is not node.domain:
+            return
+        narrowed = prices.narrowed(needed)
+        if node.entry is None:
+            node.domain = narrowed
+        elif len(narrowed.edges) <= most_kept * len(node.domain.edges):
+            rounded, evidence = coarsened(prices, prices.bound + SPARE * (prices.bound - needed))
+            node.entry.narrow_by(evidence)
+            node.domain = rounded.narrowed(needed)
 
     def _wanted_edges(self, prices: Prices) -> np.ndarray:
         """The most profitable edges that the LP lacks, and any that must be driven."""
@@ -150,7 +187,7 @@ class Processor:
             routes = [trimmed(route, network) for route in follow(support)]
             self.board.suggest(filled(routes, network) if network.size <= FILLED_NODES else routes)
         if not self.node.depth:
-            self.board.restrict(self.graph.arcs_of(self.node.domain.edges))
+            self.board.restrict(self.graph.arcs_of(self.node.domain.edges), self.node.entry)
 
     def _split_fractional(self, support: Support) -> tuple[Node, ...]:
         if self.node.depth % TOUR_DEPTHS == 0:
@@ -194,4 +231,6 @@ class Processor:
         node, start = self.node, self.lp.snapshot()
         self.used.add(split.name)
         sides = (side.pruned(self.graph) for side in split.sides(node.domain))
-        return tuple(Node(node.bound, side, start, node.depth + 1) for side in sides)
+        entries = node.entry.divide(RecordedSplit(self.graph, split)) if node.entry else (None, None)
+        pairs = zip(sides, entries, strict=True)
+        return tuple(Node(node.bound, side, start, node.depth + 1, entry) for side, entry in pairs)

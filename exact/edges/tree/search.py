@@ -29,7 +29,8 @@ class EdgeSearch(BestFirst[Node]):
         settings: Settings = DEFAULTS,
     ) -> None:
         self.settings, self.graph = settings, EdgeGraph(board.network)
-        super().__init__(board, Node(board.total, Domain.of(self.graph)), memory_bytes, pause)
+        root = Node(board.total, Domain.of(self.graph), entry=board.new_root())
+        super().__init__(board, root, memory_bytes, pause)
         self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
         self.stuck = False  # at a solution that breaks a constraint which it ignores
         if self.graph.closed and self.graph.vehicles == 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exact.edges.cuts import Cuts
+from exact.edges.cuts import Cuts, Family
 from exact.edges.domain import Domain
 from exact.edges.lp.relaxation import Relaxation
 
@@ -63,8 +63,8 @@ class EntrySplit:
         if not self.below:
             skipped = domain._replace(most_visits=np.where(self.stops, 0.0, domain.most_visits))
             return skipped, domain._replace(entered=(*domain.entered, self.stops))
-        fewer = Cuts.across(self.stops[None], -2.0 * self.below)._replace(sign=np.array([-1.0]))
-        more = Cuts.across(self.stops[None], 2.0 * self.below + 2)
+        fewer = Cuts.across(Family.SELDOM, self.stops[None], -2.0 * self.below)
+        more = Cuts.across(Family.ENTERED, self.stops[None], 2.0 * self.below + 2)
         earlier = domain.borders or Cuts.none(len(self.stops))
         return domain._replace(borders=earlier.joined(fewer)), domain._replace(borders=earlier.joined(more))
 

@@ -21,6 +21,7 @@ SMOOTHING, EXACT_SMOOTHING = 0.8, 0.4
 #: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
 CONVERGED = 0.15
 MAX_COLUMNS = 600
+ROOM = 0.1  # of a step in the rewards
 
 
 def generate_columns(
@@ -40,7 +41,7 @@ def generate_columns(
         pricer.clock.check()
         beam = beams[level]
         # Pricing need only tell whether the duals bound the node by more than this.
-        goal = max(master.value + tolerance, board.needed - tolerance)
+        goal = max(master.value + tolerance, board.needed - max(tolerance, _room(node, master, board)))
         near_enough = goal + CONVERGED * max(0.0, master.value - board.needed) + tolerance / 2
         if node.priced and node.bound <= near_enough:
             return
@@ -55,6 +56,8 @@ def generate_columns(
             centre, estimate = duals, bound
         if not beam and (bound < node.bound or not node.priced):
             node.bound, node.duals, node.profits = bound, duals, profits
+            if node.entry:
+                node.entry.bound_by(bound, pricer.evidence(node))
         gains = columns.profits(found.paths, rewards, master.duals) - master.fleet_prices[found.kinds]
         found = found[gains > tolerance / vehicles]
         misses = 0 if len(found) else misses + 1
@@ -70,6 +73,11 @@ def generate_columns(
             return
         elif not beam and level and len(found):
             level -= 1
+
+
+def _room(node: Node, master: Master, board: Board) -> float:
+    """How far below what is needed a bound is sought. In a proof, room allows duals with fewer digits."""
+    return min(ROOM * board.gain, (board.needed - master.value) / 2) if node.entry else 0.0
 
 
 def _smoothing(node: Node, beam: Beam | None) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from exact.highs import LpFailure, new_highs, set_options, sparse_rows
 from exact.routes import columns
 from exact.routes.columns import Columns
-from exact.routes.node import Border, Cut, Duals, Edge, Node
+from exact.routes.node import Border, Cut, Duals, Edge, Node, Pair
 from top.problem.network import Network
 
 _PRIMAL, _DUAL = 4, 1
@@ -159,18 +159,22 @@ class Master:
         used = np.argsort(-self.shares)[: (self.shares > 1e-7).sum()]
         return self.columns[used], self.shares[used]
 
-    def probe(self, split: int | Edge) -> tuple[float, float]:
-        """The LP's value without and with a stop or edge, over the present columns: an estimate only."""
+    def probe(self, split: int | Edge | Pair) -> tuple[float, float]:
+        """The LP's value on each side of a split, over the present columns: an estimate only."""
+        if isinstance(split, Pair):
+            held = self.columns.holding(split)
+            return self._value_with(held == 2, -np.inf, 0.0), self._value_with(held == 1, -np.inf, 0.0)
         uses = (
             (self.paths == split).sum(axis=1)
             if isinstance(split, int)
             else columns.edge_counts(self.paths, split)
         )
-        basis, row, values = self.highs.getBasis(), self.highs.getNumRow(), []
-        self._add_rows(uses[None, :], -np.inf, np.inf)
-        for lower, upper in ((-np.inf, 0.0), (1.0, np.inf)):
-            self.highs.changeRowBounds(row, lower, upper)
-            values.append(-self.unit * self.highs.getObjectiveValue() if self._run() else -np.inf)
+        return self._value_with(uses, -np.inf, 0.0), self._value_with(uses, 1.0, np.inf)
+
+    def _value_with(self, counts: np.ndarray, lower: float, upper: float) -> float:
+        basis, row = self.highs.getBasis(), self.highs.getNumRow()
+        self._add_rows(counts[None, :], lower, upper)
+        value = -self.unit * self.highs.getObjectiveValue() if self._run() else -np.inf
         self.highs.deleteRows(1, np.array([row], np.int32))
         self.highs.setBasis(basis)
-        return values[0], values[1]
+        return value

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exact.evidence.of_routes import RouteDuals
 from exact.routes import columns
 from exact.routes.columns import Columns
 from exact.routes.node import Duals, Node
@@ -59,6 +60,14 @@ class FleetPricer:
         )
         return Columns.by_kind(paths, self.network.size), np.array(profits)
 
+    def evidence(self, node: Node) -> RouteDuals:
+        """Of a priced node, with what a checker needs to label as these pricers do."""
+        assert node.profits is not None
+        if node.pool is not None:
+            return RouteDuals(node.bound, node.duals, node.profits, None)
+        coarse = self.first_memory if any(pricer.heavy for pricer in self.pricers) else None
+        return RouteDuals(node.bound, node.duals, node.profits, node.memory, coarse, self.pricers[0].meeting)
+
     def _inspect(self, pool: Columns, duals: Duals, thresholds: np.ndarray) -> tuple[Columns, np.ndarray]:
         margins = columns.profits(pool.paths, self.network.rewards, duals) - thresholds[pool.kinds]
         above, best = np.flatnonzero(margins > 0), np.zeros(len(thresholds))
@@ -86,10 +95,11 @@ class FleetPricer:
         Return all those routes, or None if that takes more than `capacity` partial ones.
         """
         capacity, pools = min(capacity, self._most_states), list[np.ndarray]()
+        arcs = []
         for kind, (pricer, threshold) in enumerate(zip(self.pricers, thresholds.tolist(), strict=True)):
-            arcs = pricer.eliminate(self._scope(node, kind), node.duals, threshold)
-            node.arcs = (*node.arcs[:kind], arcs, *node.arcs[kind + 1 :])
+            arcs.append(pricer.eliminate(self._scope(node, kind), node.duals, threshold))
             room = capacity - sum(map(len, pools))
             if len(pools) == kind and room > 1 and (pool := pricer.enumerate(threshold, room)) is not None:
                 pools.append(pool)
+        node.arcs = tuple(arcs)
         return Columns.by_kind(pools, self.network.size) if len(pools) == len(self.pricers) else None

@@ -65,12 +65,12 @@ class Pricer:
         self._reversible = not kind.instance.timed and np.array_equal(
             self.forward.lengths, self.backward.lengths
         )
-        self._meeting = 0.5  # the share of the limit that forward labels cover, unless they are mirrored
+        self.meeting = 0.5  # the share of the limit that forward labels cover, unless they are mirrored
         self._keys = np.random.default_rng(0).integers(1 << 48, size=kind.size)
         self._keys[[0, -1]] = 0
         self._dense, self._sparse = np.zeros(0), dict[int, np.ndarray]()
         self._of_use = np.zeros_like(kind.arcs)
-        self._heavy, self._plain_effort = False, 0
+        self.heavy, self._plain_effort = False, 0
 
     def price(
         self, scope: Scope, duals: Duals, threshold: float, beam: Beam | None
@@ -79,8 +79,8 @@ class Pricer:
         forward, backward = self.forward, self.backward
         arcs = scope.arcs if beam is None else self._near_arcs(scope, beam.near_arcs)
         sides = [forward] if self._mirrored(arcs) else [forward, backward]
-        half = math.ceil(forward.limit * (self._meeting if len(sides) == 2 else 0.5))
-        if beam is None and self._heavy:
+        half = math.ceil(forward.limit * (self.meeting if len(sides) == 2 else 0.5))
+        if beam is None and self.heavy:
             self._label_within_bounds(sides, half, scope, duals, threshold)
             self.effort = sum(side.count for side in sides)
         else:
@@ -89,7 +89,7 @@ class Pricer:
                 self.effort = forward.count + sides[-1].count
                 if not duals.cuts and scope.memory is scope.first_memory:
                     self._plain_effort = self.effort
-                self._heavy = self.effort > HEAVY * self._plain_effort + 10_000
+                self.heavy = self.effort > HEAVY * self._plain_effort + 10_000
         backward = sides[-1]
         if beam is None:
             self._balance(forward.count, backward.count)
@@ -106,7 +106,7 @@ class Pricer:
     def _balance(self, forward_labels: int, backward_labels: int) -> None:
         """Labels multiply with length, so there are fewest when both directions have about as many."""
         shift = (backward_labels > LOPSIDED * forward_labels) - (forward_labels > LOPSIDED * backward_labels)
-        self._meeting = min(max(self._meeting + HALFWAY_STEP * shift, 0.1), 0.9)
+        self.meeting = min(max(self.meeting + HALFWAY_STEP * shift, 0.1), 0.9)
 
     def _label_within_bounds(
         self, sides: list[Direction], half: int, scope: Scope, duals: Duals, threshold: float
@@ -165,7 +165,7 @@ class Pricer:
 
         Labels multiply with length, so those past halfway are pruned by the forward labels up to halfway.
         """
-        half = math.ceil(self.forward.limit * self._meeting)
+        half = math.ceil(self.forward.limit * self.meeting)
         self.forward.run(scope.arcs, scope.memory, duals, half)
         first_half = self.forward.table()
         first_half.best[:, half >> first_half.shift :] = np.inf
@@ -190,9 +190,9 @@ class Pricer:
     def eliminate(self, scope: Scope, duals: Duals, threshold: float) -> np.ndarray:
         """Return the arcs that a route above `threshold` may use."""
         forward, backward = self.forward, self.backward
-        bounds = (self._relaxed_bounds if self._heavy else self._completion_bounds)(scope, duals, threshold)
+        bounds = (self._relaxed_bounds if self.heavy else self._completion_bounds)(scope, duals, threshold)
         forward.run(scope.arcs, scope.memory, duals, forward.limit, EXACT, bounds, threshold)
-        if self._heavy:
+        if self.heavy:
             backward.run(scope.arcs, scope.memory, duals, backward.limit, EXACT, forward.table(), threshold)
         used = self._join(backward, -1, threshold)["forward"] >= 0
         arcs = np.zeros_like(scope.arcs)

@@ -8,12 +8,13 @@ import numpy as np
 
 from exact.board import Board
 from exact.edges.graph import EdgeGraph
+from exact.evidence.of_routes import RouteDuals, RouteSplit
 from exact.routes import columns
 from exact.routes.master.borders import separate_borders
 from exact.routes.master.column_generation import generate_columns
 from exact.routes.master.lp import Master
 from exact.routes.master.subset_rows import separate
-from exact.routes.node import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Node
+from exact.routes.node import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Edge, Node, Pair
 from exact.routes.pricing.direction import LabelsOverflow, ShortCycle
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import forbid_cycles
@@ -32,6 +33,8 @@ WORTH_A_PASS = 0.7
 ENUMERATION_RATE = 200_000
 #: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
 SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 12
+#: For a proof: the share of the gap that is left for its rounding, and the most that a step may keep.
+SPARE, WORTH_A_STEP = 2e-3, 0.9
 
 
 class Processor:
@@ -72,12 +75,15 @@ class Processor:
             if self.gap < 0:
                 return ()
             if (split := choose_split(node, self.master, self.gap)) is not None:
-                node.split = split
-                self._hand_down()
-                self.used.add("visit branching" if isinstance(split, int) else "edge branching")
-                return node.child(split, False), node.child(split, True)
+                return self._children(split)
             if not self._forbid_cycles(self.master.support()[0].paths, self.network.size, MAX_MEMORY):
                 return self._exclude_overlong_route()
+
+    def _children(self, split: int | Edge | Pair) -> tuple[Node, ...]:
+        self._hand_down()
+        self.used.add({int: "visit", tuple: "edge", Pair: "pair"}[type(split)] + " branching")
+        entries = self.node.entry.divide(RouteSplit(split)) if self.node.entry else (None, None)
+        return self.node.child(split, False, entries[0]), self.node.child(split, True, entries[1])
 
     def _tighten_while_it_pays(self) -> None:
         """Cuts are found on the LP that heuristic passes leave. At the end, pricing is exact."""
@@ -128,8 +134,6 @@ class Processor:
 
     def _exclude_overlong_route(self) -> tuple[Node, ...]:
         """The LP's solution is whole. Branch a route of it away that breaks a limit by a rounding error."""
-        if self.settings.certify:  # a proof has no such branch
-            return ()
         for route, kind in self._supported_routes():
             if len(set(route)) == len(route) and not self.network.kinds[kind].fits(route):
                 self._hand_down()
@@ -219,11 +223,14 @@ class Processor:
         node, gap = self.node, self.gap
         if node.profits is None:
             return False
-        thresholds = node.profits - gap - 1e-10 * (self.board.total or 1)
+        spare = 1e-10 * (self.board.total or 1) + (SPARE * gap if node.entry else 0.0)
+        thresholds, evidence = node.profits - gap - spare, self.pricer.evidence(node)
+        evidence.spare = spare
         if (pool := node.pool) is not None:
-            node.pool = pool[
-                columns.profits(pool.paths, self.network.rewards, node.duals) > thresholds[pool.kinds]
-            ]
+            kept = columns.profits(pool.paths, self.network.rewards, node.duals) > thresholds[pool.kinds]
+            if node.entry is None or kept.sum() <= WORTH_A_STEP * len(pool):
+                node.pool = pool[kept]
+                self._record(evidence)
             return False
         # Both steps are worth another try once the gap is much smaller, or the search can afford more.
         width, settings = gap + 1e-4 * self.board.total, self.settings
@@ -235,12 +242,18 @@ class Processor:
             return False
         node.reduced_at = width
         self.used.add("elimination")
+        before = node.arcs
         try:
             node.pool = self.pricer.reduce(node, thresholds, capacity if enumerating else 0)
         except (LabelsOverflow, ShortCycle):
             return False
+        evidence.enumerates = node.pool is not None
+        if node.entry and not evidence.enumerates and np.sum(node.arcs) > WORTH_A_STEP * np.sum(before):
+            node.arcs = before
+        else:
+            self._record(evidence)
         if not node.depth:
-            self.board.restrict(np.any(node.arcs, axis=0))
+            self.board.restrict(np.any(node.arcs, axis=0), node.entry)
         if enumerating:
             node.failed_enumeration = width, capacity
         if node.pool is None:
@@ -250,6 +263,10 @@ class Processor:
             self.used.add("enumeration")
             self._switch_to_pool()
         return node.pool is not None
+
+    def _record(self, step: RouteDuals) -> None:
+        if self.node.entry:
+            self.node.entry.narrow_by(step)
 
     def _switch_to_pool(self) -> None:
         """A pooled path stands for every order of its stops, so arcs and edges are set free again."""

@@ -10,7 +10,7 @@ import numpy as np
 from exact.best_first import BestFirst
 from exact.board import Board
 from exact.edges.graph import EdgeGraph
-from exact.knapsack import knapsack_duals
+from exact.knapsack import best_packing
 from exact.routes.columns import Columns
 from exact.routes.node import Duals, Node
 from exact.routes.pricing.direction import LabelsOverflow
@@ -33,20 +33,21 @@ class RouteSearch(BestFirst[Node]):
     ) -> None:
         self.settings, self._memory_bytes, network = settings, memory_bytes, board.network
         self._graph = EdgeGraph(network)
-        bound, earnings = knapsack_duals(network)
+        packing = best_packing(network)
         self._first_memory = nearest_memory(network, settings.neighbours)
-        arcs, routes = (
-            network.arcs if settings.certify else network.arcs_without_twin_cycles,
-            board.routes or [],
-        )
+        # A proof has no step that breaks a symmetry.
+        arcs, routes = network.arcs if board.journal else network.arcs_without_twin_cycles, board.routes or []
         root = Node(
-            bound=board.total if settings.certify else bound,
-            duals=Duals(earnings),
+            bound=packing.bound,
+            duals=Duals(packing.earnings),
+            entry=board.new_root(),
             arcs=tuple(kind.arcs & arcs for kind in network.kinds),
             memory=self._first_memory,
             columns=Columns.of(routes, network.seats(routes) or [], network.size),
             forced=frozenset(np.flatnonzero(network.required).tolist()),
         )
+        if root.entry:
+            root.entry.bound_by(packing.bound, packing)
         super().__init__(board, root, memory_bytes / 4, pause)
 
     @property
@@ -76,6 +77,4 @@ class RouteSearch(BestFirst[Node]):
         return children
 
     def _retire(self, node: Node, children: tuple[Node, ...]) -> None:
-        if self.settings.certify:
-            node.children = children
         node.columns, node.pool = Columns.of([], [], self.board.network.size), None

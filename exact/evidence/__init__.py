@@ -1,0 +1,1 @@
+"""What the searches write down for a proof. docs/proofs.md describes the format."""

@@ -1,0 +1,110 @@
+"""The record of a solve: for each subproblem, the steps that narrowed it, its best bound, and its split."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from top.problem.network import Network
+
+
+class Tables:
+    """A proof's numbers for the nodes, and its tables of cuts and neighbourhoods."""
+
+    def __init__(self, network: Network) -> None:
+        stops = network.instance.stops
+        self.size = len(stops) + 2
+        #: The proof counts the stops that no vehicle reaches too.
+        self.nodes = np.concatenate([[0], 1 + np.searchsorted(stops, network.rows[1:-1]), [self.size - 1]])
+        self.network, self.style = network, "directed"
+        self.entries: dict[str, list[Any]] = {"cuts": [], "neighbourhoods": []}
+        self._indices: dict[Any, int] = {}
+
+    def index(self, table: str, key: Any, describe: Any) -> int:
+        """`describe` gives the entry, if the table does not hold it yet."""
+        if (table, key) not in self._indices:
+            self._indices[table, key] = len(self.entries[table])
+            self.entries[table].append(describe())
+        return self._indices[table, key]
+
+    def named(self, nodes: Any) -> list[int]:
+        return self.nodes[list(nodes)].tolist()
+
+    def as_set(self, nodes: Any) -> str:
+        return f"{sum(1 << node for node in self.named(nodes)):x}"
+
+    def spread(self, values: np.ndarray) -> list[int]:
+        """For each of the proof's nodes, with 0 where the network has none."""
+        spread = np.zeros(self.size, np.int64)
+        spread[self.nodes[: len(values)]] = values
+        return spread.tolist()
+
+
+class Evidence(ABC):
+    """Duals that bound a subproblem."""
+
+    bound: float
+    order = 0  # in which it was recorded
+
+    @abstractmethod
+    def written(self, tables: Tables, slack: float) -> dict[str, Any]:
+        """As a step of a proof, rounded so that its bound rises by less than `slack`."""
+
+    def shared(self) -> Evidence | None:
+        """What the other search has of it, once it is given the arcs that are left."""
+        return self
+
+
+class Split(ABC):
+    @abstractmethod
+    def written(self, tables: Tables) -> dict[str, Any]: ...
+
+
+@dataclass(eq=False)
+class Entry:
+    """One subproblem. With a bound and no evidence, it follows from the steps alone."""
+
+    journal: Journal
+    bound: float = math.inf
+    evidence: Evidence | None = None
+    bounded_at: int = 0  # only the steps before this are needed for the bound
+    steps: list[Evidence] = field(default_factory=list)
+    published: int = 0  # at a root: the other search may rely on so many of the steps
+    split: Split | None = None
+    children: tuple[Entry, ...] = ()
+
+    def bound_by(self, bound: float, evidence: Evidence | None) -> None:
+        if bound < self.bound:
+            self.bound, self.evidence, self.bounded_at = bound, evidence, next(self.journal.counter)
+
+    def narrow_by(self, evidence: Evidence) -> None:
+        evidence.order = next(self.journal.counter)
+        self.steps.append(evidence)
+
+    def publish(self) -> None:
+        self.published = len(self.steps)
+
+    def divide(self, split: Split) -> tuple[Entry, ...]:
+        self.split, self.children = split, (Entry(self.journal), Entry(self.journal))
+        return self.children
+
+
+class Journal:
+    def __init__(self) -> None:
+        self.roots: list[Entry] = []  # one for each method
+        self.counter = itertools.count(1)
+
+    def new_root(self) -> Entry:
+        self.roots.append(root := Entry(self))
+        return root
+
+
+def shift_for(grid: float, largest: float) -> int:
+    """The fewest bits after the point that are as fine as `grid`, unless `largest` would not fit then."""
+    finest = 51 - math.frexp(largest)[1]
+    return finest if grid <= 0 else min(1 - math.frexp(min(grid, largest or 1.0))[1], finest)

@@ -1,0 +1,108 @@
+"""The evidence of the route search."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from exact.evidence.journal import Evidence, Split, Tables, shift_for
+from exact.routes.node import Border, Cut, Duals, Edge, Pair
+
+
+@dataclass(eq=False)
+class RouteDuals(Evidence):
+    bound: float
+    duals: Duals
+    profits: np.ndarray  # of each kind
+    memory: np.ndarray | None  # None if the routes were priced in their pool
+    coarse: np.ndarray | None = None  # the neighbourhoods of relaxed passes, if those paid
+    meeting: float = 0.5
+    spare: float = 0.0  # a step narrowed as if its bound were this much higher
+    enumerates: bool = False
+
+    def __post_init__(self) -> None:
+        self.duals = replace(self.duals)  # without the arrays that it has cached
+
+    def shared(self) -> Evidence | None:
+        if self.memory is None:
+            return None
+        step = replace(self, enumerates=False)
+        step.order = self.order
+        return step
+
+    def written(self, tables: Tables, slack: float) -> dict[str, Any]:
+        """Each dual is rounded in the direction in which no route, or walk with cycles, gains by it."""
+        duals, network = self.duals, tables.network
+        targets = np.bincount([s for border in duals.borders for s in border.targets], minlength=network.size)
+        terms = 2 * network.size + len(duals.edges) + len(duals.cuts) + targets.sum() + network.vehicles
+        prices = [*duals.stops, *duals.edges.values(), *duals.cuts.values(), *duals.borders.values()]
+        largest = math.fsum(map(abs, [*prices, *network.rewards, *self.profits]))
+        shift = shift_for(0.9 * (self.spare or slack) / terms, largest)
+
+        def up(value: float) -> int:
+            return math.ceil(math.ldexp(value, shift))
+
+        rows: dict[Cut | Border, float] = {**duals.cuts, **duals.borders}  # type: ignore[dict-item]
+        rewards = np.ldexp(network.rewards, shift)
+        stops = np.ceil(np.ldexp(duals.stops, shift)) + targets + (rewards != np.floor(rewards))
+        step = {
+            "kind": "pool" if self.memory is None else "routes",
+            "shift": shift,
+            "stops": tables.spread(stops)[1:-1],
+            "legs": [[*tables.named(edge), up(price)] for edge, price in duals.edges.items()],
+            "cuts": [self._index(tables, row) for row in rows],
+            "duals": [abs(up(price)) for price in rows.values()],
+            "profits": _by_terms(tables, list(map(up, self.profits))),
+        }
+        if self.memory is not None:
+            step |= {"memory": _neighbourhoods(tables, self.memory), "meeting": round(100 * self.meeting)}
+        if self.coarse is not None:
+            step["coarse"] = _neighbourhoods(tables, self.coarse)
+        return step | {"enumerates": True} if self.enumerates else step
+
+    def _index(self, tables: Tables, row: Cut | Border) -> int:
+        def described() -> dict[str, Any]:
+            if isinstance(row, Border):
+                return {
+                    "kind": "subtour",
+                    "set": tables.as_set(row.stops),
+                    "stops": tables.named(row.targets),
+                }
+            memory = row.memory - {0, tables.network.size - 1} if self.memory is not None else ()
+            return {"kind": "triple", "set": tables.as_set(memory), "stops": tables.named(row.stops)}
+
+        return tables.index("cuts", (row, self.memory is None), described)
+
+
+def _by_terms(tables: Tables, profits: list[int]) -> list[int]:
+    """The proof counts the kinds that reach no stop too."""
+    network = tables.network
+    of_terms = {kind.vehicle.terms: profit for kind, profit in zip(network.kinds, profits, strict=True)}
+    return [
+        of_terms.get(terms, 0) for terms in dict.fromkeys(v.terms for v in network.instance.vehicle_types)
+    ]
+
+
+def _neighbourhoods(tables: Tables, memory: np.ndarray) -> int:
+    def described() -> list[list[int]]:
+        lists: list[list[int]] = [[] for _ in range(tables.size)]
+        for node, row in zip(tables.nodes, memory, strict=True):
+            lists[node] = tables.named(np.flatnonzero(row))
+        return lists[1:-1]
+
+    return tables.index("neighbourhoods", np.packbits(memory).tobytes(), described)
+
+
+@dataclass
+class RouteSplit(Split):
+    on: int | Edge | Pair
+
+    def written(self, tables: Tables) -> dict[str, Any]:
+        if isinstance(self.on, int):
+            return {"on": "visits", "node": int(tables.nodes[self.on])}
+        if isinstance(self.on, Pair):
+            return {"on": "pair", "stops": tables.named(self.on.stops)}
+        return {"on": "leg", "stops": tables.named(self.on)}

@@ -1,0 +1,61 @@
+"""Takes the values out of a proof, which may hold anything."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from top.problem.errors import quoted
+
+MAX_DUAL = 1 << 52
+
+
+class Rejected(Exception):
+    """The proof does not show what it claims. The message says why."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+def whole(value: Any, what: str, least: int = -MAX_DUAL, most: int = MAX_DUAL) -> int:
+    if type(value) is not int or not least <= value <= most:
+        raise Rejected(f"{what} must be an integer from {least} to {most}, not {quoted(value)}")
+    return value
+
+
+def listed(value: Any, what: str, count: int | None = None) -> list[Any]:
+    if not isinstance(value, list) or count not in (None, len(value)):
+        raise Rejected(f"{what} must be a list" + ("" if count is None else f" of {count}"))
+    return value
+
+
+def duals(value: Any, what: str, count: int, least: int = -MAX_DUAL) -> list[int]:
+    return [whole(dual, f"a dual of {what}", least) for dual in listed(value, what, count)]
+
+
+def record(value: Any, what: str) -> dict[str, Any]:
+    require(isinstance(value, dict), f"{what} must be an object")
+    return value
+
+
+def entry(table: Any, index: Any, what: str) -> Any:
+    return table[whole(index, f"the index into {what}", 0, len(listed(table, what)) - 1)]
+
+
+def stops(value: Any, size: int, count: int | None = None) -> list[int]:
+    """Distinct ones, of a graph with so many nodes."""
+    nodes = [whole(node, "a stop", 1, size - 2) for node in listed(value, "the stops", count)]
+    require(len(set(nodes)) == len(nodes), "a stop is listed twice")
+    return nodes
+
+
+def node_set(value: Any, size: int, with_end: bool = False) -> np.ndarray:
+    """From a hexadecimal number with a bit for each node. It holds stops, and the end only if `with_end`."""
+    require(isinstance(value, str) and re.fullmatch("[0-9a-f]{1,300}", value), "a set must be hexadecimal")
+    bits = int(value, 16)
+    require(not bits & 1 and bits >> (size - 1) == with_end, "a set holds the wrong kind of node")
+    return np.unpackbits(np.frombuffer(bits.to_bytes(size, "little"), np.uint8), bitorder="little")[:size] > 0

@@ -1,0 +1,206 @@
+"""Finds every arc of every route whose profit reaches a threshold, by labelling from one end.
+
+A label stands for a *walk* from the source. A walk may visit a stop again once it has forgotten it: on
+arriving at a node, it keeps only the stops that are that node's neighbours. Every route is a walk.
+
+A pass keeps this promise: for each route that reaches the threshold, and each of its beginnings no longer
+than `reach`, it has a label at the same node that is no longer and `_outdoes` that beginning.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from top.problem.jit import entry, inline, stopped
+
+#: The fields of a label. MEMORY has a bit for each neighbour that it has visited, and ODD for each triple
+#: whose next visit counts. LINK is its index in a front, and in a guide the best profit of a label so far.
+LENGTH, PROFIT, MEMORY, ODD, LOAD, STOPS, LINK = range(7)
+SWEEPS, BUCKETS = 400, 512
+MAX_PROFIT = 1 << 60  # a leg changes a profit by less than this, so that nothing overflows unnoticed
+
+
+class Side(NamedTuple):
+    """The pricing problem from one end. Backwards, a length is the limit less the latest time that works."""
+
+    source: int
+    sink: int
+    limit: int
+    legs: np.ndarray  # above the limit where they may not be driven
+    bonus: np.ndarray  # what a leg earns, and then what a node does
+    gain: np.ndarray
+    earliest: np.ndarray
+    latest: np.ndarray
+    amounts: np.ndarray  # for each of the two loads, what each node adds
+    capacities: np.ndarray
+    neighbours: np.ndarray
+    bit: np.ndarray  # bit[j, v]: 2**k if v is the k-th neighbour of j and is remembered there, else 0
+    member: np.ndarray  # for each node, a bit for each triple that it belongs to
+    keep: np.ndarray  # and one for each triple that remembers an odd visit there
+    price: np.ndarray  # of each triple, at least 0
+
+
+class Guide(NamedTuple):
+    """The labels of a finished pass from the other end, by node and then by length."""
+
+    reach: int
+    shift: int
+    labels: np.ndarray
+    ends: np.ndarray  # ends[j, b + 1]: where j's labels of length >> shift <= b end; they begin at ends[j, 0]
+
+
+class Store(NamedTuple):
+    labels: np.ndarray  # of each node
+    labelled: np.ndarray  # how many
+    front: np.ndarray  # for each node, copies of the labels that are worth comparing with
+    front_count: np.ndarray
+    arcs: np.ndarray  # tail, head, and how many labels of the tail have been extended along it
+    used: np.ndarray  # for each arc: whether a label got along it
+    new: np.ndarray
+
+
+@inline
+def price_of(side: Side, triples: int) -> int:
+    total, k = 0, 0
+    while triples >> k:
+        total += side.price[k] * ((triples >> k) & 1)
+        k += 1
+    return total
+
+
+@inline
+def arrive(side: Side, old: np.ndarray, i: int, j: int, new: np.ndarray) -> bool:
+    """Drive a leg and wait, but do not serve j yet. Return whether that keeps all limits."""
+    new[LENGTH] = max(old[LENGTH] + side.legs[i, j], side.earliest[j])
+    new[PROFIT], new[ODD] = old[PROFIT] + side.bonus[i, j], old[ODD] & side.keep[j]
+    new[LOAD], new[STOPS], new[MEMORY] = old[LOAD], old[STOPS], 0
+    light = old[LOAD] + side.amounts[0, j] <= side.capacities[0]
+    return new[LENGTH] <= side.latest[j] and light and old[STOPS] + side.amounts[1, j] <= side.capacities[1]
+
+
+@inline
+def serve(side: Side, j: int, new: np.ndarray) -> None:
+    new[PROFIT] += side.gain[j] - price_of(side, new[ODD] & side.member[j])
+    new[ODD] ^= side.member[j]
+    new[LOAD] += side.amounts[0, j]
+    new[STOPS] += side.amounts[1, j]
+
+
+@inline
+def may_complete(side: Side, guide: Guide, j: int, new: np.ndarray, threshold: int, exactly: bool) -> bool:
+    """Whether a label of the guide takes an arrival at j to the threshold. Unless `exactly`, look at one."""
+    room, needed = side.limit - new[LENGTH], threshold - new[PROFIT]
+    for k in range(guide.ends[j, (room >> guide.shift) + 1] - 1, guide.ends[j, 0] - 1, -1):
+        rest = guide.labels[k]
+        if rest[LINK] < needed or not exactly:
+            return rest[LINK] >= needed
+        if rest[PROFIT] < needed or rest[MEMORY] & new[MEMORY] or rest[LENGTH] > room:
+            continue
+        light = (
+            rest[LOAD] + new[LOAD] <= side.capacities[0] and rest[STOPS] + new[STOPS] <= side.capacities[1]
+        )
+        if light and rest[PROFIT] - price_of(side, rest[ODD] & new[ODD]) >= needed:
+            return True
+    return False
+
+
+@inline
+def _remembered(side: Side, i: int, memory: int, j: int) -> int:
+    carried, k = side.bit[j, i], 0
+    while memory >> k:
+        carried |= side.bit[j, side.neighbours[i, k]] * ((memory >> k) & 1)
+        k += 1
+    return carried
+
+
+@inline
+def _outdoes(side: Side, a: np.ndarray, b: np.ndarray) -> bool:
+    """Length aside: a may go wherever b may, and stays ahead if it pays for each triple odd for it alone."""
+    if a[PROFIT] < b[PROFIT] or a[MEMORY] & ~b[MEMORY] or a[LOAD] > b[LOAD] or a[STOPS] > b[STOPS]:
+        return False
+    return a[PROFIT] - price_of(side, a[ODD] & ~b[ODD]) >= b[PROFIT]
+
+
+@inline
+def _is_beaten(side: Side, store: Store, j: int, new: np.ndarray) -> bool:
+    for k in range(store.front_count[j] - 1, -1, -1):
+        if _outdoes(side, store.front[j, k], new) and store.front[j, k, LENGTH] <= new[LENGTH]:
+            return True
+    return False
+
+
+@inline
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for field in range(len(target)):
+        target[field] = source[field]
+
+
+@inline
+def _add(side: Side, store: Store, j: int, new: np.ndarray) -> None:
+    """Labels that it outdoes leave the front. Those that are no shorter are made too long to go on."""
+    front, kept = store.front[j], 0
+    for k in range(store.front_count[j]):
+        if not _outdoes(side, new, front[k]):
+            if kept < k:
+                _copy(front[k], front[kept])
+            kept += 1
+        elif front[k, LENGTH] >= new[LENGTH]:
+            store.labels[j, front[k, LINK], LENGTH] = side.limit + 1
+    new[LINK] = store.labelled[j]
+    _copy(new, front[kept])
+    _copy(new, store.labels[j, store.labelled[j]])
+    store.front_count[j], store.labelled[j] = kept + 1, store.labelled[j] + 1
+
+
+@entry
+def label(
+    side: Side, store: Store, reach: int, near: Guide, far: Guide, threshold: int, flag: np.ndarray
+) -> tuple[bool, int]:
+    """Return whether it finished, and the best profit of a walk to the sink, or the threshold less 1.
+
+    Each label is extended along each arc. The new one is dropped only if another is no longer and outdoes
+    it, or if a guide that reaches far enough cannot complete it. The horizon makes short labels come first.
+    """
+    best, horizon, busy, new = threshold - 1, 0, True, store.new
+    while busy or horizon < reach:
+        horizon, busy = min(reach, horizon + side.limit // SWEEPS + 1), False
+        for arc in store.arcs:
+            i, j = arc[0], arc[1]
+            while arc[2] < store.labelled[i]:
+                old = store.labels[i, arc[2]]
+                length = max(old[LENGTH] + side.legs[i, j], side.earliest[j])
+                if horizon < length <= min(reach, side.latest[j]):
+                    break
+                arc[2] += 1
+                if length > horizon or old[MEMORY] & side.bit[i, j] or not arrive(side, old, i, j, new):
+                    continue
+                if j == side.sink:
+                    best = max(best, new[PROFIT])
+                    store.used[i, j] |= new[PROFIT] >= threshold
+                    continue
+                guide = near if side.limit - length <= near.reach else far
+                guided = side.limit - length <= guide.reach
+                if guided and not may_complete(side, guide, j, new, threshold, False):
+                    continue
+                new[MEMORY] = memory = _remembered(side, i, old[MEMORY], j)
+                serve(side, j, new)
+                full = (
+                    store.labelled[j] == store.labels.shape[1] or store.front_count[j] == store.front.shape[1]
+                )
+                if full or abs(new[PROFIT]) > MAX_PROFIT or stopped(flag):
+                    return False, 0
+                beaten = _is_beaten(side, store, j, new)
+                if beaten and store.used[i, j]:
+                    continue
+                arrive(side, old, i, j, new)
+                new[MEMORY] = memory
+                if guided and not may_complete(side, guide, j, new, threshold, True):
+                    continue
+                store.used[i, j] = True
+                if not beaten:
+                    serve(side, j, new)
+                    _add(side, store, j, new)
+                    busy = True
+    return True, best

@@ -1,0 +1,189 @@
+"""Replays a proof: its routes, and then its tree, which must leave no solution above its bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from top.problem.clock import Clock
+from top.problem.errors import quoted
+from top.problem.instance import Instance
+from validation.proofs import edge_duals, fields, knapsack, route_duals
+from validation.proofs.cases import Case, Context, split, whole_case
+from validation.proofs.edges import Edges
+from validation.proofs.fields import Rejected, require
+from validation.proofs.format_1 import upgraded
+from validation.proofs.graph import Graph
+from validation.routes import check_routes, exact_value, total_reward
+
+FORMAT = 2
+MAX_STOPS, MAX_ARCS = 1_000, 4_100_000  # the arcs of all kinds of vehicles
+MAX_WAITING_ARCS = 500_000_000  # of the cases that wait for their turn
+#: A gap of at most this share of all rewards counts as closed, and is stated.
+TOLERANCE = Fraction(2, 10**8)
+_EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
+    "knapsack": knapsack.apply,
+    "edges": edge_duals.apply,
+    "routes": route_duals.apply_labelled,
+    "pool": route_duals.apply_pooled,
+}
+
+
+@dataclass(frozen=True)
+class ProofCheck:
+    """What `top.check_proof` found.
+
+    Attributes
+    ----------
+    violations
+        Why the proof is rejected. Empty if it is valid.
+    status
+        If valid: ``optimal``, ``feasible`` (a gap is left), ``infeasible`` or ``unknown`` (a bound alone).
+    reward, bound
+        If valid: what its routes collect, and what no solution exceeds.
+    optimal_within
+        Set where ``optimal`` is not exact: no solution collects more than this beyond the reward.
+    """
+
+    violations: list[str]
+    status: str | None = None
+    reward: float | None = None
+    bound: float | None = None
+    leaves: int = 0
+    optimal_within: float | None = None
+
+    @property
+    def valid(self) -> bool:
+        """Whether the proof shows what it claims."""
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
+    try:
+        return _replay(instance, fields.record(proof, "a proof"), clock)
+    except Rejected as reason:
+        return ProofCheck([str(reason)])
+
+
+def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofCheck:
+    _check_head(instance, proof)
+    proof = upgraded(instance, proof) if proof["format"] == 1 else proof
+    bound, visited = proof["bound"], _visited(instance, proof)
+    reward = None if visited is None else total_reward(instance, visited)
+    if reward is not None:
+        require(
+            bound is not None and float(reward) <= bound,
+            f"the routes collect {float(reward):g}, above the bound",
+        )
+
+    # What the stops of any solution collect is a multiple of the divisor. With no bound, none may exist.
+    graph, base = Graph(instance), exact_value(instance.base_reward)
+    rewards = {instance.stops[stop - 1]: graph.rewards[stop] for stop in np.flatnonzero(graph.reachable)}
+    divisor = _divisor(list(rewards.values()))
+    target = Fraction(0) if bound is None else ((exact_value(bound) - base) // divisor + 1) * divisor
+    leaves = _walk(Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock))
+
+    if reward is None:
+        return ProofCheck([], "infeasible" if bound is None else "unknown", None, bound, leaves)
+    left_out = [value for row, value in rewards.items() if value and row not in (visited or ())]
+    if target <= reward - base + divisor or not left_out:
+        return ProofCheck([], "optimal", float(reward), bound, leaves)
+    gap = exact_value(bound) - reward
+    if gap <= TOLERANCE * sum(rewards.values()) and gap < min(left_out):
+        return ProofCheck([], "optimal", float(reward), bound, leaves, math.nextafter(float(gap), math.inf))
+    return ProofCheck([], "feasible", float(reward), bound, leaves)
+
+
+def _check_head(instance: Instance, proof: dict[str, Any]) -> None:
+    known = type(proof.get("format")) is int and 1 <= proof["format"] <= FORMAT
+    require(known, f"format {quoted(proof.get('format'))} is not known to this version")
+    require(
+        proof.get("checksum") == instance.checksum, "the proof is for another instance: its checksum differs"
+    )
+    require(
+        proof.get("tolerance") == instance.tolerance,
+        f"the proof is for the tolerance {quoted(proof.get('tolerance'))}, not {instance.tolerance}",
+    )
+    require(not (excess := too_large(instance)), f"too large to check: {excess}")
+    bound = proof.get("bound", "missing")
+    require(
+        bound is None or (isinstance(bound, int | float) and abs(bound) < 1e30), "the bound must be a number"
+    )
+
+
+def too_large(instance: Instance) -> str | None:
+    stops, kinds = len(instance.stops), len({vehicle.terms for vehicle in instance.vehicle_types})
+    if stops > MAX_STOPS:
+        return f"more than {MAX_STOPS:,} stops"
+    return f"{kinds} kinds of vehicles with {stops} stops" if kinds * (stops + 2) ** 2 > MAX_ARCS else None
+
+
+def _visited(instance: Instance, proof: dict[str, Any]) -> list[int] | None:
+    """The rows of the stops on the proof's routes, if it has any."""
+    if (routes := proof.get("routes")) is None:
+        return None
+    for route in fields.listed(routes, "the routes"):
+        fields.listed(route, "a route")
+    vehicles = None if proof.get("vehicles") is None else fields.listed(proof["vehicles"], "the vehicles")
+    check = check_routes(instance, routes, vehicles=vehicles)
+    require(check.valid, "the routes are invalid: " + "; ".join(check.violations[:10]))
+    return instance.rows_of(chain(*routes))
+
+
+def _divisor(rewards: list[Fraction]) -> Fraction:
+    denominator = math.lcm(*(reward.denominator for reward in rewards))
+    return Fraction(math.gcd(*(int(reward * denominator) for reward in rewards)) or 1, denominator)
+
+
+def _walk(context: Context) -> int:
+    """Each entry of the tree takes the case that waits on top, and empties or splits it. Count the leaves."""
+    waiting: list[Case | None] = [whole_case(context)]  # None is a case that is known to be empty
+    most_waiting = MAX_WAITING_ARCS // (context.graph.size**2 * (len(context.graph.kinds) + 2))
+    leaves = 0
+    for number, given in enumerate(fields.listed(context.proof.get("tree"), "the tree")):
+        try:
+            require(waiting, "there is no case left for it")
+            case = _narrowed(context, waiting.pop(), fields.record(given, "an entry"))
+            if "split" not in given:
+                require(case is None, "no evidence empties this case")
+                leaves += 1
+            elif case is None:
+                waiting += [None, None]
+            else:
+                waiting += reversed(split(context, case, fields.record(given["split"], "a split")))
+            require(len(waiting) <= most_waiting, "the tree is too deep to check")
+        except Rejected as reason:
+            raise Rejected(f"entry {number} of the tree: {reason}") from None
+    require(not waiting, "a branch of the tree is missing, so a case is not covered")
+    return leaves
+
+
+def _narrowed(context: Context, case: Case | None, given: dict[str, Any]) -> Case | None:
+    for step in fields.listed(given.get("steps", []), "the steps"):
+        context.check_time()
+        if case is None or case.is_empty(context):
+            return None
+        kind = fields.record(step, "a step").get("kind")
+        require(isinstance(kind, str) and kind in _EVIDENCE, "no such kind of evidence")
+        case = _EVIDENCE[step["kind"]](context, case, step)
+    context.check_time()
+    return None if case is None or case.is_empty(context) else case
+
+
+def warm_up(instance: Instance) -> None:
+    """Compile the kernels, by enumerating the routes of a small instance."""
+    graph, stops = Graph(instance), len(instance.stops)
+    context = Context(
+        graph, Edges(graph, "directed"), Fraction(1), {"neighbourhoods": [[[]] * stops]}, Clock()
+    )
+    step = {"shift": 0, "stops": [0] * stops, "profits": [1 << 20], "memory": 0, "narrows": True}
+    route_duals.apply_labelled(context, whole_case(context), step | {"enumerates": True})
