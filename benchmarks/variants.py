@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 
 import top
 from exact.board import Board
 from exact.edges.settings import Settings as Edges
 from exact.edges.tree.search import EdgeSearch
+from exact.evidence.journal import Journal
 from exact.routes.settings import Settings as Routes
 from exact.routes.tree.search import RouteSearch
+from top.api.certifying import certify, save_proof
 from top.api.kernels import load_kernels
 from top.api.session import Session
 
@@ -32,7 +35,11 @@ VARIANTS: dict[str, Routes | Edges] = {**ROUTE_VARIANTS, **EDGE_VARIANTS}
 
 
 def by_variant(
-    instance: top.Instance, settings: Routes | Edges, seconds: float, workers: int = 1
+    instance: top.Instance,
+    settings: Routes | Edges,
+    seconds: float,
+    workers: int = 1,
+    proof: Path | None = None,
 ) -> tuple[top.Result, set[str]]:
     """One search alone, with no routes to start from. Return its result, and the parts that it used."""
     load_kernels("routes")
@@ -40,7 +47,8 @@ def by_variant(
     with session.start_clock() as clock:
         if session.unreachable_required():
             return session.result(None, -math.inf, "none"), set()
-        board = Board(session.network, session.report)
+        board = Board(session.network, session.report, journal=Journal() if proof else None)
         search = (RouteSearch if isinstance(settings, Routes) else EdgeSearch)(board, 3e9, None, settings)
         search.search(clock, workers)
-        return session.result(board.routes, board.bound, search.method, board.notes), search.used
+        result = session.result(board.routes, board.bound, search.method, board.notes)
+    return save_proof(instance, result, certify(board, session), proof) if proof else result, search.used

@@ -100,7 +100,7 @@ class Board:
 
     def new_root(self) -> Entry | None:
         """Where a search records its evidence, if a proof is wanted."""
-        return self.journal.new_root() if self.journal else None
+        return self.journal.new_root(self.total) if self.journal else None
 
     def restrict(self, arcs: np.ndarray, root: Entry | None = None) -> None:
         """In a journal, `root` has the steps that have ruled out the others."""

@@ -45,8 +45,7 @@ class Packing(Evidence):
 
 
 def bound_by_knapsack(board: Board, clock: Clock) -> None:
-    if root := board.new_root():
-        root.bound_by(board.total, None)
+    root = board.new_root()
     if not board.closed:
         packing = best_packing(board.network, clock)
         if root:

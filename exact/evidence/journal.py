@@ -99,8 +99,8 @@ class Journal:
         self.roots: list[Entry] = []  # one for each method
         self.counter = itertools.count(1)
 
-    def new_root(self) -> Entry:
-        self.roots.append(root := Entry(self))
+    def new_root(self, all_rewards: float) -> Entry:
+        self.roots.append(root := Entry(self, all_rewards))
         return root
 
 

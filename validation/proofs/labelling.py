@@ -16,7 +16,8 @@ import numpy as np
 from top.problem.jit import entry, inline, stopped
 
 #: The fields of a label. MEMORY has a bit for each neighbour that it has visited, and ODD for each triple
-#: whose next visit counts. LINK is its index in a front, and in a guide the best profit of a label so far.
+#: whose next visit counts. In a front, LINK is its index until it is settled. In a guide, it is the
+#: best profit so far.
 LENGTH, PROFIT, MEMORY, ODD, LOAD, STOPS, LINK = range(7)
 SWEEPS, BUCKETS = 400, 512
 MAX_PROFIT = 1 << 60  # a leg changes a profit by less than this, so that nothing overflows unnoticed
@@ -56,7 +57,9 @@ class Store(NamedTuple):
     labelled: np.ndarray  # how many
     front: np.ndarray  # for each node, copies of the labels that are worth comparing with
     front_count: np.ndarray
-    arcs: np.ndarray  # tail, head, and how many labels of the tail have been extended along it
+    first_arc: np.ndarray  # into each node
+    tails: np.ndarray
+    offered: np.ndarray  # for each arc, how many labels of its tail
     used: np.ndarray  # for each arc: whether a label got along it
     new: np.ndarray
 
@@ -139,19 +142,59 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @inline
 def _add(side: Side, store: Store, j: int, new: np.ndarray) -> None:
-    """Labels that it outdoes leave the front. Those that are no shorter are made too long to go on."""
+    """Labels that it outdoes leave the front. Unsettled ones that are no shorter are made too long."""
     front, kept = store.front[j], 0
     for k in range(store.front_count[j]):
         if not _outdoes(side, new, front[k]):
             if kept < k:
                 _copy(front[k], front[kept])
             kept += 1
-        elif front[k, LENGTH] >= new[LENGTH]:
+        elif front[k, LINK] >= 0 and front[k, LENGTH] >= new[LENGTH]:
             store.labels[j, front[k, LINK], LENGTH] = side.limit + 1
     new[LINK] = store.labelled[j]
     _copy(new, front[kept])
     _copy(new, store.labels[j, store.labelled[j]])
     store.front_count[j], store.labelled[j] = kept + 1, store.labelled[j] + 1
+
+
+@inline
+def _settle(side: Side, store: Store, j: int, first: int) -> None:
+    """Sort the labels from `first` on by length, without those that are too long."""
+    labels, count = store.labels[j], first
+    for k in range(first, store.labelled[j]):
+        if labels[k, LENGTH] <= side.limit:
+            _copy(labels[k], store.new)
+            place = count
+            while place > first and labels[place - 1, LENGTH] > store.new[LENGTH]:
+                _copy(labels[place - 1], labels[place])
+                place -= 1
+            _copy(store.new, labels[place])
+            count += 1
+    store.labelled[j] = count
+    for k in range(store.front_count[j]):
+        store.front[j, k, LINK] = -1
+
+
+@inline
+def _offer(side: Side, store: Store, old: np.ndarray, i: int, j: int, guide: Guide, threshold: int) -> None:
+    """Extend a label, unless the guide cannot complete it, or another is no longer and outdoes it."""
+    new, guided = store.new, side.limit - store.new[LENGTH] <= guide.reach
+    if guided and not may_complete(side, guide, j, new, threshold, False):
+        return
+    memory = _remembered(side, i, old[MEMORY], j)
+    new[MEMORY] = memory
+    serve(side, j, new)
+    beaten = _is_beaten(side, store, j, new)
+    if beaten and store.used[i, j]:
+        return
+    arrive(side, old, i, j, new)
+    new[MEMORY] = memory
+    if guided and not may_complete(side, guide, j, new, threshold, True):
+        return
+    store.used[i, j] = True
+    if not beaten:
+        serve(side, j, new)
+        _add(side, store, j, new)
 
 
 @entry
@@ -160,47 +203,35 @@ def label(
 ) -> tuple[bool, int]:
     """Return whether it finished, and the best profit of a walk to the sink, or the threshold less 1.
 
-    Each label is extended along each arc. The new one is dropped only if another is no longer and outdoes
-    it, or if a guide that reaches far enough cannot complete it. The horizon makes short labels come first.
+    Each label is offered along each arc. The horizon, which makes short labels come first, is for speed.
     """
     best, horizon, busy, new = threshold - 1, 0, True, store.new
     while busy or horizon < reach:
         horizon, busy = min(reach, horizon + side.limit // SWEEPS + 1), False
-        for arc in store.arcs:
-            i, j = arc[0], arc[1]
-            while arc[2] < store.labelled[i]:
-                old = store.labels[i, arc[2]]
-                length = max(old[LENGTH] + side.legs[i, j], side.earliest[j])
-                if horizon < length <= min(reach, side.latest[j]):
-                    break
-                arc[2] += 1
-                if length > horizon or old[MEMORY] & side.bit[i, j] or not arrive(side, old, i, j, new):
-                    continue
-                if j == side.sink:
-                    best = max(best, new[PROFIT])
-                    store.used[i, j] |= new[PROFIT] >= threshold
-                    continue
-                guide = near if side.limit - length <= near.reach else far
-                guided = side.limit - length <= guide.reach
-                if guided and not may_complete(side, guide, j, new, threshold, False):
-                    continue
-                new[MEMORY] = memory = _remembered(side, i, old[MEMORY], j)
-                serve(side, j, new)
-                full = (
-                    store.labelled[j] == store.labels.shape[1] or store.front_count[j] == store.front.shape[1]
-                )
-                if full or abs(new[PROFIT]) > MAX_PROFIT or stopped(flag):
-                    return False, 0
-                beaten = _is_beaten(side, store, j, new)
-                if beaten and store.used[i, j]:
-                    continue
-                arrive(side, old, i, j, new)
-                new[MEMORY] = memory
-                if guided and not may_complete(side, guide, j, new, threshold, True):
-                    continue
-                store.used[i, j] = True
-                if not beaten:
-                    serve(side, j, new)
-                    _add(side, store, j, new)
-                    busy = True
+        for j in range(len(side.gain)):
+            first = store.labelled[j]
+            for arc in range(store.first_arc[j], store.first_arc[j + 1]):
+                i = store.tails[arc]
+                while store.offered[arc] < store.labelled[i]:
+                    old = store.labels[i, store.offered[arc]]
+                    fits = arrive(side, old, i, j, new) and not old[MEMORY] & side.bit[i, j]
+                    if fits and horizon < new[LENGTH] <= reach:
+                        break
+                    store.offered[arc] += 1
+                    if not _has_room(store, j) or abs(old[PROFIT]) > MAX_PROFIT or stopped(flag):
+                        return False, 0
+                    if fits and j == side.sink:
+                        best = max(best, new[PROFIT])
+                        store.used[i, j] |= new[PROFIT] >= threshold
+                    elif fits and new[LENGTH] <= reach:
+                        guide = near if side.limit - new[LENGTH] <= near.reach else far
+                        _offer(side, store, old, i, j, guide, threshold)
+            if store.labelled[j] > first:
+                _settle(side, store, j, first)
+                busy = True
     return True, best
+
+
+@inline
+def _has_room(store: Store, j: int) -> bool:
+    return store.labelled[j] < store.labels.shape[1] and store.front_count[j] < store.front.shape[1]

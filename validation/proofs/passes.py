@@ -75,8 +75,9 @@ def _new_store(side: Side, capacity: int, marking: bool) -> Store:
     labels, front = (np.zeros((size, rows, LINK + 1), np.int64) for rows in (capacity, capacity // 4 + 1))
     count, front_count = np.zeros((2, size), np.int64)
     labels[side.source, 0, LENGTH], count[side.source] = side.earliest[side.source], 1
-    arcs, used = np.column_stack([tails, heads, 0 * tails]), np.full((size, size), not marking)
-    return Store(labels, count, front, front_count, arcs, used, np.zeros(LINK + 1, np.int64))
+    arcs = np.searchsorted(heads, np.arange(size + 1)), tails.copy(), np.zeros_like(tails, order="C")
+    used = np.full((size, size), not marking)
+    return Store(labels, count, front, front_count, *arcs, used, np.zeros(LINK + 1, np.int64))
 
 
 def _as_guide(side: Side, store: Store, reach: int) -> Guide:
@@ -84,7 +85,7 @@ def _as_guide(side: Side, store: Store, reach: int) -> Guide:
     parts, ends, first = [], np.zeros((len(store.labelled), BUCKETS + 1), np.int64), 0
     for node in np.flatnonzero(store.labelled):
         labels = store.labels[node, : store.labelled[node]]
-        labels = labels[np.argsort(labels[:, LENGTH])[: (labels[:, LENGTH] <= side.limit).sum()]]
+        labels = labels[np.argsort(labels[:, LENGTH], kind="stable")]
         labels[:, LINK] = np.maximum.accumulate(labels[:, PROFIT])
         ends[node] = first + np.searchsorted(labels[:, LENGTH] >> shift, np.arange(BUCKETS + 1))
         parts.append(labels)

@@ -98,7 +98,7 @@ def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofChe
     if target <= reward - base + divisor or not left_out:
         return ProofCheck([], "optimal", float(reward), bound, leaves)
     gap = exact_value(bound) - reward
-    if gap <= TOLERANCE * sum(rewards.values()) and gap < min(left_out):
+    if gap <= TOLERANCE * sum(graph.rewards) and gap < min(left_out):
         return ProofCheck([], "optimal", float(reward), bound, leaves, math.nextafter(float(gap), math.inf))
     return ProofCheck([], "feasible", float(reward), bound, leaves)
 
