@@ -1,81 +1,138 @@
-"""Merge run folders and replayed proofs into data/audit.jsonl, never losing a better reward or bound."""
+"""Merge run folders and proofs into data/, never losing a better reward or bound, and sum the audit up.
+
+Every stored proof is replayed.
+"""
 
 from __future__ import annotations
 
 import argparse
+import hashlib
 import json
+import lzma
+import resource
 import time
 from pathlib import Path
+from typing import Any
 
 import top
 from top.catalog.published import audit
 from top.formats.files import proof_path, write_atomically
+from top.formats.solutions import read_object
 from top.problem.folders import data_folder
-from top.problem.result import FORMAT, plain
+from top.problem.result import FORMAT, plain, show
 from top.runs.store import Store
-from validation.verdicts import verdict
+from validation.verdicts import VERDICTS, verdict
+
+STORED = data_folder() / "proofs"
+PACKED_ABOVE = 4000  # bytes: a smaller proof is stored as text
+
+
+class Replays:
+    """Replays each proof once. The file, if there is one, keeps the outcomes."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self.known: dict[str, dict[str, Any]] = json.loads(path.read_text()) if path and path.exists() else {}
+
+    def of(self, instance: top.Instance, path: Path) -> dict[str, Any]:
+        key = hashlib.sha256(path.read_bytes()).hexdigest()
+        if key not in self.known:
+            started = time.perf_counter()
+            if (check := top.check_proof(instance, path)).status != "optimal":
+                raise SystemExit(f"{path}: {check.violations or check.status}")
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+            self.known[key] = {"reward": check.reward, "seconds": time.perf_counter() - started, "peak": peak}
+            if self.path:
+                self.path.write_text(json.dumps(self.known))
+        return self.known[key]
+
+
+def store_proof(name: str, folder: Path) -> None:
+    """If it claims optimality, it replaces the stored one."""
+    if (path := proof_path(folder, name)).exists():
+        instance, text = top.read(name), path.read_bytes()
+        proof = json.loads(text)
+        if (
+            proof["routes"] is not None
+            and proof["bound"] == top.check(instance, {"routes": proof["routes"]}).reward
+        ):
+            packed = lzma.compress(text, preset=6 | lzma.PRESET_EXTREME) if len(text) > PACKED_ABOVE else text
+            write_atomically(proof_path(STORED, name), packed)
 
 
 def entry(
-    benchmark: top.Benchmark, folders: list[Path], replay_seconds: dict[str, float]
-) -> dict[str, object]:
+    benchmark: top.Benchmark, folders: list[Path], replays: Replays
+) -> tuple[dict[str, Any], dict | None]:
+    """The line of the audit, and the replay of the instance's proof."""
     instance, known = top.read(benchmark.name), audit().get(benchmark.name)
     records = [record for folder in folders if (record := Store(folder).load(instance))]
-    candidates = [known] * bool(known) + [record.result.to_dict() for record in records]
-    proof = None
-    if (path := proof_path(data_folder() / "proofs", benchmark.name)).exists():
-        started = time.perf_counter()
-        if not (replayed := top.check_proof(instance, path)):
-            raise SystemExit(f"{path}: {replayed.violations[0]}")
-        replay_seconds[benchmark.name] = time.perf_counter() - started
-        proof = "optimal" if replayed.status == "optimal" else "bound"
-        candidates.append(json.loads(path.read_text()) | {"reward": replayed.reward})
-    best = max(candidates, key=lambda candidate: candidate["reward"])
-    bound = min(candidate["bound"] for candidate in candidates if candidate["bound"] is not None)
-    if not top.check(instance, best) or best["reward"] > bound:
+    candidates, replay = [known] * bool(known) + [record.result.to_dict() for record in records], None
+    if (path := proof_path(STORED, benchmark.name)).exists():
+        replay = replays.of(instance, path) | {"name": benchmark.name, "bytes": path.stat().st_size}
+        candidates.append(read_object(path, benchmark.name) | {"reward": replay["reward"]})
+    bounds = [candidate["bound"] for candidate in candidates if candidate["bound"] is not None]
+    if not bounds:
+        raise SystemExit(f"{benchmark.name}: no run has a bound for it")
+    best, bound = max(candidates, key=lambda candidate: candidate["reward"]), min(bounds)
+    if not top.check(instance, {key: best[key] for key in ("routes", "reward")}) or best["reward"] > bound:
         raise SystemExit(f"{benchmark.name}: the results contradict each other")
-    head = {"format": FORMAT, "instance": benchmark.name, "reward": best["reward"], "bound": bound}
-    return head | {
-        "verdict": verdict(benchmark.best_known, best["reward"], bound),
-        "proof": proof,
-        "routes": best["routes"],
-    }
+    line = {"format": FORMAT, "instance": benchmark.name, "reward": best["reward"], "bound": bound}
+    line |= {"verdict": verdict(benchmark.best_known, best["reward"], bound), "proof": replay and "optimal"}
+    return line | {"routes": best["routes"]}, replay
+
+
+def print_verdicts(lines: dict[top.Benchmark, dict[str, Any]]) -> None:
+    print("| collection | instances | proved | with a proof |", " | ".join(VERDICTS), "|")
+    for collection in dict.fromkeys(benchmark.collection for benchmark in lines):
+        group = [line for benchmark, line in lines.items() if benchmark.collection == collection]
+        proved = [
+            sum(line["reward"] == line["bound"] for line in group),
+            sum(bool(line["proof"]) for line in group),
+        ]
+        counts = [len(group), *proved, *(sum(line["verdict"] == name for line in group) for name in VERDICTS)]
+        print("|", collection, "|", " | ".join(map(str, counts)), "|")
+    print("\n| verdict | instance | published | our reward | our bound | proof |")
+    for benchmark, line in lines.items():
+        without_proof = line["reward"] == line["bound"] and not line["proof"]
+        if line["verdict"] in ("improved", "refuted") or without_proof:
+            figures = " | ".join(map(show, (benchmark.best_known, line["reward"], line["bound"])))
+            print(
+                f"| {line['verdict']} | `{benchmark.name}` | {figures} | {'yes' if line['proof'] else 'no'} |"
+            )
+
+
+def print_replays(replays: list[dict[str, Any]]) -> None:
+    peak = max(replay["peak"] for replay in replays)
+    slowest, seconds = max(replays, key=lambda replay: replay["seconds"]), sum(r["seconds"] for r in replays)
+    print(
+        f"\n{len(replays)} proofs take {sum(r['bytes'] for r in replays) / 1e6:.1f} MB and {seconds:.0f} s."
+    )
+    print(f"The slowest is {slowest['name']}, {slowest['seconds']:.0f} s. The peak memory is {peak:.1f} GB.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="*")
-    folders, seconds = parser.parse_args().folders, dict[str, float]()
-    audited = [b for collection in ("chao", "dang", "oplib-400") for b in top.benchmarks(collection)]
-    entries = {benchmark: entry(benchmark, folders, seconds) for benchmark in audited}
-    lines = [json.dumps(plain(item), separators=(",", ":")) + "\n" for item in entries.values()]
-    write_atomically(data_folder() / "audit.jsonl", "".join(lines))
-
-    columns = ("confirmed", "reached", "open", "refuted", "improved")
-    print("| set | instances |", " | ".join(columns), "| replayable proofs |")
-    for family in [*dict.fromkeys(benchmark.set for benchmark in entries), "chao"]:
-        group = [item for b, item in entries.items() if family in (b.set, b.collection)]
-        counts = [len(group), *(sum(item["verdict"] == name for item in group) for name in columns)]
-        print(
-            "|",
-            family,
-            "|",
-            " | ".join(map(str, [*counts, sum(item["proof"] == "optimal" for item in group)])),
-            "|",
-        )
-    for benchmark, item in entries.items():
-        if item["verdict"] == "improved" or (
-            benchmark.collection == "chao" and item["verdict"] != "confirmed"
-        ):
-            print(
-                f"{benchmark.name}: best-known {benchmark.best_known:g},", item["reward"], "to", item["bound"]
-            )
-    if seconds:
-        slowest = max(seconds, key=lambda name: seconds[name])
-        print(
-            f"{len(seconds)} proofs replayed in {sum(seconds.values()):.1f} s;",
-            f"slowest: {slowest}, {seconds[slowest]:.1f} s",
-        )
+    parser.add_argument(
+        "--only", nargs="+", default=["*"], help="collections or globs; the others stay as they are"
+    )
+    parser.add_argument("--proofs", type=Path, help="a folder of new proofs")
+    parser.add_argument("--out", type=Path, help="a JSON file that keeps the replays, to resume from")
+    arguments = parser.parse_args()
+    benchmarks, replays = (
+        [b for pattern in arguments.only for b in top.benchmarks(pattern)],
+        Replays(arguments.out),
+    )
+    for benchmark in benchmarks if arguments.proofs else ():
+        store_proof(benchmark.name, arguments.proofs)
+    entries = {benchmark: entry(benchmark, arguments.folders, replays) for benchmark in benchmarks}
+    merged = audit() | {benchmark.name: line for benchmark, (line, _) in entries.items()}
+    lines = (merged[benchmark.name] for benchmark in top.benchmarks() if benchmark.name in merged)
+    text = "".join(json.dumps(plain(line), separators=(",", ":")) + "\n" for line in lines)
+    write_atomically(data_folder() / "audit.jsonl", text)
+    print_verdicts({benchmark: line for benchmark, (line, _) in entries.items()})
+    if replayed := [replay for _, replay in entries.values() if replay]:
+        print_replays(replayed)
 
 
 if __name__ == "__main__":

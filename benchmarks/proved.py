@@ -38,10 +38,11 @@ def main() -> None:
     records = Store(arguments.folder).records()
     print_beside_published(records, arguments.within)
     results, gaps = [record.result for record in records], defaultdict[str, list[float]](list)
+    refuted = []
     for result in results:
         best_known = top.benchmarks(result.instance)[0].best_known
         if result.bound < best_known:
-            raise SystemExit(f"{result.instance}: the bound {result.bound} is below the best-known value")
+            refuted.append(result.instance)
         for name, reward in (
             ("our routes", result.reward),
             ("the best routes", max(best_known, result.reward)),
@@ -52,7 +53,7 @@ def main() -> None:
     print(f"{sum(result.status == 'optimal' for result in results)} of {len(results)} are proved.")
     for name, values in gaps.items():
         print(f"Bounds above {name}: median {statistics.median(values):.2%}, at most {max(values):.2%}.")
-    print("No bound is below a best-known value.")
+    print(f"Bounds below a best-known value: {', '.join(refuted) or 'none'}.")
     print(f"The longest run took {max(result.seconds for result in results):.2f} s.")
 
 

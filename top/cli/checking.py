@@ -25,7 +25,7 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
     ):
         outcome = top.check_proof(instance, path, time_limit=time_limit)
         kind, details = "proof", _proved(outcome)
-        fields = asdict(outcome)
+        fields = {key: value for key, value in asdict(outcome).items() if value or key != "optimal_within"}
     else:
         outcome = top.check(instance, path)
         lengths = ", ".join(f"{length:.10g}" for length in outcome.lengths) or "none"
@@ -46,9 +46,10 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
 
 
 def _proved(outcome: top.ProofCheck) -> str:
+    within = f" within {outcome.optimal_within:.3g}" if outcome.optimal_within else ""
     return {
         None: "rejected",
-        "optimal": f"{show(outcome.reward)} is optimal",
+        "optimal": f"{show(outcome.reward)} is optimal{within}",
         "feasible": f"routes collect {show(outcome.reward)}, and none more than {show(outcome.bound)}",
         "unknown": f"no routes collect more than {show(outcome.bound)}",
         "infeasible": "the required stops cannot all be served",

@@ -25,7 +25,7 @@ from top.problem.values import Id, amount
 
 MAX_PROOF_BYTES = 100_000_000
 MAX_CLAIMS = 100_000
-_PROOF_DEPTH = 110
+_PROOF_DEPTH, _MOST_BRACKETS = 110, 5_000_000
 _VALUE_HEADINGS = (
     "value",
     "claim",
@@ -50,6 +50,8 @@ class Solution(NamedTuple):
 def read_object(path: Path, name: str) -> Any:
     """The JSON object in a file. Of several, one to a line, that for the instance `name`."""
     text = decode(_unpacked(read_bytes(path, MAX_PROOF_BYTES), path), path)
+    if text.count("[") + text.count("{") > _MOST_BRACKETS:
+        raise fault(path, None, f"more lists and objects than the limit of {_MOST_BRACKETS:,}")
     if is_tsplib(text):
         return parse_tour(text, path)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]

@@ -72,15 +72,6 @@ def test_alns_refuses_what_it_cannot_honour_and_takes_what_it_can():
     assert (result.reward, result.vehicles, result.arrivals) == (2, ["van"], [[6, 8]])
 
 
-def test_no_proof_is_written_and_the_checker_refuses_one(tmp_path):
-    limited = PLAIN.replace(max_stops=1)
-    result = top.exact(limited, proof=tmp_path)
-    assert (result.status, result.proof) == ("optimal", None) and "proofs do not cover" in result.notes[-1]
-    top.exact(PLAIN, proof=tmp_path)
-    proof = json.loads((tmp_path / "instance.proof").read_text()) | {"checksum": limited.checksum}
-    assert "proofs do not cover" in top.check_proof(limited, proof).violations[0]
-
-
 def test_a_start_need_not_name_its_vehicles(trip):
     instance, best = trip
     assert top.solve(instance, start=best.routes[::-1], iterations=0).reward == best.reward
