@@ -50,6 +50,7 @@ def test_one_way_streets_are_not_mirrored(read):
     assert ring.matrix[1, 0] == math.inf and "3 of 6 legs are not listed" in ring.notes[0]
     downhill = read("0,1,2\ninf,0,3\ninf,inf,0\n")
     assert downhill.matrix[1, 0] == math.inf and "All legs in one triangle" in downhill.notes[0]
+    assert "diagonal is not 0" in read("1,2,5\n1,3,4\n2,3,1\n").notes[0]
     assert "take no time" in read("0,1,2\n0,0,3\n0,0,0\n").notes[0]
 
 

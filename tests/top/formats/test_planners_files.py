@@ -1,6 +1,7 @@
 """Files as planners bring them, each with its right optimum and with what must be said about it."""
 
 import logging
+import math
 
 import openpyxl
 import pytest
@@ -189,3 +190,23 @@ def test_an_unknown_key_of_oplib_is_noticed(write):
     text = "DIMENSION : 1\nCOST_LIMIT : 5\nSERVICE_TIME : 3\nEDGE_WEIGHT_TYPE : EUC_2D\n"
     text += "NODE_COORD_SECTION\n1 0 0\nNODE_SCORE_SECTION\n1 0\n"
     assert "'SERVICE_TIME'" in top.read(write("a.oplib", text)).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "service", "window", "note"),
+    [
+        ("Dwell (hh:mm)", "01:30", 1.5, [0, math.inf], "is taken as the time that a visit takes"),
+        ("hours", "9-17", 0, [9, 17], "is taken as the window"),
+        ("hours", "1-2", 0, [0, math.inf], "not used"),
+        ("From,Until", "09:00,17:00", 0, [9, 17], "'Until' is taken as when a stop closes"),
+        ("service (weeks)", "2", 2, [0, math.inf], "names no known unit"),
+        ("opens,closes", "9.30,17.00", 0, [9.3, 17], "9.30 in 'opens' is read as a decimal number"),
+        ("duration", "90", 90, [0, math.inf], "so 90 is 90 h"),
+    ],
+)
+def test_no_time_is_guessed_in_silence(write, headings, cells, service, window, note):
+    instance = top.read(
+        write("a.csv", f"id,lat,lon,reward,{headings}\nD,0,0,0\na,0,0.1,1,{cells}\n"), vehicles=1, **DAY
+    )
+    assert (instance.service[1], [times[1] for times in instance.windows]) == (service, window)
+    assert note in " ".join(instance.notes)

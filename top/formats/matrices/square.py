@@ -42,6 +42,10 @@ def read_square(sheet: Sheet, ids: Ids, reading: Reading, unit: str | None) -> L
     legs = _read_rows(sheet, islice(sheet.rows(), above, None), layout, ids, travels)
     for remark in travels.numbers.remarks():
         reading.note(sheet.source, remark)
+    if len(set(np.nan_to_num(legs.cells.diagonal(), posinf=0.0))) > 1 and not (legs.tails and legs.heads):
+        reading.note(
+            sheet.source, "Its diagonal is not 0, and is not used. A list of legs needs the header from, to."
+        )
     legs.unit = travels.unit
     legs.hinted_unit = next(filter(None, map(unit_of_travel, layout.captions)), None)
     return legs

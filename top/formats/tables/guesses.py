@@ -25,6 +25,8 @@ _VISIT_TIME = (
 )
 _LIKE_A_DURATION = rf".*({_SPAN}|dwell|stay|dauer|durée|duración).*"
 _RANGE = r"\d(h| ?[ap]m)? ?(-|\u2013|to) ?\d"
+_HOURS_OF_DAY = r"\d\d? ?[-\u2013] ?(1\d|2[0-4])"
+_ENDS = ("from start begin von", "to until till end bis")
 _LIKE_A_WINDOW = r".*(hours|open|clos|avail|slot|schedule).*"
 
 
@@ -78,7 +80,7 @@ class Guesser:
     def the_rest(self) -> None:
         for column in self.free:
             heading = self.table.headings[column]
-            if self._share(column, is_range) > 0.5 and "window" not in self.settled:
+            if self._holds_windows(column) and "window" not in self.settled:
                 if not self._wanted("window", "opens", "closes"):
                     raise InputError(f"{quoted(heading)}: {SEVERAL_WINDOWS}")
                 self._take(column, "window", "the window")
@@ -86,8 +88,25 @@ class Guesser:
                 field = field_with_unit(heading) or ("service" if self._is_visit_time(column) else None)
                 if field and self._wanted(field):
                     self._take(column, field, "the time that a visit takes" if field == "service" else field)
+        self._window_ends()
         if self._wanted("reward"):
             self._reward()
+
+    def _holds_windows(self, column: int) -> bool:
+        """Ranges of clock times; or under a heading of hours, such as 9-17, which is no duration."""
+        in_hours = split_unit(self.table.headings[column])[1] == "hours"
+        whole_hours = self._share(column, lambda cell: in_hours and re.fullmatch(_HOURS_OF_DAY, str(cell)))
+        return self._share(column, is_range) + whole_hours > 0.5
+
+    def _window_ends(self) -> None:
+        """Two columns of clock times, such as from and to."""
+        clocked = {
+            simplified(self.table.headings[k]): k for k in self.free if self._share(k, is_clock_time) == 1
+        }
+        ends = [next((clocked[word] for word in words.split() if word in clocked), None) for words in _ENDS]
+        if ends[0] is not None and ends[1] is not None and self._wanted("window", "opens", "closes"):
+            self._take(ends[0], "opens", "when a stop opens")
+            self._take(ends[1], "closes", "when a stop closes")
 
     def _has_time_unit(self, column: int) -> bool:
         def names_one(cell: Any) -> bool:
@@ -100,10 +119,11 @@ class Guesser:
         return split_unit(self.table.headings[column])[1] in TIME or self._share(column, names_one) > 0.5
 
     def _is_visit_time(self, column: int) -> bool:
-        stem = split_unit(self.table.headings[column])[0]
+        stem, unit = split_unit(heading := self.table.headings[column])
+        stem, is_span = stem if unit else simplified(heading), re.search("h:mm", str(heading).lower())
         if re.fullmatch(_VISIT_TIME, stem):
             return True
-        return re.fullmatch(f"(per)?{_VISIT}|spent", stem) is not None and self._has_time_unit(column)
+        return bool(re.fullmatch(f"(per)?{_VISIT}|spent", stem) and (is_span or self._has_time_unit(column)))
 
     def _reward(self) -> None:
         numeric = [k for k in self.free if self._share(k, is_amount) > 0.5]

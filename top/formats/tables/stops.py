@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -124,9 +124,19 @@ def _read_cells(table: Table, found: Columns, reading: Reading) -> dict[str, lis
             raise fault(f"{table.source}, {place}", None, error) from None
     if "id" in values and not table.typed_ids:
         values["id"] = list(map(str, values["id"]))
-    for remark in numbers.remarks():
+    for remark in (*numbers.remarks(), *_doubtful_times(table, found)):
         reading.note(table.source, remark)
     return values
+
+
+def _doubtful_times(table: Table, found: Columns) -> Iterator[str]:
+    for field, k in ((field, k) for field in headings.TIMED for k in found.get(field, ())):
+        heading = str(table.headings[k])
+        if re.search(r"[(\[][^:]+$", heading) and not headings.unit_of(heading):
+            yield f"{quoted(heading)} names no known unit, so a bare number in it is in the unit of travel."
+        dotted = (re.search(r"\b\d\d?\.[1-4]0\b(?! ?[ap])", str(cell)) for cell in table.filled(k))
+        if field != "service" and (time := next(filter(None, dotted), None)):
+            yield f"{time[0]} in {quoted(heading)} is read as a decimal number. Write clock times as 09:30."
 
 
 def _reader(field: str, heading: Any, numbers: Numbers) -> Callable[[Any], Any]:
