@@ -72,6 +72,8 @@ def replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
         return _replay(instance, fields.record(proof, "a proof"), clock)
     except Rejected as reason:
         return ProofCheck([str(reason)])
+    except MemoryError:
+        return ProofCheck(["too large to check: there is not enough memory"])
 
 
 def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofCheck:

@@ -130,7 +130,7 @@ def _read_cells(table: Table, found: Columns, reading: Reading) -> dict[str, lis
 
 
 def _doubtful_times(table: Table, found: Columns) -> Iterator[str]:
-    for field, k in ((field, k) for field in headings.TIMED for k in found.get(field, ())):
+    for field, k in ((name, k) for name in headings.TIMED for k in found.get(name, ())):
         heading = str(table.headings[k])
         if re.search(r"[(\[][^:]+$", heading) and not headings.unit_of(heading):
             yield f"{quoted(heading)} names no known unit, so a bare number in it is in the unit of travel."
