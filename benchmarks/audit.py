@@ -38,26 +38,30 @@ class Replays:
         key = hashlib.sha256(path.read_bytes()).hexdigest()
         if key not in self.known:
             started = time.perf_counter()
-            if (check := top.check_proof(instance, path)).status != "optimal":
-                raise SystemExit(f"{path}: {check.violations or check.status}")
+            if not (check := top.check_proof(instance, path)):
+                raise SystemExit(f"{path}: {check.violations[0]}")
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-            self.known[key] = {"reward": check.reward, "seconds": time.perf_counter() - started, "peak": peak}
+            self.known[key] = {
+                "shows": "optimal" if check.status == "optimal" else "bound",
+                "reward": check.reward,
+                "seconds": time.perf_counter() - started,
+                "peak": peak,
+            }
             if self.path:
                 self.path.write_text(json.dumps(self.known))
         return self.known[key]
 
 
-def store_proof(name: str, folder: Path) -> None:
-    """If it claims optimality, it replaces the stored one."""
-    if (path := proof_path(folder, name)).exists():
-        instance, text = top.read(name), path.read_bytes()
-        proof = json.loads(text)
-        if (
-            proof["routes"] is not None
-            and proof["bound"] == top.check(instance, {"routes": proof["routes"]}).reward
-        ):
-            packed = lzma.compress(text, preset=6 | lzma.PRESET_EXTREME) if len(text) > PACKED_ABOVE else text
-            write_atomically(proof_path(STORED, name), packed)
+def store_proof(benchmark: top.Benchmark, folder: Path) -> None:
+    """If it claims optimality or refutes the published value, it replaces a stored one that is no better."""
+    path, stored = proof_path(folder, benchmark.name), proof_path(STORED, benchmark.name)
+    if not path.exists():
+        return
+    proof, text = read_object(path, benchmark.name), path.read_bytes()
+    reward = top.check(top.read(benchmark.name), proof["routes"]).reward
+    better_stored = stored.exists() and read_object(stored, benchmark.name)["bound"] < proof["bound"]
+    if (proof["bound"] == reward or proof["bound"] < benchmark.best_known) and not better_stored:
+        write_atomically(stored, lzma.compress(text) if len(text) > PACKED_ABOVE else text)
 
 
 def entry(
@@ -77,7 +81,10 @@ def entry(
     if not top.check(instance, {key: best[key] for key in ("routes", "reward")}) or best["reward"] > bound:
         raise SystemExit(f"{benchmark.name}: the results contradict each other")
     line = {"format": FORMAT, "instance": benchmark.name, "reward": best["reward"], "bound": bound}
-    line |= {"verdict": verdict(benchmark.best_known, best["reward"], bound), "proof": replay and "optimal"}
+    line |= {
+        "verdict": verdict(benchmark.best_known, best["reward"], bound),
+        "proof": replay and replay["shows"],
+    }
     return line | {"routes": best["routes"]}, replay
 
 
@@ -87,7 +94,7 @@ def print_verdicts(lines: dict[top.Benchmark, dict[str, Any]]) -> None:
         group = [line for benchmark, line in lines.items() if benchmark.collection == collection]
         proved = [
             sum(line["reward"] == line["bound"] for line in group),
-            sum(bool(line["proof"]) for line in group),
+            sum(line["proof"] == "optimal" for line in group),
         ]
         counts = [len(group), *proved, *(sum(line["verdict"] == name for line in group) for name in VERDICTS)]
         print("|", collection, "|", " | ".join(map(str, counts)), "|")
@@ -124,7 +131,7 @@ def main() -> None:
         Replays(arguments.out),
     )
     for benchmark in benchmarks if arguments.proofs else ():
-        store_proof(benchmark.name, arguments.proofs)
+        store_proof(benchmark, arguments.proofs)
     entries = {benchmark: entry(benchmark, arguments.folders, replays) for benchmark in benchmarks}
     merged = audit() | {benchmark.name: line for benchmark, (line, _) in entries.items()}
     lines = (merged[benchmark.name] for benchmark in top.benchmarks() if benchmark.name in merged)

@@ -74,14 +74,11 @@ def test_an_oplib_instance_is_verified_by_name(data):
     assert (result.verdict, result.reward) == ("confirmed", 1049)
 
 
-REFUTED = {"pr12_m1", "pr12_m2", "pr14_m1", "pr17_m2", "pr19_m1"}
-
-
 def recheck(benchmark, **options):
     entry = audit()[benchmark.name]
     assert top.check(top.read(benchmark.name, **options), entry).violations == []
     assert entry["bound"] >= entry["reward"]
-    assert entry["bound"] >= benchmark.best_known or benchmark.name in REFUTED
+    assert entry["bound"] >= benchmark.best_known or entry["proof"]
     assert entry["verdict"] == verdict(benchmark.best_known, entry["reward"], entry["bound"])
 
 
