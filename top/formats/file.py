@@ -58,14 +58,25 @@ class File:
         """The first of its text, by which a layout is known."""
         return next(self.chunks(), "")
 
-    def chunks(self) -> Iterator[str]:
-        return self._pieces(lambda stream: stream.read(_CHUNK))
+    def chunks(self, size: int | None = None) -> Iterator[str]:
+        return self._pieces(lambda stream: stream.read(size or _CHUNK))
 
-    def lines(self) -> Iterator[str]:
-        for number, line in enumerate(self._pieces(lambda stream: stream.readline(MAX_TABLE_BYTES + 1)), 1):
-            if len(line) > MAX_TABLE_BYTES:
-                raise fault(self.path, number, f"longer than the limit of {MAX_TABLE_BYTES // 10**6} MB")
-            yield line
+    def lines(self, skipped: int = 0) -> Iterator[str]:
+        """Those after so many, which are passed in chunks too short to hold the last of them."""
+        number = 0
+
+        def read(stream: TextIO) -> str:
+            nonlocal number
+            while number < skipped - 1 and (chunk := stream.read(min(_CHUNK, skipped - number - 1))):
+                number += chunk.count("\n")
+            while True:
+                line, number = stream.readline(MAX_TABLE_BYTES + 1), number + 1
+                if len(line) > MAX_TABLE_BYTES:
+                    raise fault(self.path, number, f"longer than the limit of {MAX_TABLE_BYTES // 10**6} MB")
+                if number > skipped or not line:
+                    return line
+
+        return self._pieces(read)
 
     def _pieces(self, read: Callable[[TextIO], str]) -> Iterator[str]:
         try:

@@ -1,12 +1,14 @@
 import json
 import math
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import top
 from top.formats import file, json_text
+from top.formats.reading import Reading
 
 STOPS = [{"id": "D", "reward": 0}, {"id": "A", "reward": 1}, {"id": "B b", "reward": 2}]
 SYMMETRIC = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
@@ -124,3 +126,10 @@ def test_too_many_stops_are_refused_before_the_rest_is_parsed(write):
     path = write("big.json", '{"stops": [' + '{"x": 1},' * 200_001 + "broken")
     with pytest.raises(top.InputError, match="more stops than the limit of 200,000"):
         top.read(path)
+
+
+@pytest.mark.parametrize("skipped", range(8))
+def test_lines_are_passed_over_exactly(write, skipped):
+    lines = ["a\n", "\n", "\n", "long line\n", "\n", "last"]
+    source = file.File(Path(write("m.csv", "".join(lines))), Reading(), 1000)
+    assert list(source.lines(skipped)) == lines[skipped:]

@@ -80,6 +80,6 @@ class Travels:
 
 def _floats(cells: list[Any]) -> np.ndarray:
     try:
-        return np.array(list(map(float, cells)))
+        return np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
         return np.array([float(_AS_FLOAT.get(cell, cell)) for cell in cells])

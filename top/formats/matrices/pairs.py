@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -145,13 +146,14 @@ class _Collector:
         self._labels: dict[int, tuple[str, int]] = {}
 
     def nodes(self, lines: Sequence[int], cells: Sequence[Any]) -> np.ndarray:
-        if not set(map(type, cells)) <= {str}:
-            cells = list(map(as_label, cells))
-        if not self._nodes.keys() >= set(cells):
-            for cell, line in zip(cells, lines, strict=True):
-                if cell not in self._nodes:
-                    self._nodes[cell] = self._node(cell.strip(), line)
-        return np.fromiter(map(self._nodes.__getitem__, cells), np.intp, len(cells))
+        """Only texts are kept as known: 1, 1.0 and True are one key, but may be three labels."""
+        with suppress(KeyError, TypeError):
+            return np.fromiter(map(self._nodes.__getitem__, cells), np.intp, len(cells))
+        labels = [cell if isinstance(cell, str) else as_label(cell) for cell in cells]
+        for label, line in zip(labels, lines, strict=True):
+            if label not in self._nodes:
+                self._nodes[label] = self._node(label.strip(), line)
+        return self.nodes(lines, labels)
 
     def _node(self, label: str, line: int) -> int:
         if not label:

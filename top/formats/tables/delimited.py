@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 
 from top.formats.cells.numbers import is_number
 from top.formats.file import File
@@ -14,6 +14,7 @@ from top.formats.tables.rows import Block, Row, Sheet, without_empty_end
 from top.formats.text import fault
 
 _DELIMITERS = ",;\t|"
+_BLOCK = 1 << 16  # characters; the cells of more would outgrow the processor's cache
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
 
 
@@ -36,7 +37,7 @@ def _rows(file: File, delimiter: str, declared: bool, skipped: int = 0) -> Itera
     record: list[str] = []  # the lines of the row being read
 
     def lines() -> Iterator[str]:
-        for text in chain(islice(file.lines(), skipped, None), [""]):
+        for text in chain(file.lines(skipped), [""]):
             record.append(text)
             yield text
 
@@ -59,7 +60,7 @@ def _rows(file: File, delimiter: str, declared: bool, skipped: int = 0) -> Itera
 
 def _plain_blocks(file: File, delimiter: str, skipped: int, width: int) -> Iterator[Block]:
     line, rest = 1, ""
-    for chunk in file.chunks():
+    for chunk in file.chunks(_BLOCK):
         text, _, rest = (rest + chunk).rpartition("\n")
         *above, text = text.split("\n", max(0, skipped + 1 - line))
         line, count = line + len(above), text.count("\n") + 1
