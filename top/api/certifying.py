@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 
 from exact.board import Board
 from exact.evidence.writing import best_root, written
-from top.api.checking import PROOF_SECONDS, check_proof
+from top.api.checking import check_proof
 from top.api.session import Session
 from top.formats.files import proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES
 from top.problem.instance import Instance
+from top.problem.limits import PROOF_SECONDS
 from top.problem.result import Result, plain, show
 
 #: Without a step in the rewards, the bound is raised by this share of them, to cover the proof's rounding.

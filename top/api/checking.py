@@ -14,12 +14,11 @@ from top.formats.text import fault
 from top.problem.clock import Clock
 from top.problem.errors import InputError
 from top.problem.instance import Instance
+from top.problem.limits import PROOF_SECONDS
 from validation.routes import NEEDS_VEHICLES, Check, check_routes
 
 if TYPE_CHECKING:
     from validation.proofs.replay import ProofCheck
-
-PROOF_SECONDS = 300.0
 
 
 def check(instance: Instance, solution: Any) -> Check:

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 import top
 from top.cli.options import Problem
+from top.problem.limits import PROOF_SECONDS
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line, and nothing else.")]
 Names = Annotated[
@@ -23,7 +24,7 @@ def check(
     *,
     time_limit: Annotated[
         float, Option(min=0, metavar="S", help="Refuse a proof that takes longer.")
-    ] = 300.0,
+    ] = PROOF_SECONDS,
     json: Json = False,
     problem: Problem,
 ) -> None:

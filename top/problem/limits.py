@@ -17,3 +17,4 @@ MAX_COLUMNS = 200
 MAX_JSON_DEPTH = 20
 MAX_JSON_ENTRY = 4_000_000  # characters of one stop, or one row of a matrix
 MAX_MAGNITUDE = 1e15
+PROOF_SECONDS = 300.0  # of a replay, unless the user allows more
