@@ -12,14 +12,16 @@ from heuristics.hybrid.annealing.run import Cooling, Run
 from heuristics.hybrid.breeding.brood import breed
 from heuristics.hybrid.breeding.evolution import Evolution
 from heuristics.hybrid.drafting.levels import can_coarsen
-from heuristics.hybrid.drafting.race import Race
+from heuristics.hybrid.drafting.race import Race, Rematch
 from heuristics.hybrid.polishing.polish import polish
 from heuristics.randomness import spawned
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-BREEDING = 0.4  # the most that breeding takes of the time that drafting leaves
+#: The most that each takes of the time that is left: breeding, a rematch, and the breeding after that.
+BREEDING, REMATCH, REBREEDING = 0.33, 0.33, 0.65
+_LEAST_VARIANTS = 3
 ELDERS = 3  # members of the pool that a brood's result is bred with
 POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another brood can follow
 #: Between two broods, the pool gets runs of this many nodes in all.
@@ -80,6 +82,8 @@ class Search:
             self._price = race.price
             routes, price = self._bred(race, allowance)
             last = allowance.used > 0.5
+            if last and self.record.graph.vehicles == 1 and self.record.graph.symmetric:
+                routes, price = self._rebred(routes, price, race, allowance)
             with allowance.share(at_most=math.inf if last else POLISH * race.drafts[0].stops) as share:
                 self.evolution.take(polish(self.record, routes, price, POLISH_HEAT, share, self.chance))
         self._brood_iterations, self._brood_seconds = allowance.spent, allowance.clock.elapsed
@@ -95,6 +99,19 @@ class Search:
                 parents = [routes] * ELDERS + [elder.routes for elder in elders]
                 routes, _ = breed(g, parents, price, share, self.chance)
         return routes, price
+
+    def _rebred(
+        self, routes: list[Route], price: float, race: Race, allowance: Allowance
+    ) -> tuple[list[Route], float]:
+        """Few drafts may have served the regions that won. A second brood has more, at their own price."""
+        with allowance.share(REMATCH) as share:
+            (rematch := Rematch(self.record, routes, price, share, self.chance)).run()
+        if len(rematch.drafts) < _LEAST_VARIANTS:
+            return routes, price
+        drafts = rematch.drafts + race.drafts[: 3 * len(rematch.drafts) // 2]
+        with allowance.share(REBREEDING) as share:
+            parents = [routes, *(draft.routes for draft in drafts)]
+            return breed(self.record.graph, parents, rematch.price, share, self.chance)
 
 
 def tidy(record: Record, chance: np.random.Generator, clock: Clock) -> None:

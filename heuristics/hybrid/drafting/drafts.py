@@ -26,9 +26,13 @@ class Effort(NamedTuple):
     iterations: int  # for each routed stop
 
 
-DIRECT, MIXED, COARSE, FINE = Effort(1.0, 8), Effort(0.7, 4), Effort(1.0, 10), Effort(1.0, 2)
+DIRECT, MIXED, COARSE, COARSE_MIXED = Effort(1.0, 8), Effort(0.7, 4), Effort(1.0, 10), Effort(0.7, 10)
+#: The finest level gets up to `MOST_FINE` iterations for a stop, as long as they are not more than so many.
+FINE, MOST_FINE, FINE_ITERATIONS = Effort(1.0, 2), 5, 9000
 #: The coarsest level gets so many fresh runs, each of so many iterations for a node, or in all.
 OUTLINES, OUTLINE_HEAT, OUTLINE_LENGTH, OUTLINE_ITERATIONS = 2, 2.0, 30, 100_000
+#: With several vehicles, a level of at most so many nodes tries so many outlines, and then so many medleys.
+TRIAL_NODES, TRIAL_OUTLINES, TRIAL_MEDLEYS = 1200, 4, 6
 _USUAL_PRICE = 0.6  # as a share of what length earns on average
 #: One annealing takes at most this share of the time left, so that a draft gets to the finest level.
 _STEP_SHARE = 0.15
@@ -50,34 +54,57 @@ class Drafter:
         """A draft like `base`, with whole routes of others."""
         yield self._roughed_out(self.graph, medley(self.graph, base, drafts, self.chance, self.clock), MIXED)
 
+    def varied(self, routes: list[Route]) -> Iterator[Solution]:
+        """A draft of the same regions."""
+        yield self._roughed_out(self.graph, routes, MIXED)
+
     def by_levels(self, thinning: float) -> Iterator[Solution]:
         """The levels hold only the stops that pay for their detour, at about that multiple of the price."""
         g, flag = self.graph, self.clock.flag
         tour = grand_tour(g, self.rng, flag)
         if self.price:
             tour = thinned(g, tour, self.chance.uniform(0.85, 1.15) * thinning * self.price, flag)
-        if levels := coarsen(g, tour, self.rng, self.clock):
-            yield from (self._refined(levels, outline) for outline in self._outlines(levels[-1].graph))
-        else:
+        if not (levels := coarsen(g, tour, self.rng, self.clock)):
             yield from self.direct()
+        elif depth := self._trial_depth(levels):
+            tried = self._tried(levels[depth - 1].graph, levels[depth:])
+            yield from (self._refined(g, levels[:depth], solution) for solution in tried[:OUTLINES])
+        else:
+            yield from (self._refined(g, levels, each) for each in self._outlines(levels[-1].graph, OUTLINES))
 
-    def _outlines(self, g: Graph) -> list[Solution]:
-        """Different solutions of the coarsest level."""
-        pool = Pool(OUTLINES)
-        for _ in range(OUTLINES):
+    def _trial_depth(self, levels: list[Level]) -> int:
+        """How many levels down trials pay, or 0: on the first they are dear, and the last errs too much."""
+        depths = (k for k in range(2, len(levels)) if levels[k - 1].graph.size <= TRIAL_NODES)
+        return next(depths, 0) if self.graph.vehicles > 1 and self.price else 0
+
+    def _tried(self, g: Graph, coarser: list[Level]) -> list[Solution]:
+        """Solutions of a middle level, best first. They rank nearly as the drafts that they lead to."""
+        tried = [
+            self._refined(g, coarser, each) for each in self._outlines(coarser[-1].graph, TRIAL_OUTLINES)
+        ]
+        for _ in range(TRIAL_MEDLEYS):
+            base = one_of_the_best(sorted(tried, key=lambda each: each.rank), self.chance)
+            tried.append(self._roughed_out(g, medley(g, base, tried, self.chance, self.clock), COARSE_MIXED))
+        return sorted(tried, key=lambda each: each.rank)
+
+    def _outlines(self, g: Graph, count: int) -> list[Solution]:
+        """Different solutions of the coarsest level. If they are more than usual, each gets less time."""
+        pool, length = Pool(count), OUTLINE_LENGTH * OUTLINES // count
+        for _ in range(count):
             run = Run(g, [], self.rng)
-            iterations = min(OUTLINE_LENGTH * min(g.size, 4 * run.stops), OUTLINE_ITERATIONS)
+            iterations = min(length * min(g.size, 4 * run.stops), OUTLINE_ITERATIONS)
             self._cool(run, Cooling(OUTLINE_HEAT, first_strictness=0.0), iterations)
             pool.add(run.best())
             if iterations == OUTLINE_ITERATIONS:
                 break
         return pool.members
 
-    def _refined(self, levels: list[Level], solution: Solution) -> Solution:
-        finer_graphs = [self.graph, *(level.graph for level in levels[:-1])]
+    def _refined(self, target: Graph, levels: list[Level], solution: Solution) -> Solution:
+        """From the coarsest of the target's levels up to the target."""
+        finer_graphs = [target, *(level.graph for level in levels[:-1])]
         for level, g in zip(reversed(levels), reversed(finer_graphs), strict=True):
             routes = _spelled_out(g, level, solution.routes)
-            solution = self._roughed_out(g, routes, FINE if g is self.graph else COARSE)
+            solution = self._roughed_out(g, routes, _fine_effort(routes) if g is self.graph else COARSE)
         return solution
 
     def _roughed_out(self, g: Graph, routes: list[Route], effort: Effort) -> Solution:
@@ -93,6 +120,15 @@ class Drafter:
         with self.clock.child(_STEP_SHARE * self.clock.remaining) as step:
             run.cool(cooling, min(iterations, self.allowance.left), step)
         self.allowance.spend(run.iterations)
+
+
+def one_of_the_best(ranked: list[Solution], chance: np.random.Generator) -> Solution:
+    return ranked[chance.integers(len(ranked), size=3).min()]
+
+
+def _fine_effort(routes: list[Route]) -> Effort:
+    affordable = FINE_ITERATIONS // max(1, sum(map(len, routes)))
+    return FINE._replace(iterations=min(max(affordable, FINE.iterations), MOST_FINE))
 
 
 def _spelled_out(g: Graph, level: Level, routes: list[Route]) -> list[Route]:

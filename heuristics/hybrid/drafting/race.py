@@ -11,21 +11,23 @@ from itertools import cycle
 import numpy as np
 
 from heuristics.hybrid.allowance import Allowance, in_order
-from heuristics.hybrid.drafting.drafts import Drafter
+from heuristics.hybrid.drafting.drafts import Drafter, one_of_the_best
 from heuristics.hybrid.solution import Solution
 from heuristics.record import Record
 from top.problem.clock import OutOfTime
+from top.problem.network import Route
 
 #: Drafting takes at most this share of the allowance.
-SHARE = 0.6
+SHARE = 0.57
 #: It ends with the `WANTED` number of drafts only if they took less than the share `QUICK`. Else no second
 #: brood would have time, so it goes on to the `MOST`.
 WANTED, QUICK, MOST = 30, 0.15, 120
 DIRECT_EVERY = 8  # every so many jobs make a draft without coarse levels
 MEDLEYS = 0.7  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
-_MEDLEYS_FROM = 4
+_MEDLEYS_FROM = 7
 #: Drafts by levels take these in turn. High ones suit dense towns, which are best judged by their cores.
-THINNINGS = (0.5, 4.0, 2.5, 1.2, 5.0, 3.0, 0.6, 1.8)
+THINNINGS = (0.5, 2.5, 1.5, 3.0, 2.0, 4.0, 0.6, 5.0)
+VARIANTS = 10  # the most drafts of a rematch
 
 
 class Race:
@@ -47,9 +49,11 @@ class Race:
                     self.record.offer(self.drafts[0].routes)
 
     def _enough(self) -> bool:
-        used, count = self.allowance.used, len(self.drafts)
-        after_next = used * (1 + self.allowance.workers / count) if count else 0.0
-        return after_next >= SHARE or count >= MOST or (count >= WANTED and used < QUICK)
+        count, quick = len(self.drafts), self.allowance.used < QUICK
+        return self._used_after_next() >= SHARE or count >= MOST or (count >= WANTED and quick)
+
+    def _used_after_next(self) -> float:
+        return self.allowance.used * (1 + self.allowance.workers / len(self.drafts)) if self.drafts else 0.0
 
     def _jobs(self) -> Iterator[partial[tuple[list[Solution], int, float]]]:
         allowance, number = self.allowance, 0
@@ -62,11 +66,31 @@ class Race:
     def _method(self, drafter: Drafter, number: int) -> Callable[[], Iterator[Solution]]:
         can_mix = self.record.graph.vehicles > 1 and len(self.drafts) >= _MEDLEYS_FROM
         if can_mix and self.chance.random() < MEDLEYS:
-            base = self.drafts[self.chance.integers(len(self.drafts), size=3).min()]
-            return partial(drafter.mixed, base, self.drafts)
+            return partial(drafter.mixed, one_of_the_best(self.drafts, self.chance), self.drafts)
         if number % DIRECT_EVERY == 2:
             return drafter.direct
         return partial(drafter.by_levels, next(self._thinnings))
+
+
+class Rematch(Race):
+    """All its drafts begin with the same routes."""
+
+    def __init__(
+        self,
+        record: Record,
+        routes: list[Route],
+        price: float,
+        allowance: Allowance,
+        chance: np.random.Generator,
+    ) -> None:
+        super().__init__(record, price, allowance, chance)
+        self.routes = routes
+
+    def _enough(self) -> bool:
+        return self._used_after_next() >= 1 or len(self.drafts) >= VARIANTS
+
+    def _method(self, drafter: Drafter, number: int) -> Callable[[], Iterator[Solution]]:
+        return partial(drafter.varied, self.routes)
 
 
 def _perform(method: Callable[[], Iterator[Solution]], own: Allowance) -> tuple[list[Solution], int, float]:
