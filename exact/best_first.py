@@ -106,6 +106,9 @@ class BestFirst(ABC, Generic[N]):
         if self._waiting_bytes > self._most_bytes:
             self._note_outgrown("open nodes")
             return False
+        if (journal := self.board.journal) and self._waiting_bytes + journal.nbytes > self._most_bytes:
+            self._note_outgrown("records for a proof")
+            return False
         return True
 
     def _note_outgrown(self, what: str) -> None:

@@ -12,6 +12,8 @@ import numpy as np
 
 from top.problem.network import Network
 
+OBJECT_BYTES = 2000  # that a piece of evidence and its entry take, beside their numbers
+
 
 class Tables:
     """A proof's numbers for the nodes, and its tables of cuts and neighbourhoods."""
@@ -51,6 +53,11 @@ class Evidence(ABC):
     bound: float
     order = 0  # in which it was recorded
 
+    @property
+    def nbytes(self) -> int:
+        """About how much memory it keeps."""
+        return 0
+
     @abstractmethod
     def written(self, tables: Tables, slack: float) -> dict[str, Any]:
         """As a step of a proof, rounded so that its bound rises by less than `slack`."""
@@ -80,10 +87,12 @@ class Entry:
 
     def bound_by(self, bound: float, evidence: Evidence | None) -> None:
         if bound < self.bound:
+            self.journal.nbytes += _bytes_of(evidence) - _bytes_of(self.evidence)
             self.bound, self.evidence, self.bounded_at = bound, evidence, next(self.journal.counter)
 
     def narrow_by(self, evidence: Evidence) -> None:
         evidence.order = next(self.journal.counter)
+        self.journal.nbytes += evidence.nbytes
         self.steps.append(evidence)
 
     def publish(self) -> None:
@@ -94,10 +103,15 @@ class Entry:
         return self.children
 
 
+def _bytes_of(evidence: Evidence | None) -> int:
+    return evidence.nbytes if evidence else 0
+
+
 class Journal:
     def __init__(self) -> None:
         self.roots: list[Entry] = []  # one for each method
         self.counter = itertools.count(1)
+        self.nbytes = 0  # of its evidence; threads may miscount a little
 
     def new_root(self, all_rewards: float) -> Entry:
         self.roots.append(root := Entry(self, all_rewards))

@@ -13,7 +13,7 @@ from exact.edges.cuts import Family
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.prices import Duals, Prices
 from exact.edges.tree import splits
-from exact.evidence.journal import Evidence, Split, Tables, shift_for
+from exact.evidence.journal import OBJECT_BYTES, Evidence, Split, Tables, shift_for
 
 #: Rounding to a grid usually raises the bound by less than this many grids for each node.
 _USUAL_LOSS = 0.15
@@ -31,6 +31,11 @@ class EdgeDuals(Evidence):
         self.sets = np.packbits(cuts.inside, axis=1)
         self.weighted = np.packbits(cuts.visits != 0, axis=1)
         self._terms = 2 * (len(prices.edges) + self.graph.size) * (2 + cuts.size)  # that rounding can change
+
+    @property
+    def nbytes(self) -> int:
+        cuts = (self.families, self.least, self.teeth, self.sets, self.weighted, self.duals.of_cuts)
+        return OBJECT_BYTES + 2 * self.duals.tails.nbytes + sum(field.nbytes for field in cuts)
 
     def written(self, tables: Tables, slack: float) -> dict[str, Any]:
         duals, graph = self.duals, self.graph

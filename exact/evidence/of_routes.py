@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from exact.evidence.journal import Evidence, Split, Tables, shift_for
+from exact.evidence.journal import OBJECT_BYTES, Evidence, Split, Tables, shift_for
 from exact.routes.node import Border, Cut, Duals, Edge, Pair
+
+_ROW_BYTES = 300
 
 
 @dataclass(eq=False)
@@ -25,6 +27,12 @@ class RouteDuals(Evidence):
 
     def __post_init__(self) -> None:
         self.duals = replace(self.duals)  # without the arrays that it has cached
+
+    @property
+    def nbytes(self) -> int:
+        """Its cuts and neighbourhoods are mostly those of its neighbours in the tree too."""
+        rows = len(self.duals.cuts) + len(self.duals.borders)
+        return OBJECT_BYTES + self.duals.stops.nbytes + rows * _ROW_BYTES
 
     def shared(self) -> Evidence | None:
         if self.memory is None:

@@ -16,6 +16,9 @@ from exact.edges.separation.separator import Separator
 from exact.edges.separation.support import Support
 from exact.edges.tours import follow
 from exact.edges.tree.search import EdgeSearch
+from exact.evidence.journal import Journal
+from exact.routes.settings import Settings as RouteSettings
+from exact.routes.tree.search import RouteSearch
 from tests.oracle import random_instance
 from top.problem.clock import Clock
 from top.problem.network import Network
@@ -131,3 +134,15 @@ def test_when_open_nodes_fill_their_memory_the_search_goes_on_depth_first(monkey
     (search := EdgeSearch(board, 1e9)).search(Clock(), 1)
     assert board.closed and board.reward == top.exact(instance, method="routes").reward
     assert "diving" in search.used
+
+
+@pytest.mark.parametrize("search_type", [EdgeSearch, RouteSearch])
+def test_the_records_for_a_proof_count_against_the_memory(search_type, monkeypatch):
+    for module in ("of_edges", "of_routes"):
+        monkeypatch.setattr(f"exact.evidence.{module}.OBJECT_BYTES", 10**9)
+    instance = scattered(30, 2, 150)
+    board = Board(Network(instance), journal=Journal())
+    options = {"settings": RouteSettings(cuts=False, elimination=False)} if search_type is RouteSearch else {}
+    search_type(board, 1e9, **options).search(Clock(), 1)
+    assert "its records for a proof outgrew the memory limit" in board.notes[0]
+    assert board.bound >= top.exact(instance).reward
