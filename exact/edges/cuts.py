@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from exact.edges.graph import EdgeGraph
+from top.problem.jit import entry
 
 MAX_TEETH = 15
 
@@ -17,6 +19,9 @@ class Family(IntEnum):
 
     SUBTOUR, END, EDGE, BLOSSOM, ENTERED, SELDOM, BUDGET = range(7)
     LOAD_CAPACITY, LOAD_MAX_STOPS, FLEET_CAPACITY, FLEET_MAX_STOPS = range(7, 11)
+
+
+_BUDGET, _SELDOM = Family.BUDGET.value, Family.SELDOM.value
 
 
 class Cuts(NamedTuple):
@@ -47,6 +52,7 @@ class Cuts(NamedTuple):
         )
 
     @staticmethod
+    @lru_cache(maxsize=8)
     def none(size: int) -> Cuts:
         return Cuts.across(Family.SUBTOUR, np.zeros((0, size), bool))
 
@@ -56,41 +62,57 @@ class Cuts(NamedTuple):
 
     @property
     def timed(self) -> np.ndarray:
-        return self.family == Family.BUDGET.value
+        return self.family == _BUDGET
 
     @property
     def sign(self) -> np.ndarray:
-        return np.where(self.family == Family.SELDOM.value, -1.0, 1.0)
+        return np.where(self.family == _SELDOM, -1.0, 1.0)
 
     def select(self, rows: np.ndarray) -> Cuts:
         return Cuts(*(field[rows] for field in self))
 
     def joined(self, *others: Cuts) -> Cuts:
-        return Cuts(*map(np.concatenate, zip(self, *others, strict=True)))
+        parts = [cuts for cuts in (self, *others) if cuts.size] or [self]
+        return Cuts(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
 
     def on_edges(self, graph: EdgeGraph, edges: np.ndarray) -> np.ndarray:
         """The coefficients: a row for each cut, and a column for each of these edges."""
-        tails, heads = graph.tails[edges], graph.heads[edges]
-        tail_in, head_in = self.inside[:, tails], self.inside[:, heads]
-        matrix = (tail_in != head_in) * self.sign[:, None]
-        if self.timed.any():
-            tail_in, head_in = tail_in[self.timed], head_in[self.timed]
-            matrix[self.timed] = (
-                (head_in > tail_in) * (0.5 - graph.before[tails])
-                + (tail_in > head_in) * (0.5 - graph.after[heads])
-                - (tail_in | head_in) * graph.lengths[edges]
-            )
-        rows, places = self.teeth_among(edges)
-        matrix[rows, places] -= 2
+        matrix = np.empty((self.size, len(edges)))
+        _fill(self.inside, self.teeth, self.family, edges.astype(np.int64), graph.layout, matrix)
         return matrix
 
-    def teeth_among(self, edges: np.ndarray, ordered: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """For each tooth that is one of `edges`: its cut, and its place among them."""
+    def teeth_among(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each tooth that is one of `edges`, which are in rising order: its cut, and its place."""
         rows, slots = np.nonzero(self.teeth >= 0)
         if not len(rows) or not len(edges):
             return rows[:0], rows[:0]
-        teeth, order = self.teeth[rows, slots], None if ordered else np.argsort(edges)
-        places = np.minimum(np.searchsorted(edges, teeth, sorter=order), len(edges) - 1)
-        places = places if order is None else order[places]
+        teeth = self.teeth[rows, slots]
+        places = np.minimum(np.searchsorted(edges, teeth), len(edges) - 1)
         present = edges[places] == teeth
         return rows[present], places[present]
+
+
+@entry
+def _fill(
+    inside: np.ndarray,
+    teeth: np.ndarray,
+    family: np.ndarray,
+    edges: np.ndarray,
+    layout: tuple,
+    matrix: np.ndarray,
+) -> None:
+    tails, heads, lengths, before, after = layout
+    for k, edge in enumerate(edges):
+        i, j = tails[edge], heads[edge]
+        entering, leaving = 0.5 - before[i], 0.5 - after[j]
+        for row in range(len(inside)):
+            tail_in, head_in = inside[row, i], inside[row, j]
+            if family[row] == _BUDGET:
+                crossing = (head_in > tail_in) * entering + (tail_in > head_in) * leaving
+                matrix[row, k] = crossing - (tail_in | head_in) * lengths[edge]
+            else:
+                matrix[row, k] = (tail_in != head_in) * (-1.0 if family[row] == _SELDOM else 1.0)
+            for tooth in teeth[row]:
+                if tooth < 0:
+                    break
+                matrix[row, k] -= 2 * (tooth == edge)

@@ -46,10 +46,15 @@ class Domain(NamedTuple):
         """With only those of all the graph's edges that are `usable`."""
         return self._replace(most_uses=self.most_uses * usable[self.edges]).pruned(graph)
 
+    def places_of(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which of any edges it has, and where those stand among its own."""
+        places = self.edges.searchsorted(edges)
+        present = places < len(self.edges)
+        present[present] = self.edges[places[present]] == edges[present]
+        return present, places[present]
+
     def uses_of(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most uses of any edges."""
-        if not len(self.edges):
-            return np.zeros(len(edges)), np.zeros(len(edges))
-        places = np.minimum(np.searchsorted(self.edges, edges), len(self.edges) - 1)
-        present = (self.edges[places] == edges).astype(float)
-        return self.least_uses[places] * present, self.most_uses[places] * present
+        (least, most), (present, places) = np.zeros((2, len(edges))), self.places_of(edges)
+        least[present], most[present] = self.least_uses[places], self.most_uses[places]
+        return least, most

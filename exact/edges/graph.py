@@ -37,6 +37,7 @@ class EdgeGraph:
             before = after = np.minimum(before, after)
         #: No route is shorter before an edge with this tail, or after one with this head.
         self.before, self.after = (np.where(self.is_stop, rest[: self.size], 0.0) for rest in (before, after))
+        self.layout = self.tails, self.heads, self.lengths, self.before, self.after  # for kernels
 
     def _fold(self, arcs: np.ndarray) -> np.ndarray:
         if self.directed:

@@ -20,7 +20,7 @@ def warm_up(network: Network) -> None:
     domain, zeros = Domain.of(graph), np.zeros(graph.size)
     Prices(graph, domain, Duals(zeros, zeros, 0.0, Cuts.none(graph.size), zeros[:0]), graph.rewards)
     support = Support(graph, np.ones(graph.size), domain.edges, np.full(len(domain.edges), 0.5))
-    subtour_cuts(support, np.random.default_rng(0))
+    subtour_cuts(support, np.random.default_rng(0)).on_edges(graph, domain.edges)
     reward_cuts(support, 1.0)
     blossom_cuts(support)
     connected_parts(support.flow, graph.is_stop)

@@ -67,9 +67,8 @@ def _edge_profits(graph: EdgeGraph, edges: np.ndarray, duals: Duals) -> np.ndarr
         _Sets(_bits(cuts.inside[rows]), (duals.of_cuts * cuts.sign)[rows])
         for rows in (~cuts.timed, cuts.timed)
     )
-    layout = (graph.tails, graph.heads, graph.lengths, graph.before, graph.after)
-    _sum_profits(edges, layout, (duals.tails, duals.heads, duals.length), plain, timed, profits)
-    rows, places = cuts.teeth_among(edges, ordered=True)
+    _sum_profits(edges, graph.layout, (duals.tails, duals.heads, duals.length), plain, timed, profits)
+    rows, places = cuts.teeth_among(edges)
     np.subtract.at(profits, places, 2 * duals.of_cuts[rows])
     return profits
 

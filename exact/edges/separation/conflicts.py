@@ -23,7 +23,8 @@ def conflict_cuts(support: Support, rng: np.random.Generator) -> Cuts:
     if network.instance.matrix is not None and network.size > _MOST_MATRIX_NODES:
         return cuts
     stops = support.stops
-    conflicts = network.conflicts[np.ix_(stops, stops)]
+    if not (conflicts := network.conflicts[stops][:, stops]).any():
+        return cuts
     merits = support.visits[stops] * conflicts.sum(axis=1) ** 0.1
     seeds = np.argsort(-merits * rng.uniform(0.5, 1, len(stops)))[: min(_SEEDS, np.count_nonzero(merits))]
     for clique in {_clique(seed, conflicts, merits) for seed in seeds.tolist()}:

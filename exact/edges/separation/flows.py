@@ -25,11 +25,27 @@ class Flow(NamedTuple):
 
 
 def new_flow(size: int, tails: np.ndarray, heads: np.ndarray, capacities: np.ndarray) -> Flow:
-    ends = np.column_stack([tails, heads]).astype(np.int64)
-    arcs = np.argsort(ends.ravel())
-    first = np.searchsorted(ends.ravel()[arcs], np.arange(size + 1))
-    capacity, marks = np.repeat(capacities, 2), (np.zeros(size, bool), np.zeros(size, np.int64))
-    return Flow(first, arcs, ends[:, ::-1].ravel(), capacity, capacity.copy(), *marks, np.full(size, -2))
+    arcs = 2 * len(tails)
+    links = np.zeros(size + 1, np.int64), np.empty(arcs, np.int64), np.empty(arcs, np.int64)
+    marks = np.zeros(size, bool), np.zeros(size, np.int64), np.empty(size, np.int64)
+    flow = Flow(*links, np.empty(arcs), np.empty(arcs), *marks)
+    _link(flow, tails.astype(np.int64), heads.astype(np.int64), capacities)
+    return flow
+
+
+@entry
+def _link(flow: Flow, tails: np.ndarray, heads: np.ndarray, capacities: np.ndarray) -> None:
+    for arc in range(len(flow.arcs)):
+        flow.heads[arc] = tails[arc >> 1] if arc & 1 else heads[arc >> 1]
+        flow.capacity[arc] = flow.room[arc] = capacities[arc >> 1]
+        flow.first[flow.heads[arc]] += 1
+    for node in range(len(flow.via)):
+        flow.first[node + 1] += flow.first[node]
+        flow.via[node] = -2
+    for arc in range(len(flow.arcs) - 1, -1, -1):
+        tail = flow.heads[arc ^ 1]
+        flow.first[tail] -= 1
+        flow.arcs[flow.first[tail]] = arc
 
 
 def min_cut(flow: Flow, sources: np.ndarray, sinks: list[int], enough: float) -> np.ndarray | None:

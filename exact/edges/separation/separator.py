@@ -16,7 +16,7 @@ from exact.edges.separation.support import VIOLATION, Support
 #: The weight of the latest solution in the running mean.
 LATEST = 0.15
 #: The mean is used from this round on, and its cuts replace the latest solution's if they are so many.
-FIRST_MEAN_ROUND, ENOUGH = 2, 5
+FIRST_MEAN_ROUND, ENOUGH = 6, 5
 
 
 class Separator:
@@ -39,7 +39,8 @@ class Separator:
         if sum(cuts.size for cuts in found.values()) < ENOUGH:
             found["subtour cuts"] = subtour_cuts(support, self.rng)
         found |= {"edge cuts": edge_cuts(support), "end cuts": end_cuts(support)}
-        found["entry cuts"] = entry_cuts(support, domain.entered)
+        if domain.entered:
+            found["entry cuts"] = entry_cuts(support, domain.entered)
         if domain.borders:
             found["borders"] = _violated(domain.borders, support)
         if support.graph.vehicles > 1:

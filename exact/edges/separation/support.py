@@ -25,7 +25,7 @@ class Support:
         self.stops = np.flatnonzero(graph.is_stop & self._touched)
         self.depots = [0, graph.end]
 
-    @property
+    @cached_property
     def whole(self) -> bool:
         return bool((np.abs(self.uses - np.round(self.uses)) < WHOLE).all())
 
@@ -52,11 +52,11 @@ class Support:
 
         The solution crosses them just as often, but the next one cannot dodge them as easily.
         """
-        return inside[:, self._nearest_visited]
+        return inside[:, self._nearest_visited] if len(inside) else inside
 
     @cached_property
     def _nearest_visited(self) -> np.ndarray:
         nearest, visited = np.arange(self.graph.size), np.append(0, self.stops)
         others = np.flatnonzero(self.graph.is_stop & ~self._touched)
-        nearest[others] = visited[self.graph.network.matrix[np.ix_(visited, others)].argmin(axis=0)]
+        nearest[others] = visited[self.graph.network.matrix[visited[:, None], others].argmin(axis=0)]
         return nearest

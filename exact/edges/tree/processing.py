@@ -165,8 +165,8 @@ class Processor:
     def _wanted_edges(self, prices: Prices) -> np.ndarray:
         """The most profitable edges that the LP lacks, and any that must be driven."""
         profits = np.where(prices.domain.least_uses > 0, np.inf, prices.edges)
+        profits[prices.domain.places_of(self.lp.edges)[1]] = 0.0
         places = np.flatnonzero(profits > 1e-13 * np.abs(prices.duals.tails).max())
-        places = places[~np.isin(prices.domain.edges[places], self.lp.edges, kind="sort")]
         return prices.domain.edges[places[np.argsort(-profits[places])[: self.graph.size // 2 + 10]]]
 
     def _thin(self, prices: Prices, patience: int) -> None:
