@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exact.routes.node import Border, Cut, Duals, Edge, Pair, membership
+from exact.routes.node import Border, Cut, Duals, Edge, Pair, mask, membership
 from top.problem.clock import Clock
 from top.problem.jit import entry
 from top.problem.kind import Kind
@@ -82,10 +83,14 @@ def _stack(groups: Sequence[np.ndarray], size: int) -> np.ndarray:
 
 def cut_masks(cuts: Iterable[Cut], size: int) -> tuple[np.ndarray, np.ndarray]:
     """For each node, one bit for each cut that it belongs to, and for each that remembers it."""
-    member, keep = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for bit, cut in enumerate(cuts):
-        member[list(cut.stops)] |= 1 << bit
-        keep[list(cut.memory)] |= 1 << bit
+    return _cut_masks(tuple(cuts), size)
+
+
+@lru_cache(maxsize=16)
+def _cut_masks(cuts: tuple[Cut, ...], size: int) -> tuple[np.ndarray, np.ndarray]:
+    bits = 1 << np.arange(len(cuts), dtype=np.int64)
+    rows = np.array([(mask(cut.stops, size), mask(cut.memory, size)) for cut in cuts], bool)
+    member, keep = (bits @ rows.reshape(len(cuts), 2 * size)).reshape(2, size)
     return member, keep
 
 
@@ -157,6 +162,8 @@ def _sum_profits(
             while second:
                 total -= prices[trailing_zeros(second)]
                 second &= second - 1
+            if node == len(gains) - 1:
+                break
         result[row] = total
 
 

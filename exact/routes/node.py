@@ -56,13 +56,13 @@ def membership(borders: Collection[Border], size: int) -> tuple[np.ndarray, np.n
     """For each border and node: whether the node is inside, and whether it is a target."""
     inside, targeted = np.zeros((2, len(borders), size), bool)
     for row, border in enumerate(borders):
-        inside[row], targeted[row, list(border.targets)] = _mask(border.stops, size), True
+        inside[row], targeted[row, list(border.targets)] = mask(border.stops, size), True
     return inside, targeted
 
 
 @lru_cache(maxsize=4096)
-def _mask(stops: frozenset[int], size: int) -> np.ndarray:
-    return np.isin(np.arange(size), list(stops))
+def mask(stops: frozenset[int] | tuple[int, ...], size: int) -> np.ndarray:
+    return np.bincount(list(stops), minlength=size) > 0
 
 
 @dataclass(frozen=True)

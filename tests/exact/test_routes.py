@@ -76,7 +76,8 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, 
         pricer._heavy = relaxed_bounds
         arcs = pricer.eliminate(scope, duals, best / 2)
         pool = {
-            frozenset(path) - {0, network.size - 1} for path in pricer.enumerate(best / 2, 10**5).tolist()
+            frozenset(path) - {0, network.size - 1}
+            for path in pricer.enumerate(best / 2, best / 2, 10**5).tolist()
         }
         unlimited = Duals(
             duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts}, borders

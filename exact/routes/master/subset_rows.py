@@ -9,11 +9,13 @@ import numpy as np
 
 from exact.routes import columns
 from exact.routes.node import Cut
+from top.problem.jit import entry, inline
 from top.problem.network import Route
 
 MIN_VIOLATION = 0.05
 CUTS_FOR_A_STOP = 2
-_CANDIDATES = 400
+_CANDIDATES, _FOR_A_FIRST_STOP = 400, 20
+_SPREAD = 0.2  # the violation that makes up for the longest leg between a cut's stops
 
 
 def separate(
@@ -33,20 +35,53 @@ def separate(
 def _violated_triples(visited: np.ndarray, shares: np.ndarray, matrix: np.ndarray) -> list[tuple[int, ...]]:
     """Most violated first and, among near equals, closest together: those need the least memory."""
     stops = np.flatnonzero(visited[shares < 1 - 1e-6].any(axis=0))
-    member = visited[:, stops].astype(np.float64)
-    pairs = (member.T * shares) @ member
+    member = np.ascontiguousarray(visited[:, stops].T, np.float64)
     gaps = np.minimum(matrix, matrix.T)[np.ix_(stops, stops)]
     gaps = np.minimum(gaps / (gaps[np.isfinite(gaps)].max(initial=0.0) or 1.0), 1.0)
-    found = []
-    for a in range(len(stops) - 2):
-        rest, later = member[:, a + 1 :], slice(a + 1, None)
-        all_three = (rest.T * (shares * member[:, a])) @ rest
-        excess = pairs[a, later, None] + pairs[a, later] + pairs[later, later] - 2 * all_three - 1
-        b, c = np.nonzero(np.triu(excess > MIN_VIOLATION, 1))
-        merit = excess[b, c] - 0.2 * (gaps[a, later][b] + gaps[a, later][c] + gaps[later, later][b, c])
-        for k in np.argsort(-merit)[:20]:
-            found.append((-merit[k], tuple(stops[[a, a + 1 + b[k], a + 1 + c[k]]].tolist())))
-    return [triple for _, triple in sorted(found)[:_CANDIDATES]]
+    merits = np.full((len(stops), _FOR_A_FIRST_STOP), -np.inf)
+    triples = np.zeros((*merits.shape, 3), np.int64)
+    _rank_triples(member, shares, (member * shares) @ member.T, gaps, merits, triples)
+    best = np.argsort(-merits, axis=None, kind="stable")[: min(_CANDIDATES, np.isfinite(merits).sum())]
+    return list(map(tuple, stops[triples.reshape(-1, 3)[best]].tolist()))
+
+
+@entry
+def _rank_triples(
+    member: np.ndarray,
+    shares: np.ndarray,
+    pairs: np.ndarray,
+    gaps: np.ndarray,
+    merits: np.ndarray,
+    triples: np.ndarray,
+) -> None:
+    """Keep each stop's best triples with two later stops, in order. `pairs` has the routes with both."""
+    for a in range(len(member)):
+        for b in range(a + 1, len(member)):
+            for c in range(b + 1, len(member)):
+                excess = pairs[a, b] + pairs[a, c] + pairs[b, c] - 1
+                spread = _SPREAD * (gaps[a, b] + gaps[a, c] + gaps[b, c])
+                if excess <= max(MIN_VIOLATION, merits[a, -1] + spread):
+                    continue
+                for route in range(len(shares)):
+                    excess -= 2 * shares[route] * member[a, route] * member[b, route] * member[c, route]
+                if excess > max(MIN_VIOLATION, merits[a, -1] + spread):
+                    _enter(merits[a], triples[a], excess - spread, (a, b, c))
+
+
+@inline
+def _enter(merits: np.ndarray, triples: np.ndarray, merit: float, triple: tuple[int, int, int]) -> None:
+    rank = len(merits) - 1
+    while rank and merits[rank - 1] < merit:
+        merits[rank] = merits[rank - 1]
+        for k in range(3):
+            triples[rank, k] = triples[rank - 1, k]
+        rank -= 1
+    merits[rank], triples[rank, 0], triples[rank, 1], triples[rank, 2] = (
+        merit,
+        triple[0],
+        triple[1],
+        triple[2],
+    )
 
 
 def _memory(triple: tuple[int, ...], routes: list[Route]) -> frozenset[int]:

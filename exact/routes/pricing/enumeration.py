@@ -11,8 +11,6 @@ from exact.routes.pricing.labels import Side, Table, mirror, penalties
 from top.problem.clock import Clock
 from top.problem.jit import entry, inline, stopped
 
-#: Once the room for paths is full to one part in so many, the last ones must have this share of the budget.
-_CHECKPOINT, _SAMPLE, _LEAST_PROGRESS = 6, 1000, 0.45
 _STATE = np.dtype(
     [
         ("length", "i8"),
@@ -88,17 +86,6 @@ def _find(store: Any, count: int) -> int:
     return count
 
 
-@inline
-def _hopeless(states: Any, count: int, limit: int) -> bool:
-    """Paths multiply until well past halfway, so it shows early when they will be too many."""
-    if count != len(states) // _CHECKPOINT or count < 10 * _SAMPLE:
-        return False
-    share = 0.0
-    for k in range(count - _SAMPLE, count):
-        share += states[k].length / limit / _SAMPLE
-    return share < _LEAST_PROGRESS
-
-
 @entry
 def _expand(
     forward: Side, backward: Side, table: Table, threshold: float, out: Any, store: Any, flag: np.ndarray
@@ -130,7 +117,7 @@ def _expand(
                 < 0
             ):
                 continue
-            if count == len(states) or stopped(flag) or _hopeless(states, count, forward.limit):
+            if count == len(states) or stopped(flag):
                 return -1
             new = states[count]
             new.length, new.node, new.parent = forward.limit - room, head, current

@@ -89,17 +89,22 @@ class FleetPricer:
     def _scope(self, node: Node, kind: int) -> Scope:
         return Scope(node.arcs[kind], node.memory, self.first_memory)
 
-    def reduce(self, node: Node, thresholds: np.ndarray, capacity: int) -> Columns | None:
-        """Remove the arcs that no route above its kind's threshold uses, at the node's duals.
+    def reduce(self, node: Node, gap: float, capacity: int) -> Columns | None:
+        """Remove the arcs that no route within `gap` of its kind's best uses, at a priced node's duals.
 
         Return all those routes, or None if that takes more than `capacity` partial ones.
         """
+        assert node.profits is not None
         capacity, pools = min(capacity, self._most_states), list[np.ndarray]()
-        arcs = []
-        for kind, (pricer, threshold) in enumerate(zip(self.pricers, thresholds.tolist(), strict=True)):
+        arcs, thresholds = [], (node.profits - gap).tolist()
+        for kind, (pricer, threshold) in enumerate(zip(self.pricers, thresholds, strict=True)):
             arcs.append(pricer.eliminate(self._scope(node, kind), node.duals, threshold))
             room = capacity - sum(map(len, pools))
-            if len(pools) == kind and room > 1 and (pool := pricer.enumerate(threshold, room)) is not None:
+            if (
+                len(pools) == kind
+                and room > 1
+                and (pool := pricer.enumerate(threshold, gap, room)) is not None
+            ):
                 pools.append(pool)
         node.arcs = tuple(arcs)
         return Columns.by_kind(pools, self.network.size) if len(pools) == len(self.pricers) else None

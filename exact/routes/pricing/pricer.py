@@ -26,6 +26,8 @@ HEAVY = 2.5
 THREADED_LABELS = 20_000
 #: When one direction has this many times the labels of the other, they next meet so much of the limit nearer.
 LOPSIDED, HALFWAY_STEP = 1.3, 0.015
+#: Twice the gap takes about so many times the partial routes to enumerate. Few are not worth a trial.
+TRIAL_GROWTH, LEAST_TRIAL = 9, 10_000
 
 
 class Beam(NamedTuple):
@@ -199,11 +201,15 @@ class Pricer:
         arcs[forward.tails[used], forward.heads[used]] = True
         return arcs | backward.turn(arcs) if self._mirrored(scope.arcs) else arcs
 
-    def enumerate(self, threshold: float, capacity: int) -> np.ndarray | None:
+    def enumerate(self, threshold: float, gap: float, capacity: int) -> np.ndarray | None:
         """Right after `eliminate`: every route above `threshold`, or None if they are too many.
 
+        A trial with half the `gap` to the best route mostly shows that sooner.
         It is also None if a path does not fit after all, since another order of its stops might.
         """
-        forward, backward = self.forward.side, self.backward.side
-        pool = enumerate_routes(forward, backward, self.backward.table(), threshold, capacity, self.clock)
+        labels = self.forward.side, self.backward.side, self.backward.table()
+        trial = capacity // TRIAL_GROWTH
+        if trial > LEAST_TRIAL and enumerate_routes(*labels, threshold + gap / 2, trial, self.clock) is None:
+            return None
+        pool = enumerate_routes(*labels, threshold, capacity, self.clock)
         return pool if pool is not None and columns.all_fit(pool, self.kind, self.clock) else None

@@ -32,7 +32,7 @@ WORTH_A_PASS = 0.7
 #: Partial routes to enumerate for each second that the search has run.
 ENUMERATION_RATE = 200_000
 #: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
-SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 12
+SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 8
 #: For a proof: the share of the gap that is left for its rounding, and the most that a step may keep.
 SPARE, WORTH_A_STEP = 2e-3, 0.9
 
@@ -224,13 +224,12 @@ class Processor:
         if node.profits is None:
             return False
         spare = 1e-10 * (self.board.total or 1) + (SPARE * gap if node.entry else 0.0)
-        thresholds, evidence = node.profits - gap - spare, self.pricer.evidence(node)
-        evidence.spare = spare
         if (pool := node.pool) is not None:
+            thresholds = node.profits - gap - spare
             kept = columns.profits(pool.paths, self.network.rewards, node.duals) > thresholds[pool.kinds]
             if node.entry is None or kept.sum() <= WORTH_A_STEP * len(pool):
                 node.pool = pool[kept]
-                self._record(evidence)
+                self._record(self._step(spare))
             return False
         # Both steps are worth another try once the gap is much smaller, or the search can afford more.
         width, settings = gap + 1e-4 * self.board.total, self.settings
@@ -242,16 +241,15 @@ class Processor:
             return False
         node.reduced_at = width
         self.used.add("elimination")
-        before = node.arcs
+        before, step = node.arcs, self._step(spare)
         try:
-            node.pool = self.pricer.reduce(node, thresholds, capacity if enumerating else 0)
+            node.pool = self.pricer.reduce(node, gap + spare, capacity if enumerating else 0)
         except (LabelsOverflow, ShortCycle):
             return False
-        evidence.enumerates = node.pool is not None
-        if node.entry and not evidence.enumerates and np.sum(node.arcs) > WORTH_A_STEP * np.sum(before):
+        if node.entry and node.pool is None and np.sum(node.arcs) > WORTH_A_STEP * np.sum(before):
             node.arcs = before
         else:
-            self._record(evidence)
+            self._record(step, enumerates=node.pool is not None)
         if not node.depth:
             self.board.restrict(np.any(node.arcs, axis=0), node.entry)
         if enumerating:
@@ -264,8 +262,17 @@ class Processor:
             self._switch_to_pool()
         return node.pool is not None
 
-    def _record(self, step: RouteDuals) -> None:
-        if self.node.entry:
+    def _step(self, spare: float) -> RouteDuals | None:
+        """The node's duals as a step of a proof, if one is wanted."""
+        if self.node.entry is None:
+            return None
+        step = self.pricer.evidence(self.node)
+        step.spare = spare
+        return step
+
+    def _record(self, step: RouteDuals | None, enumerates: bool = False) -> None:
+        if self.node.entry and step:
+            step.enumerates = enumerates
             self.node.entry.narrow_by(step)
 
     def _switch_to_pool(self) -> None:
