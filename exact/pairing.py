@@ -18,7 +18,7 @@ SHORT_ROUTE, LONG_ROUTE = 24, 50
 #: The search that suits the length of the routes begins alone, for this many seconds.
 HEAD_START = 0.5
 #: Neither search gets less of the time.
-LEAST_SHARE = 0.12
+LEAST_SHARE = 0.05
 #: Until the route search has a bound, it is expected to leave this share of the reward open...
 USUAL_ROUTE_GAP = 0.01
 #: ...and while the edge search leaves more than this open, they share evenly: either may be first to help.
