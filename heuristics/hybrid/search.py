@@ -21,7 +21,8 @@ from top.problem.network import Route
 
 #: The most that each takes of the time that is left: breeding, a rematch, and the breeding after that.
 BREEDING, REMATCH, REBREEDING = 0.33, 0.33, 0.65
-_LEAST_VARIANTS = 3
+#: A second brood needs so many drafts of the rematch. For each, it takes so many of the first brood.
+LEAST_VARIANTS, OLD_DRAFTS = 3, 1.5
 ELDERS = 3  # members of the pool that a brood's result is bred with
 POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another brood can follow
 #: Between two broods, the pool gets runs of this many nodes in all.
@@ -106,9 +107,9 @@ class Search:
         """Few drafts may have served the regions that won. A second brood has more, at their own price."""
         with allowance.share(REMATCH) as share:
             (rematch := Rematch(self.record, routes, price, share, self.chance)).run()
-        if len(rematch.drafts) < _LEAST_VARIANTS:
+        if len(rematch.drafts) < LEAST_VARIANTS:
             return routes, price
-        drafts = rematch.drafts + race.drafts[: 3 * len(rematch.drafts) // 2]
+        drafts = rematch.drafts + race.drafts[: int(OLD_DRAFTS * len(rematch.drafts))]
         with allowance.share(REBREEDING) as share:
             parents = [routes, *(draft.routes for draft in drafts)]
             return breed(self.record.graph, parents, rematch.price, share, self.chance)

@@ -10,8 +10,10 @@ from heuristics.hybrid.annealing.run import Run
 from heuristics.hybrid.breeding import differences
 from heuristics.hybrid.breeding.graft import Terms, graft
 from heuristics.hybrid.breeding.medley import medley
+from heuristics.hybrid.drafting.drafts import Drafter
 from heuristics.hybrid.drafting.levels import coarsen, grand_tour
 from heuristics.hybrid.polishing import parts, polish
+from heuristics.hybrid.search import Search
 from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
@@ -37,6 +39,27 @@ def test_on_every_kind_the_search_offers_only_routes_that_fit(monkeypatch):
     for seed in range(30):
         assert top.solve(large_instance(seed), iterations=15_000, workers=1 + seed % 3).routes
     assert not faults
+
+
+def calls_of(owner, name, monkeypatch):
+    method, calls = getattr(owner, name), []
+    monkeypatch.setattr(owner, name, lambda *given: calls.append(method(*given)) or calls[-1])
+    return calls
+
+
+def test_trials_on_a_middle_level_rank_their_solutions(monkeypatch):
+    trials = calls_of(Drafter, "_tried", monkeypatch)
+    instance = town_instance(3000, 10, 4, 150)
+    assert top.check(instance, top.solve(instance, iterations=150_000, workers=1)).valid
+    assert trials and all(tried[0].value == max(each.value for each in tried) for tried in trials)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_one_route_is_bred_twice_and_reproducibly(workers, monkeypatch):
+    rebred = calls_of(Search, "_rebred", monkeypatch)
+    instance = town_instance(1200, 10, 1, 300)
+    a, b = (top.solve(instance, iterations=150_000, workers=workers) for _ in range(2))
+    assert rebred and a.routes == b.routes and a.iterations == 150_000
 
 
 def test_nothing_is_compiled_once_the_clock_runs():
