@@ -1,4 +1,4 @@
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -6,6 +6,8 @@ import pytest
 import top
 from benchmarks.variants import VARIANTS, by_variant
 from exact.board import Board
+from exact.routes import columns
+from exact.routes.master.subset_rows import separate
 from exact.routes.node import Border, Cut, Duals
 from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.fleet import FleetPricer
@@ -13,6 +15,7 @@ from exact.routes.pricing.neighbourhoods import nearest_memory
 from exact.routes.pricing.pricer import Scope
 from tests.larger_oracle import larger_optimum
 from tests.oracle import agrees, optimum, random_instance
+from top.problem import jit
 from top.problem.clock import Clock
 from top.problem.network import Network
 
@@ -145,3 +148,25 @@ def test_set_one_with_two_vehicles_is_proved(data):
     for benchmark in top.benchmarks("p1.2.*"):
         result = top.exact(top.read(benchmark.name, data_dir=data))
         assert (result.status, result.reward) == ("optimal", benchmark.best_known)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_most_violated_triple_is_cut_first(seed):
+    rng = np.random.default_rng(seed)
+    routes, shares = [tuple(rng.permutation(12)[:4] + 1) for _ in range(9)], rng.uniform(0.1, 0.5, 9)
+
+    def count(triple):
+        return shares @ [len({*triple} & {*route}) > 1 for route in routes]
+
+    (cut,) = separate(columns.from_routes(routes, 14), shares, np.zeros((14, 14)), 1, True)
+    assert count(cut.stops) == pytest.approx(max(map(count, combinations(range(1, 13), 3))))
+
+
+def test_neither_search_compiles_once_the_clock_runs():
+    top.exact(top.read("p5.2.d"), warm_start=False)
+    compiled = {entry: len(entry.signatures) for entry in jit._entries}
+    for seed in range(8):
+        for method in ("routes", "edges"):
+            top.exact(random_instance(seed), method=method, warm_start=False, workers=1)
+    top.exact(top.read("p5.3.n"), warm_start=False, workers=1, time_limit=1.5)
+    assert compiled == {entry: len(entry.signatures) for entry in jit._entries}

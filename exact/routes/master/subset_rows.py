@@ -54,7 +54,7 @@ def _rank_triples(
     merits: np.ndarray,
     triples: np.ndarray,
 ) -> None:
-    """Keep each stop's best triples with two later stops, in order. `pairs` has the routes with both."""
+    """Keep each stop's best triples with two later stops, in order. `pairs` has the shares of two."""
     for a in range(len(member)):
         for b in range(a + 1, len(member)):
             for c in range(b + 1, len(member)):
@@ -76,12 +76,8 @@ def _enter(merits: np.ndarray, triples: np.ndarray, merit: float, triple: tuple[
         for k in range(3):
             triples[rank, k] = triples[rank - 1, k]
         rank -= 1
-    merits[rank], triples[rank, 0], triples[rank, 1], triples[rank, 2] = (
-        merit,
-        triple[0],
-        triple[1],
-        triple[2],
-    )
+    merits[rank] = merit
+    triples[rank, 0], triples[rank, 1], triples[rank, 2] = triple
 
 
 def _memory(triple: tuple[int, ...], routes: list[Route]) -> frozenset[int]:
