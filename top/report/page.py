@@ -20,11 +20,10 @@ _WIDTH, _HEIGHT = 560, 200
 
 def render(template: str, **values: Any) -> str:
     """One of this folder's templates, with every value escaped."""
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["printable"] = printable
-    return environment.from_string(Path(__file__).with_name(template).read_text(encoding="utf-8")).render(
-        values
-    )
+    return environment.get_template(template).render(values)
 
 
 def page(title: str, records: Sequence[Record], totals: Sequence[Table], instances: Table) -> str:
