@@ -54,7 +54,7 @@ def graphs_with_solutions(count):
 
 def cuts_of_the_lp(graph, used):
     """All that a few rounds find, with no reward demanded."""
-    lp, domain, separator = Relaxation(graph, Clock()), Domain.of(graph), Separator(0, used)
+    lp, domain, separator = Relaxation(graph, Clock()), Domain.of(graph), Separator(0, 1.0, used)
     lp.add_edges(domain.edges)
     for _ in range(8):
         lp.confine(domain)

@@ -15,8 +15,10 @@ from exact.edges.separation.support import VIOLATION, Support
 
 #: The weight of the latest solution in the running mean.
 LATEST = 0.15
-#: The mean is used from this round on, and its cuts replace the latest solution's if they are so many.
-FIRST_MEAN_ROUND, ENOUGH = 6, 5
+#: The mean is used from this round on: soon where the gap is above `WIDE_GAP`, as it is where the LP dodges.
+EARLY_MEAN, LATE_MEAN, WIDE_GAP = 2, 6, 0.02
+#: The mean's cuts replace the latest solution's if they are so many.
+ENOUGH = 5
 
 
 class Separator:
@@ -26,16 +28,17 @@ class Separator:
     the mean of its solutions violates too stops many of those ways at once (Ben-Ameur and Neto, 2007).
     """
 
-    def __init__(self, seed: int, used: set[str]) -> None:
+    def __init__(self, seed: int, gap: float, used: set[str]) -> None:
+        """`gap` is the node's, as a share of its bound."""
         self.rng, self.used = np.random.default_rng(seed), used
         self._mean: Support | None = None
-        self._rounds = 0
+        self._rounds, self._first_mean = 0, EARLY_MEAN if gap > WIDE_GAP else LATE_MEAN
 
     def separate(self, support: Support, domain: Domain, needed: float, extras: bool, blossoms: bool) -> Cuts:
         """If a whole solution violates no cut, it consists of routes that fit, or nearly so."""
         self._rounds += 1
         self._mean = self._mean.towards(support, LATEST) if self._mean else support
-        found = self._of_mean(support) if self._rounds >= FIRST_MEAN_ROUND else {}
+        found = self._of_mean(support) if self._rounds >= self._first_mean else {}
         if sum(cuts.size for cuts in found.values()) < ENOUGH:
             found["subtour cuts"] = subtour_cuts(support, self.rng)
         found |= {"edge cuts": edge_cuts(support), "end cuts": end_cuts(support)}

@@ -52,7 +52,8 @@ class Processor:
     ) -> None:
         self.node, self.lp, self.board, self.settings, self.report = node, lp, board, settings, report
         self.graph, self.used = lp.graph, set[str]()
-        self._separator, self._bounds = Separator(node.depth, self.used), list[float]()
+        self._separator = Separator(node.depth, self.gap / (node.bound or 1.0), self.used)
+        self._bounds: list[float] = []
 
     @property
     def gap(self) -> float:
