@@ -30,19 +30,26 @@ _GROUPS: dict[str, Callable[[Benchmark], bool]] = {
 }
 
 
-def local_files(data_dir: Folder) -> dict[str, Path]:
-    """The instance files under `data_dir` or TOP_DATA, by name."""
+def local_files(data_dir: Folder) -> dict[str, str]:
+    """The instance files under `data_dir` or TOP_DATA, by name.
+
+    Of several with one name, the earlier ending wins, and then the nearer folder. They are kept as text: this
+    runs for each instance, and making a thousand `Path`s takes longer than reading one.
+    """
     if not (folder := data_dir or os.environ.get("TOP_DATA")):
         return {}
     if not os.path.isdir(folder):
         if data_dir:
             raise InputError(f"{folder}: the data folder does not exist")
         return {}
-    paths = [
-        Path(root, name) for root, _, names in os.walk(folder) for name in names if name.endswith(_ENDINGS)
-    ]
-    paths.sort(key=lambda path: (_ENDINGS.index(path.suffix or ".txt"), len(path.parts), path), reverse=True)
-    return {path.stem: path for path in paths}
+    found = []
+    for root, _, names in os.walk(folder):
+        parts = Path(root).parts
+        for name in names:
+            stem, ending = os.path.splitext(name)
+            if ending in _ENDINGS:
+                found.append((_ENDINGS.index(ending), len(parts), parts, stem, os.path.join(root, name)))
+    return {stem: path for *_, stem, path in sorted(found, reverse=True)}
 
 
 def benchmark_names(pattern: str, *, strict: bool = False) -> list[str]:
@@ -92,9 +99,9 @@ def locate(name: str, data_dir: Folder = None) -> Path | None:
         return Path(name)
     files = local_files(data_dir)
     if name in files and name not in benchmarks():
-        return files[name]
+        return Path(files[name])
     benchmark = benchmarks().get(name) or by_file()[name]
     path = files.get(benchmark.file)
-    if path and path.suffix in _BENCHMARK_ENDINGS:  # a stored result is no instance
-        return path
+    if path and path.endswith(_BENCHMARK_ENDINGS):  # a stored result is no instance
+        return Path(path)
     return None if benchmark.set in generated.SETS else cached_file(benchmark)
