@@ -17,9 +17,10 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from exact.routes.pricing.resources import no_heavier
-from top.problem.jit import entry, inline, kernel, stopped, wide
+from top.problem.jit import entry, inline, stopped, wide
 
 DONE, FULL, STOPPED, UNFINISHED = range(4)
+_at = np.uint64  # an index that cannot be negative needs no test for that
 
 LABEL = np.dtype(
     [
@@ -35,7 +36,14 @@ LABEL = np.dtype(
     align=True,
 )
 ARC = np.dtype(
-    [("length", "i8"), ("bonus", "f8"), ("due", "i8"), ("tail", "i4"), ("cursor", "i4")], align=True
+    [
+        ("length", "i8"),
+        ("bonus", "f8"),
+        ("due", "i8"),  # the arc is left alone until the sweep has reached this length
+        ("tail", "i4"),
+        ("cursor", "i4"),  # the tail's labels before this one have been dealt with
+    ],
+    align=True,
 )
 PLACE = np.dtype(
     [
@@ -51,6 +59,8 @@ PLACE = np.dtype(
         ("front", "i8"),
         ("floor", "f8"),  # a label that is no shorter than `floor_length` must have more profit than this
         ("floor_length", "i8"),
+        ("longest", "i8"),
+        ("disorder", "i8"),  # no label is shorter than an earlier one by more than this
     ],
     align=True,
 )
@@ -79,6 +89,24 @@ class Table(NamedTuple):
     end: np.ndarray
 
 
+class _Sweep(NamedTuple):
+    """One step of length, up to `horizon`, with the arguments of `grow_labels`."""
+
+    horizon: int
+    step: int
+    reach: int
+    beam: int
+    bounds: Table
+    threshold: float
+
+
+@inline
+def _copy(to: Any, label: Any) -> None:
+    """numba would assign a whole record byte by byte."""
+    to.length, to.profit, to.memory, to.odd = label.length, label.profit, label.memory, label.odd
+    to.load, to.peak, to.tail, to.parent = label.load, label.peak, label.tail, label.parent
+
+
 @inline
 def penalties(side: Side, cuts: int) -> float:
     total = 0.0
@@ -98,7 +126,7 @@ def carried(side: Side, i: int, memory: int, j: int) -> int:
     """What a path at i remembers once it has gone on to j."""
     result = 1 << wide(side.slot[j, i]) if side.slot[j, i] >= 0 else 0
     while memory:
-        bit = wide(side.slot[j, side.neighbour[i, trailing_zeros(memory)]])
+        bit = wide(side.slot[_at(j), _at(side.neighbour[_at(i), trailing_zeros(_at(memory))])])
         if bit >= 0:
             result |= 1 << bit
         memory &= memory - 1
@@ -130,9 +158,9 @@ def _beats(side: Side, a: Any, b: Any) -> bool:
 def _dominated(side: Side, j: int, new: Any) -> bool:
     front = side.front[j]
     for k in range(side.place[j].front):
-        if front[k].profit < new.profit:
+        if front[_at(k)].profit < new.profit:
             break
-        if _beats(side, front[k], new) and front[k].length <= new.length:
+        if _beats(side, front[_at(k)], new) and front[_at(k)].length <= new.length:
             return True
     return False
 
@@ -141,87 +169,101 @@ def _dominated(side: Side, j: int, new: Any) -> bool:
 def _enter_front(side: Side, j: int, new: Any) -> None:
     place, front = side.place[j], side.front[j]
     rank = 0
-    while rank < place.front and front[rank].profit > new.profit:
+    while rank < place.front and front[_at(rank)].profit > new.profit:
         rank += 1
     kept = rank
     for k in range(rank, place.front):
-        if not _beats(side, new, front[k]):
-            front[kept] = front[k]
+        if not _beats(side, new, front[_at(k)]):
+            _copy(front[_at(kept)], front[_at(k)])
             kept += 1
     for k in range(kept, rank, -1):
-        front[k] = front[k - 1]
-    front[rank] = new
+        _copy(front[_at(k)], front[_at(k - 1)])
+    _copy(front[_at(rank)], new)
     place.front = kept + 1
 
 
-@kernel
-def _gather(side: Side, j: int, horizon: int, cap: int, beam: int, bounds: Table, threshold: float) -> int:
-    """Collect the promising labels that reach j by `horizon`. Return how many, or -1 if too many.
+@inline
+def _extend(side: Side, i: int, old: Any, j: int, length: int, profit: float, new: Any) -> bool:
+    """Make `new` the label that `old` becomes at j, with this length and profit on arrival, if it may go."""
+    place = side.place[_at(j)]
+    if remembers(side, i, old.memory, j) or not no_heavier(old.load + place.load, side.capacity):
+        return False
+    odd = old.odd & place.keep
+    new.length, new.profit = length, profit + place.profit - penalties(side, odd & place.member)
+    new.memory, new.odd = carried(side, i, old.memory, j), odd ^ place.member
+    new.load, new.tail = old.load + place.load, i
+    return True
 
-    A label beyond `cap`, the last horizon, is passed over: a shorter one may be waiting behind it.
+
+@inline
+def _gather(side: Side, j: int, sweep: _Sweep) -> int:
+    """Collect the promising labels that reach j by the sweep's horizon. Return how many, or -1 if too many.
+
+    An arc skips hopeless labels ahead of time, and rests until the next label is due. No rest goes beyond
+    `cap`, the last horizon, so none loses a label. One that ends beyond `cap` is passed over if a shorter one
+    may be waiting behind it.
     When j opens, all that have waited arrive at once. The front, which is still empty, sifts them.
     """
-    place, count = side.place[j], 0
-    opening = not place.labels and place.ready > 0
+    place, count, horizon, bounds = side.place[_at(j)], 0, sweep.horizon, sweep.bounds
+    cap, opening = min(sweep.reach, side.limit - place.rest), not place.labels and place.ready > 0
     if place.ready > horizon:
         return 0
     for a in range(place.first_arc, place.last_arc):
-        arc = side.arc[np.uint64(a)]
+        arc = side.arc[_at(a)]
         if arc.due > horizon:
             continue
-        i, k = arc.tail, wide(arc.cursor)
-        labels, known = side.label[i], side.place[i].labels
-        arc.due = 0
-        while k < known:
-            old = labels[np.uint64(k)]
+        tail, labels = side.place[_at(arc.tail)], side.label[_at(arc.tail)]
+        floor, floor_length = place.floor - place.profit - arc.bonus, place.floor_length - arc.length
+        arc.due = min(horizon - sweep.step + arc.length, cap)  # for labels that are yet to settle
+        first, arc.cursor = arc.cursor, tail.labels
+        for k in range(first, tail.labels):
+            old = labels[_at(k)]
+            if old.profit <= floor and old.length >= floor_length:
+                continue
             length, profit = max(old.length + arc.length, place.ready), old.profit + arc.bonus
-            if horizon < length <= cap:
-                arc.due = length
-                break
-            k += 1
             if length > cap:
+                if old.length + arc.length - tail.disorder > cap:
+                    arc.due, arc.cursor = cap, k
+                    break
                 continue
-            if profit + place.profit <= place.floor and length >= place.floor_length:
+            room = side.limit - length
+            if bounds.shift >= 0 and profit + bounds.best[j, _at(room >> bounds.shift)] <= sweep.threshold:
                 continue
-            if (
-                bounds.shift >= 0
-                and profit + bounds.best[j, (side.limit - length) >> bounds.shift] <= threshold
-            ):
-                continue
-            if remembers(side, i, old.memory, j) or not no_heavier(old.load + place.load, side.capacity):
-                continue
-            new, odd = side.arrivals[count], old.odd & place.keep
-            new.length, new.profit = length, profit + place.profit - penalties(side, odd & place.member)
-            new.memory, new.odd = carried(side, i, old.memory, j), odd ^ place.member
-            new.load = old.load + place.load
-            if not _dominated(side, j, new):
-                new.tail, new.parent = i, k - 1
-                count += 1
+            if length > horizon:
+                arc.due, arc.cursor = length, k
+                break
+            new = side.arrivals[_at(count)]
+            if _extend(side, arc.tail, old, j, length, profit, new) and not _dominated(side, j, new):
+                new.parent, count = k, count + 1
                 if count == len(side.arrivals) - 1:
                     return -1
                 if opening and length == place.ready and place.front < side.front.shape[1]:
                     _enter_front(side, j, new)
-                    place.front = min(place.front, beam)
-        arc.cursor = k
+                    place.front = min(place.front, sweep.beam)
     if opening:
         place.front = 0
     return count
 
 
-@kernel
+@inline
+def _precedes(a: Any, b: Any) -> bool:
+    return a.length < b.length or (a.length == b.length and a.profit > b.profit)
+
+
+@inline
 def _sort_arrivals(side: Side, count: int) -> None:
-    """Shell sort, shortest and then most profitable first. The last entry is scratch space."""
+    """Shell sort. The last entry is scratch space."""
     items, gap = side.arrivals, 1
     held = items[len(items) - 1]
     while gap < count // 3:
         gap = 3 * gap + 1
     while gap:
         for k in range(gap, count):
-            items[len(items) - 1] = items[k]
-            while k >= gap and (items[k - gap].length, held.profit) > (held.length, items[k - gap].profit):
-                items[k] = items[k - gap]
+            _copy(held, items[_at(k)])
+            while k >= gap and _precedes(held, items[_at(k - gap)]):
+                _copy(items[_at(k)], items[_at(k - gap)])
                 k -= gap
-            items[k] = held
+            _copy(items[_at(k)], held)
         gap //= 3
 
 
@@ -239,8 +281,10 @@ def _outranked(side: Side, k: int, count: int, beam: int) -> bool:
 def _settle(side: Side, j: int, new: Any, beam: int) -> None:
     place, front = side.place[j], side.front[j]
     new.peak = max(new.profit, side.label[j, place.labels - 1].peak) if place.labels else new.profit
-    side.label[j, place.labels] = new
+    _copy(side.label[j, place.labels], new)
     place.labels += 1
+    place.longest = max(place.longest, new.length)
+    place.disorder = max(place.disorder, place.longest - new.length)
     _enter_front(side, j, new)
     place.front = min(place.front, beam)
     if place.front == beam:
@@ -269,13 +313,12 @@ def grow_labels(
     root.length, root.profit, root.memory, root.odd, root.peak = side.place[0].ready, 0.0, 0, 0, 0.0
     root.load = 0
     side.place[0].labels = 1
-    for sweep in range(sweeps[0], sweeps[1]):
-        settled = False
+    for number in range(sweeps[0], sweeps[1]):
+        sweep, settled = _Sweep(number * step, step, reach, beam, bounds, threshold), False
         for j in range(1, size - 1):
-            place = side.place[j]
-            count = _gather(
-                side, j, sweep * step, min(reach, side.limit - place.rest), beam, bounds, threshold
-            )
+            place, count = side.place[j], _gather(side, j, sweep)
+            if not count:
+                continue
             if (
                 count < 0
                 or place.labels + count >= side.label.shape[1]
@@ -292,7 +335,7 @@ def grow_labels(
                 if (place.front < beam or new.profit > place.floor) and not _dominated(side, j, new):
                     _settle(side, j, new, beam)
                     settled = True
-        if not settled and sweep * step >= reach:
+        if not settled and sweep.horizon >= reach:
             return DONE
     return UNFINISHED
 
