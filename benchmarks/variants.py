@@ -29,7 +29,8 @@ EDGE_VARIANTS = {
     "edges, default": Edges(),
     "edges, pricing": Edges(neighbours=0, tours=False),
     "edges, cuts": Edges(fixing=False),
-    "edges, branching": Edges(extra_cuts=False, fixing=False, tours=False),
+    "edges, branching": Edges(extra_cuts=False, fixing=False, tours=False, sweep_after=math.inf),
+    "edges, sweep": Edges(extra_cuts=False, tours=False, sweep_after=0.0),
 }
 VARIANTS: dict[str, Routes | Edges] = {**ROUTE_VARIANTS, **EDGE_VARIANTS}
 

@@ -11,6 +11,7 @@ class Settings:
     extra_cuts: bool = True  # those that no whole solution needs
     fixing: bool = True
     tours: bool = True  # from fractional solutions
+    sweep_after: float = 0.25  # seconds; the tree closes easy instances sooner
 
 
 DEFAULTS = Settings()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from exact.board import Board
 from exact.edges.cuts import Cuts
 from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
@@ -12,13 +13,16 @@ from exact.edges.separation.blossoms import blossom_cuts
 from exact.edges.separation.flows import connected_parts, min_cut
 from exact.edges.separation.subtours import reward_cuts, subtour_cuts
 from exact.edges.separation.support import Support
+from exact.edges.sweep.attempts import Attempts
+from top.problem.clock import Clock
 from top.problem.network import Network
 
 
 def warm_up(network: Network) -> None:
     graph = EdgeGraph(network)
     domain, zeros = Domain.of(graph), np.zeros(graph.size)
-    Prices(graph, domain, Duals(zeros, zeros, 0.0, Cuts.none(graph.size), zeros[:0]), graph.rewards)
+    prices = Prices(graph, domain, Duals(zeros, zeros, 0.0, Cuts.none(graph.size), zeros[:0]), graph.rewards)
+    Attempts(Board(network), graph, 1e9, lambda: None).bound(prices, Clock())
     support = Support(graph, np.ones(graph.size), domain.edges, np.full(len(domain.edges), 0.5))
     subtour_cuts(support, np.random.default_rng(0)).on_edges(graph, domain.edges)
     reward_cuts(support, 1.0)

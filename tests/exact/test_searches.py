@@ -21,6 +21,7 @@ NEEDED = {
     "edges, pricing": {"subtour cuts", "edge cuts", "blossom cuts"},
     "edges, cuts": {"conflict cuts", "reward cuts", "cuts of the mean"},
     "edges, branching": {"visit branching", "edge branching", "region branching", "entry cuts", "borders"},
+    "edges, sweep": {"sweep"},
 }
 
 

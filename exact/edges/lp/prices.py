@@ -29,6 +29,14 @@ class Duals(NamedTuple):
     of_cuts: np.ndarray  # all above 0
 
 
+class Losses(NamedTuple):
+    """A solution falls short of the prices' bound by at least the sum of its losses, none of them below 0."""
+
+    edges: np.ndarray
+    of_edges: np.ndarray  # for each of these: if it is left out, and each time that it is driven
+    of_visits: np.ndarray  # for each stop: if it is skipped, and if it is visited
+
+
 class Prices:
     def __init__(self, graph: EdgeGraph, domain: Domain, duals: Duals, rewards: np.ndarray) -> None:
         self.graph, self.domain, self.duals = graph, domain, duals
@@ -53,6 +61,19 @@ class Prices:
             least_visits=np.where(self.visits > gap, domain.most_visits, domain.least_visits),
             most_visits=np.where(-self.visits > gap, domain.least_visits, domain.most_visits),
         ).pruned(graph)
+
+    @property
+    def losses(self) -> Losses:
+        """What the domain does not allow loses everything."""
+        domain = self.domain
+        forced, gains = domain.least_uses > 0, self._visit_gains
+        left_out = np.where(forced, np.inf, np.maximum(0.0, self.edges) * (domain.most_uses > 0))
+        driven = np.where(forced, 0.0, np.maximum(0.0, -self.edges))
+        skipped = np.where(domain.least_visits > 0, np.inf, gains)
+        visited = np.where(domain.most_visits > 0, gains - self.visits, np.inf)
+        return Losses(
+            domain.edges, np.stack([left_out, driven], axis=1), np.stack([skipped, visited], axis=1)
+        )
 
 
 def _visit_prices(graph: EdgeGraph, duals: Duals) -> np.ndarray:

@@ -147,6 +147,8 @@ class Processor:
             node.entry.bound_by(rounded.bound, evidence)
         elif node.entry and prices.bound < node.entry.bound:
             node.entry.bound_by(prices.bound, EdgeDuals(prices))
+        if not node.depth and (node.prices is None or prices.bound < node.prices.bound):
+            node.prices = prices
         node.bound = min(node.bound, prices.bound)
         self._bound_plainly(math.fsum(self.graph.rewards * node.domain.most_visits))
 

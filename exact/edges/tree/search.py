@@ -13,9 +13,13 @@ from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.relaxation import Relaxation
 from exact.edges.settings import DEFAULTS, Settings
+from exact.edges.sweep.attempts import Attempts, can_sweep
 from exact.edges.tree.node import Node
 from exact.edges.tree.processing import Processor, Unexpressed
 from top.problem.clock import Clock
+
+#: Of the memory, at most.
+SWEEP_MEMORY = 0.5
 
 
 class EdgeSearch(BestFirst[Node]):
@@ -32,6 +36,7 @@ class EdgeSearch(BestFirst[Node]):
         root = Node(board.total, Domain.of(self.graph), entry=board.new_root())
         super().__init__(board, root, memory_bytes, pause)
         self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
+        self._sweeps = Attempts(board, self.graph, SWEEP_MEMORY * memory_bytes, self._progress)
         self.stuck = False  # at a solution that breaks a constraint which it ignores
         if self.graph.closed and self.graph.vehicles == 1:
             self._try_single_stops()
@@ -44,9 +49,13 @@ class EdgeSearch(BestFirst[Node]):
                 return
 
     def _new_worker(self, clock: Clock, workers: int) -> Callable[[Node], tuple[Node, ...]]:
-        return partial(self._work_on, Relaxation(self.graph, clock))
+        return partial(self._work_on, Relaxation(self.graph, clock), clock)
 
-    def _work_on(self, lp: Relaxation, node: Node) -> tuple[Node, ...]:
+    def _work_on(self, lp: Relaxation, clock: Clock, node: Node) -> tuple[Node, ...]:
+        if clock.elapsed >= self.settings.sweep_after:
+            self._try_sweep(clock)
+        if self.board.closed:
+            return ()
         if (arcs := self.board.arcs) is not self._usable[0]:
             self._usable = arcs, self.graph.edges_among(arcs)
         node.domain = node.domain.within(self._usable[1], self.graph)
@@ -59,6 +68,13 @@ class EdgeSearch(BestFirst[Node]):
         if node is self.root:
             self.board.record_root(node.bound)
         return children
+
+    def _try_sweep(self, clock: Clock) -> None:
+        if self.root.prices is None or not can_sweep(self.graph, self.board):
+            return
+        if (bound := self._sweeps.bound(self.root.prices, clock)) is not None:
+            self.used.add("sweep")
+            self.board.tighten(bound, self.method)
 
     def _node_ready(self) -> bool:
         """The best node goes first, so once one is stuck, the others cannot lower the bound."""

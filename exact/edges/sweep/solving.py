@@ -1,0 +1,79 @@
+"""One sweep: from a graph's edges to a bound, and to the routes that attain it."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from exact.board import Board
+from exact.edges.graph import EdgeGraph
+from exact.edges.sweep.diagram import layers
+from exact.edges.sweep.labels import Limits, best_ways
+from exact.edges.sweep.steps import END, START
+from top.problem.network import Route
+
+#: Rewards are weighed against lengths at these multiples of the mean reward for a length.
+LENGTH_PRICES = (0.0, 0.25, 0.5, 1.0)
+#: The limits are looser by this share, for rounding errors.
+_ALLOWANCE = 1e-10
+#: So many ways are tried as routes. One fails only if it is over budget by a rounding error.
+_TRIES = 20
+
+
+def sweep(
+    board: Board, graph: EdgeGraph, steps: np.ndarray, gap: float, spend: Callable[[int], None]
+) -> float:
+    """Bound the solutions on the steps' edges that lose at most `gap` and reach what the board needs."""
+    diagram = layers(steps, graph.vehicles, gap, spend)
+    ways = best_ways(diagram, _costs(graph, steps), _limits(graph.vehicles, board), spend)
+    bound = -math.inf
+    for _, (costs, choices) in zip(range(_TRIES), ways, strict=False):
+        bound = max(bound, -float(costs[-1]))
+        if board.offer(_routes(steps, choices)):
+            break
+    return bound
+
+
+def _costs(graph: EdgeGraph, steps: np.ndarray) -> np.ndarray:
+    """A visited stop has two edges, so each earns half of its reward."""
+    rewards = graph.rewards[steps["nodes"].clip(0)] / 2
+    costs = np.zeros((len(steps), graph.vehicles + 1, graph.vehicles + 1))
+    costs[:, 1:, -1] = _rounded_down(-rewards, graph.rewards.sum()).sum(axis=1, keepdims=True)
+    for vehicle in range(graph.vehicles):
+        costs[:, vehicle + 1, vehicle] = _rounded_down(graph.lengths[steps["edge"]], 1.0)
+    return costs
+
+
+def _rounded_down(values: np.ndarray, largest_sum: float) -> np.ndarray:
+    """So coarsely that sums are exact. Then ways whose edges differ only in order have equal costs."""
+    unit = math.ulp(4 * largest_sum)
+    return np.floor(values / unit) * unit
+
+
+def _limits(vehicles: int, board: Board) -> Limits:
+    """Each budget and the reward that is needed, and sums of them, which the rest of a way bounds better."""
+    mean_price = max(board.needed, 0.0) / vehicles
+    budgets = np.eye(vehicles, vehicles + 1)
+    reward = np.eye(vehicles + 1)[-1]
+    priced = [reward + share * mean_price * budgets.sum(axis=0) for share in LENGTH_PRICES]
+    weights = np.array([*budgets, budgets.sum(axis=0), *priced])
+    most, sizes = (np.append(np.ones(vehicles), last) for last in (-board.needed, board.total))
+    return Limits(weights, weights @ (most + _ALLOWANCE * sizes))
+
+
+def _routes(steps: np.ndarray, choices: list[int]) -> list[Route]:
+    neighbours: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # by vehicle
+    for (first, second), choice in zip(steps["nodes"].tolist(), choices, strict=True):
+        if choice:
+            neighbours[choice][first].append(second)
+            neighbours[choice][second].append(first)
+    routes = []
+    for onward in neighbours.values():
+        path = [START, *onward[START]]
+        while path[-1] != END:
+            path.append(next(node for node in onward[path[-1]] if node != path[-2]))
+        routes.append(tuple(path[1:-1]))
+    return routes
