@@ -9,18 +9,23 @@ import numpy as np
 
 from exact.board import Board
 from exact.routes import columns
+from exact.routes.columns import Columns
 from exact.routes.master.lp import Master
 from exact.routes.node import Duals, Node
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.pricer import Beam
 
-#: Pricing tries each beam in turn, and goes back to the widest heuristic one after an exact pass.
-BEAMS = (Beam(width=1, steps=100, near_arcs=6), Beam(width=3, steps=200, near_arcs=12))
+#: A node begins with so many rough passes at most. Then pricing tries the fine beam before exact passes.
+ROUGH, ROUGH_PASSES = Beam(width=1, steps=100, near_arcs=6), 25
+FINE = Beam(width=3, steps=200, near_arcs=12)
 #: The weight of the best duals so far. Exact passes are dear, so they stay nearer to the LP's.
-SMOOTHING, EXACT_SMOOTHING = 0.8, 0.4
+SMOOTHING, EXACT_SMOOTHING = 0.6, 0.3
 #: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
-CONVERGED = 0.15
-MAX_COLUMNS = 600
+CONVERGED = 0.3
+#: A beam is given up when a pass raises the LP by less than this share of the gap. Its value settles long
+#: before its duals do, and cuts need no more than that.
+STALL = 0.05
+MAX_COLUMNS = 500
 ROOM = 0.1  # of a step in the rewards
 
 
@@ -29,50 +34,87 @@ def generate_columns(
 ) -> None:
     """Price until the LP meets the node's bound or the node is closed. `report` is called at each round.
 
-    Unless it is to be `exact`, it ends when heuristic passes find nothing and the LP leaves the node open.
+    Unless it is to be `exact`, it ends when heuristic passes gain little and the LP leaves the node open.
     """
-    rewards, vehicles = board.network.rewards, board.network.vehicles
-    tolerance = 1e-10 * (board.total or 1.0)
-    beams = [None] if node.pool is not None else [*BEAMS, None]
-    level, centre, estimate, misses = 0, _restricted(node.duals, master), math.inf, 0
     master.solve()
-    while node.bound >= board.needed:
-        report()
-        pricer.clock.check()
-        beam = beams[level]
-        # Pricing need only tell whether the duals bound the node by more than this.
-        goal = max(master.value + tolerance, board.needed - max(tolerance, _room(node, master, board)))
-        near_enough = goal + CONVERGED * max(0.0, master.value - board.needed) + tolerance / 2
-        if node.priced and node.bound <= near_enough:
+    generation = _Generation(node, master, pricer, board, report)
+    if node.pool is None:
+        if master.centre is None:
+            generation.run(ROUGH, ROUGH_PASSES)
+        generation.run(FINE)
+        if not exact and master.value >= board.needed:
             return
-        if level == len(BEAMS) and not exact and master.value >= board.needed:
-            return
-        share = min(1.0, (1 - _smoothing(node, beam)) * (1 + misses) ** 2)
-        duals = centre.towards(master.duals, share)
-        spare = (goal - duals.constant - pricer.counts @ master.fleet_prices) / vehicles
-        found, profits = pricer.price(node, duals, np.maximum(0.0, master.fleet_prices + spare), beam)
+    generation.run(None)
+
+
+class _Generation:
+    def __init__(
+        self, node: Node, master: Master, pricer: FleetPricer, board: Board, report: Callable[[], None]
+    ) -> None:
+        self.node, self.master, self.pricer, self.board, self.report = node, master, pricer, board, report
+        self.tolerance = 1e-10 * (board.total or 1.0)
+
+    @property
+    def gap(self) -> float:
+        return self.master.value - self.board.needed
+
+    @property
+    def goal(self) -> float:
+        """Pricing need only tell whether the duals bound the node by more than this."""
+        room = max(self.tolerance, _room(self.node, self.master, self.board))
+        return max(self.master.value + self.tolerance, self.board.needed - room)
+
+    @property
+    def near_enough(self) -> float:
+        return self.goal + CONVERGED * max(0.0, self.gap) + self.tolerance / 2
+
+    def run(self, beam: Beam | None, most_passes: float = math.inf) -> None:
+        """Price with one beam, or exactly, while that helps."""
+        node, master = self.node, self.master
+        centre = _restricted(master.centre or node.duals, master)
+        estimate, misses, passes = math.inf, 0, 0
+        while node.bound >= self.board.needed and passes < most_passes:
+            self.report()
+            self.pricer.clock.check()
+            if node.priced and node.bound <= self.near_enough:
+                return
+            share = min(1.0, (1 - _smoothing(node, beam)) * (1 + misses) ** 2)
+            duals, value = centre.towards(master.duals, share), master.value
+            found, bound = self._price(duals, beam)
+            if bound < estimate:
+                centre = master.centre = duals
+                estimate = bound
+            added = self._add_gainful(found)
+            misses, passes = 0 if added else misses + 1, passes + 1
+            if share == 1 and not added:
+                return
+            stalled = passes > 1 and master.value - value < STALL * self.gap
+            if beam and (stalled or estimate <= self.near_enough):
+                return
+
+    def _price(self, duals: Duals, beam: Beam | None) -> tuple[Columns, float]:
+        """Routes, and the bound that the duals give. With a beam, that is only an estimate."""
+        node, pricer, fleet_prices = self.node, self.pricer, self.master.fleet_prices
+        spare = (self.goal - duals.constant - pricer.counts @ fleet_prices) / self.board.network.vehicles
+        found, profits = pricer.price(node, duals, np.maximum(0.0, fleet_prices + spare), beam)
         bound = duals.constant + float(pricer.counts @ profits)
-        if bound < estimate:
-            centre, estimate = duals, bound
         if not beam and (bound < node.bound or not node.priced):
             node.bound, node.duals, node.profits = bound, duals, profits
             if node.entry:
                 node.entry.bound_by(bound, pricer.evidence(node))
-        gains = columns.profits(found.paths, rewards, master.duals) - master.fleet_prices[found.kinds]
-        found = found[gains > tolerance / vehicles]
-        misses = 0 if len(found) else misses + 1
-        if len(found):
-            if len(master.paths) > MAX_COLUMNS:
-                master.thin(MAX_COLUMNS // 2)
-            master.add(found)
-            master.solve()
-        stuck = share == 1 and not len(found)
-        if beam and (stuck or estimate <= near_enough):
-            level, estimate, misses = level + 1, math.inf, 0
-        elif stuck:
-            return
-        elif not beam and level and len(found):
-            level -= 1
+        return found, bound
+
+    def _add_gainful(self, found: Columns) -> bool:
+        """Solve the LP with those that its own duals favour. Return whether there are any."""
+        master, network = self.master, self.board.network
+        gains = columns.profits(found.paths, network.rewards, master.duals) - master.fleet_prices[found.kinds]
+        if not len(found := found[gains > self.tolerance / network.vehicles]):
+            return False
+        if len(master.paths) > MAX_COLUMNS:
+            master.thin(MAX_COLUMNS // 2)
+        master.add(found)
+        master.solve()
+        return True
 
 
 def _room(node: Node, master: Master, board: Board) -> float:

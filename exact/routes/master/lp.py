@@ -29,6 +29,7 @@ class Master:
         self.network, self.edges = network, node.edges
         self.size = network.size
         self.rows: list[Cut | Border] = []
+        self.centre: Duals | None = None  # the best duals of the last pricing, which the next goes on from
         self.unit = network.rewards.max() or 1.0
         self.columns = Columns.of([], [], self.size)
         self.highs = new_highs(

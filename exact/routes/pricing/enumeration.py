@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exact.routes.pricing.joining import best_completion
+from exact.routes.pricing.joining import completion
 from exact.routes.pricing.labels import Side, Table, mirror, penalties
 from top.problem.clock import Clock
 from top.problem.jit import entry, inline, stopped
@@ -110,12 +110,8 @@ def _expand(
             while forward.neighbour[head, bit]:
                 memory |= int(_holds(sets[current], forward.neighbour[head, bit])) << bit
                 bit += 1
-            if (
-                best_completion(backward, table, j, room, state.load, memory, state.odd, threshold - profit)[
-                    1
-                ]
-                < 0
-            ):
+            least = threshold - profit
+            if completion(backward, table, j, room, state.load, memory, state.odd, least, False)[1] < 0:
                 continue
             if count == len(states) or stopped(flag):
                 return -1

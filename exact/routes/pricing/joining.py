@@ -14,10 +14,10 @@ JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward
 
 
 @inline
-def best_completion(
-    backward: Side, table: Table, j: int, room: int, load: int, memory: int, odd: int, bar: float
+def completion(
+    backward: Side, table: Table, j: int, room: int, load: int, memory: int, odd: int, bar: float, best: bool
 ) -> tuple[float, int]:
-    """The best backward label at j, above `bar`, for a path that arrives with this room and state."""
+    """The `best` or else any backward label at j above `bar`, for a path with this room and state there."""
     found, labels = -1, backward.label[j]
     for k in range(table.end[j, room >> table.shift] - 1, -1, -1):
         label = labels[np.uint64(k)]
@@ -27,6 +27,8 @@ def best_completion(
             profit = label.profit - penalties(backward, label.odd & odd)
             if profit > bar and no_heavier(load + label.load, backward.capacity):
                 bar, found = profit, k
+                if not best:
+                    break
     return bar, found
 
 
@@ -34,11 +36,10 @@ def best_completion(
 def join(
     forward: Side, backward: Side, table: Table, half: int, threshold: float, joins: Any, flag: np.ndarray
 ) -> None:
-    """For each arc, find a route above `threshold` that passes length `half` on it, or ends with it.
+    """For each arc, find the best route above `threshold` that passes length `half` on it, or ends with it.
 
-    The best of all routes is among those found. With `half` below 0, any route on the arc will do.
+    With `half` below 0, any route on the arc will do.
     """
-    bar = threshold
     for head in range(1, len(forward.place)):
         j, place = mirror(forward, head), forward.place[head]
         for a in range(place.first_arc, place.last_arc):
@@ -50,7 +51,7 @@ def join(
                 room, profit = forward.limit - label.length - arc.length, label.profit + arc.bonus
                 if room < 0 or (j and max(label.length + arc.length, place.ready) <= half):
                     continue
-                least = max(bar, found.profit) - profit
+                least = found.profit - profit
                 if table.best[j, room >> table.shift] <= least or remembers(
                     forward, arc.tail, label.memory, head
                 ):
@@ -59,12 +60,11 @@ def join(
                     return
                 memory = carried(forward, arc.tail, label.memory, head)
                 odd = label.odd & place.keep
-                rest, index = best_completion(backward, table, j, room, label.load, memory, odd, least)
+                rest, index = completion(backward, table, j, room, label.load, memory, odd, least, half >= 0)
                 if index >= 0:
                     found.profit, found.forward, found.backward = profit + rest, k, index
                     if half < 0:
                         break
-                    bar = max(bar, threshold + 0.3 * (found.profit - threshold))
 
 
 @entry

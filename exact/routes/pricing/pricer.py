@@ -19,9 +19,10 @@ from exact.routes.pricing.labels import Table
 from top.problem.clock import Clock
 from top.problem.kind import Kind
 
-BATCH = 50  # columns from one pass
+#: The columns from one pass. An exact one is dear, so it gives more, and the beams use their arcs.
+BATCH, EXACT_BATCH = 50, 150
 #: Once cuts and larger neighbourhoods multiply the labels by this, a relaxed pass for bounds pays.
-HEAVY = 2.5
+HEAVY = 1.5
 #: Above this many labels, the two directions run side by side if a core is idle.
 THREADED_LABELS = 20_000
 #: When one direction has this many times the labels of the other, they next meet so much of the limit nearer.
@@ -95,15 +96,15 @@ class Pricer:
         backward = sides[-1]
         if beam is None:
             self._balance(forward.count, backward.count)
-        joins = self._join(backward, half, threshold)
+        joins, batch = self._join(backward, half, threshold), BATCH if beam else EXACT_BATCH
         found = np.flatnonzero(joins["forward"] >= 0)
-        found = found[np.argsort(-joins["profit"][found])[: 5 * BATCH]]
+        found = found[np.argsort(-joins["profit"][found])[: 5 * batch]]
         paths = self._spell(backward, joins, found)
-        if beam is None and not self._of_use[paths[:10, :-1], paths[:10, 1:]].all():
-            self._of_use[paths[:10, :-1], paths[:10, 1:]] = True
+        if beam is None and not self._of_use[paths[:BATCH, :-1], paths[:BATCH, 1:]].all():
+            self._of_use[paths[:BATCH, :-1], paths[:BATCH, 1:]] = True
             self._sparse = {}
         distinct = np.sort(np.unique(self._keys[paths].sum(axis=1), return_index=True)[1])
-        return paths[distinct[:BATCH]], joins["profit"].max(initial=threshold)
+        return paths[distinct[:batch]], joins["profit"].max(initial=threshold)
 
     def _balance(self, forward_labels: int, backward_labels: int) -> None:
         """Labels multiply with length, so there are fewest when both directions have about as many."""

@@ -11,7 +11,7 @@ from exact.routes import columns
 from exact.routes.master.lp import Master
 from exact.routes.node import Edge, Node, Pair
 
-CANDIDATES = 8
+CANDIDATES = 5
 _WHOLE = 1e-6
 
 
