@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
-    neighbours: int = 6  # the size that ng-neighbourhoods start with
+    neighbours: int = 4  # the size that ng-neighbourhoods start with
     cuts: bool = True
     borders: bool = True
     elimination: bool = True

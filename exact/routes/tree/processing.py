@@ -28,11 +28,11 @@ TAILING_OFF, STALLS, CHEAP_STALLS = 0.02, 3, 6
 #: Labels of an exact pass. With hard pricing, only cuts that need no state are added.
 HARD_PRICING, CHEAP_PRICING = 400_000, 20_000
 #: Between rounds, an exact pass waits until the LP has come down to this share of the node's gap.
-WORTH_A_PASS = 0.7
+WORTH_A_PASS = 0.55
 #: Partial routes to enumerate for each second that the search has run.
 ENUMERATION_RATE = 200_000
 #: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
-SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 8
+SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 7
 #: For a proof: the share of the gap that is left for its rounding, and the most that a step may keep.
 SPARE, WORTH_A_STEP = 2e-3, 0.9
 
