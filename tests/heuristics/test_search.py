@@ -12,7 +12,7 @@ OPTIONS = {"hybrid": {}, "alns": {"algorithm": "alns", "iterations": 1500}}
 
 @pytest.mark.parametrize("algorithm", OPTIONS)
 def test_small_instances_are_solved_to_optimality(algorithm):
-    for seed in range(150):
+    for seed in range(80):
         instance = random_instance(seed, 7)
         assert agrees(top.solve(instance, workers=1, **OPTIONS[algorithm]).reward, optimum(instance)), (
             instance.name

@@ -2,7 +2,7 @@
 
 import itertools
 import random
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
@@ -53,11 +53,15 @@ def in_tenths(seed):
     return top.Instance(rewards, 1, rng.randint(12, 26) / 10, matrix=matrix, service=service, tolerance=0)
 
 
+@cache
+def best_accepted(seed):
+    instance = in_tenths(seed)
+    routes = [route for count in range(6) for route in itertools.permutations(instance.stops, count)]
+    return max(check.reward for route in routes if (check := top.check(instance, [route])))
+
+
 @pytest.mark.parametrize("solver", EXACT)
 def test_the_optimum_is_the_best_route_that_the_validator_accepts(solver):
     for seed in range(80):
-        instance = in_tenths(seed)
-        routes = [route for count in range(6) for route in itertools.permutations(instance.stops, count)]
-        best = max(check.reward for route in routes if (check := top.check(instance, [route])))
-        result = EXACT[solver](instance, workers=1)
-        assert (result.status, result.reward) == ("optimal", best), seed
+        result = EXACT[solver](in_tenths(seed), workers=1)
+        assert (result.status, result.reward) == ("optimal", best_accepted(seed)), seed

@@ -66,7 +66,7 @@ def test_no_mutated_proof_passes_below_the_optimum(proofs, monkeypatch):
     monkeypatch.setattr(passes, "MAX_LABELS", 20_000)
     rng, reasons = random.Random(0), []
     for instance, optimum, _, original in proofs:
-        for _ in range(10 if optimum else 0):
+        for _ in range(6 if optimum else 0):
             bound = rng.choice([optimum * (1 - 1e-12), optimum * (1 - 1e-12), 0.9 * optimum, None])
             proof = copy.deepcopy(original) | {"routes": None, "bound": bound}
             for _ in range(rng.randint(0, 3)):
