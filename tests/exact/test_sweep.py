@@ -74,10 +74,8 @@ def crossing_routes():
 
 def test_the_edge_search_sweeps_what_its_root_leaves():
     result, used = by_variant(crossing_routes(), Settings(sweep_after=0.0), 60)
-    assert (result.status, result.reward) == (
-        "optimal",
-        665,
-    ) and "sweep" in used  # as the route search proves
+    assert (result.status, result.reward) == ("optimal", 665)  # as the route search proves
+    assert "sweep" in used
 
 
 def test_a_sweep_that_outgrows_its_memory_gives_no_bound():

@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exact.edges.sweep.steps import END, START
 from top.problem.jit import entry, inline
 
+#: In a step, they stand for the vehicle's own start and end: as a node, and as a slot.
+START, END = -1, -2
 FREE, FULL = 0, 1
 #: A slot that ends a path is its vehicle's choice times this, plus the slot of the other end.
 _SLOTS = 32

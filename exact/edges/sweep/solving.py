@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
 from exact.board import Board
 from exact.edges.graph import EdgeGraph
-from exact.edges.sweep.diagram import layers
+from exact.edges.sweep.diagram import END, START, layers
 from exact.edges.sweep.labels import Limits, best_ways
-from exact.edges.sweep.steps import END, START
 from top.problem.network import Route
 
 #: Rewards are weighed against lengths at these multiples of the mean reward for a length.
@@ -30,7 +30,7 @@ def sweep(
     diagram = layers(steps, graph.vehicles, gap, spend)
     ways = best_ways(diagram, _costs(graph, steps), _limits(graph.vehicles, board), spend)
     bound = -math.inf
-    for _, (costs, choices) in zip(range(_TRIES), ways, strict=False):
+    for costs, choices in islice(ways, _TRIES):
         bound = max(bound, -float(costs[-1]))
         if board.offer(_routes(steps, choices)):
             break

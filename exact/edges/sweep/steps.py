@@ -10,10 +10,9 @@ import numpy as np
 from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.prices import Losses
+from exact.edges.sweep.diagram import END, START
 from exact.edges.sweep.order import Neighbours, narrow_order
 
-#: Stand for the vehicle's own start and end: as a node, and as a slot.
-START, END = -1, -2
 #: The most stops on the frontier.
 WIDEST = 14
 

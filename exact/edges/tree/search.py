@@ -36,7 +36,9 @@ class EdgeSearch(BestFirst[Node]):
         root = Node(board.total, Domain.of(self.graph), entry=board.new_root())
         super().__init__(board, root, memory_bytes, pause)
         self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
-        self._sweeps = Attempts(board, self.graph, SWEEP_MEMORY * memory_bytes, self._progress)
+        self._sweeps: Attempts | None = None
+        if can_sweep(self.graph, board):
+            self._sweeps = Attempts(board, self.graph, SWEEP_MEMORY * memory_bytes, self._progress)
         self.stuck = False  # at a solution that breaks a constraint which it ignores
         if self.graph.closed and self.graph.vehicles == 1:
             self._try_single_stops()
@@ -70,7 +72,7 @@ class EdgeSearch(BestFirst[Node]):
         return children
 
     def _try_sweep(self, clock: Clock) -> None:
-        if self.root.prices is None or not can_sweep(self.graph, self.board):
+        if self._sweeps is None or self.root.prices is None:
             return
         if (bound := self._sweeps.bound(self.root.prices, clock)) is not None:
             self.used.add("sweep")
