@@ -30,7 +30,7 @@ EDGE_VARIANTS = {
     "edges, pricing": Edges(neighbours=0, tours=False),
     "edges, cuts": Edges(fixing=False),
     "edges, branching": Edges(extra_cuts=False, fixing=False, tours=False, sweep_after=math.inf),
-    "edges, sweep": Edges(extra_cuts=False, tours=False, sweep_after=0.0),
+    "edges, sweep": Edges(extra_cuts=False, tours=False, sweep_after=0.0, sweep_edges=math.inf),
 }
 VARIANTS: dict[str, Routes | Edges] = {**ROUTE_VARIANTS, **EDGE_VARIANTS}
 

@@ -12,6 +12,7 @@ class Settings:
     fixing: bool = True
     tours: bool = True  # from fractional solutions
     sweep_after: float = 0.25  # seconds; the tree closes easy instances sooner
+    sweep_edges: float = 4  # for each stop; a graph with more is taken to be too wide
 
 
 DEFAULTS = Settings()

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable
 
 from exact.board import Board
+from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.prices import Prices
-from exact.edges.sweep.diagram import MOST_VEHICLES
+from exact.edges.settings import DEFAULTS, Settings
+from exact.edges.sweep.diagram import Spend
+from exact.edges.sweep.drivers import MOST_VEHICLES
 from exact.edges.sweep.solving import sweep
 from exact.edges.sweep.steps import steps_of
 from top.problem.clock import Clock
 
-#: States and labels for each second that the search has run, at least so many, and the bytes of each.
-RATE, LEAST_ROOM, STATE_BYTES = 1_500_000, 300_000, 128
-#: One layer may take this share of them. A sweep that needs more would fail later, at a higher cost.
+#: The room for states and labels: so many for each edge, which take about as long as a few nodes' LPs.
+ROOM_AN_EDGE, STATE_BYTES = 5_000, 128
+#: One layer may take this share of the room. A sweep that needs more would fail later, at a higher cost.
 LAYER_SHARE = 1 / 15
-#: A graph with more edges for each stop is taken to be too wide.
-EDGES_A_STOP = 4
-#: After a failure, it waits for this many times the room, or for this share of the edges.
-MORE_ROOM, FEWER_EDGES = 3.0, 0.85
+#: The limit on edges falls to this share of those of a failure. It rises by these factors with each success,
+#: and with each node that it turns away.
+ON_FAILURE, ON_SUCCESS, ON_REFUSAL = 0.93, 1.05, 1.005
 
 
 class _TooLarge(Exception):
@@ -35,47 +36,42 @@ def can_sweep(graph: EdgeGraph, board: Board) -> bool:
 
 
 class Attempts:
-    def __init__(
-        self, board: Board, graph: EdgeGraph, memory_bytes: float, report: Callable[[], None]
-    ) -> None:
-        self.board, self.graph, self.report = board, graph, report
-        self._most_room = memory_bytes / STATE_BYTES
-        self._failed_room, self._failed_edges = 0.0, math.inf
-        self._seen_arcs, self._seen_needed = board.arcs, board.needed
-        self._done, self._lock = False, threading.Lock()
+    """One thread's sweeps. It learns from them how many edges a node may have for another to be worth it."""
 
-    def bound(self, prices: Prices, clock: Clock) -> float | None:
-        """Sweep what is left of the root, which has these prices. None if that is not due, or too large."""
-        if self._done or not self._lock.acquire(blocking=False):
+    def __init__(
+        self,
+        board: Board,
+        clock: Clock,
+        memory_bytes: float,
+        report: Callable[[], None],
+        settings: Settings = DEFAULTS,
+    ) -> None:
+        self.board, self.clock, self.report, self.settings = board, clock, report, settings
+        self._most_room, self._most_edges = memory_bytes / STATE_BYTES, math.inf
+
+    def bound(self, prices: Prices, domain: Domain) -> float | None:
+        """Of a domain within that of the prices. None if it is not tried, or turns out too large."""
+        edges = len(domain.edges)
+        if not 0 < edges <= self.settings.sweep_edges * domain.most_visits.sum():
+            return None
+        if edges > self._most_edges:
+            self._most_edges *= ON_REFUSAL
             return None
         try:
-            return self._sweep_if_due(prices, clock)
+            bound = self._sweep(prices, domain)
         except _TooLarge:
+            self._most_edges = ON_FAILURE * edges
             return None
-        finally:
-            self._lock.release()
-
-    def _sweep_if_due(self, prices: Prices, clock: Clock) -> float | None:
-        graph, arcs, needed = self.graph, self.board.arcs, self.board.needed
-        room = min(max(RATE * clock.elapsed, LEAST_ROOM), self._most_room)
-        more_room = room > MORE_ROOM * self._failed_room
-        if not more_room and arcs is self._seen_arcs and needed == self._seen_needed:
-            return None
-        self._seen_arcs, self._seen_needed = arcs, needed
-        domain = prices.narrowed(needed).within(graph.edges_among(arcs), graph)
-        edges = len(domain.edges)
-        if not more_room and edges > FEWER_EDGES * self._failed_edges:
-            return None
-        self._failed_room, self._failed_edges = room, edges
-        if not 0 < edges <= EDGES_A_STOP * domain.most_visits.sum():
-            return None
-        if (steps := steps_of(graph, domain, prices.losses)) is None:
-            return None
-        bound = sweep(self.board, graph, steps, prices.bound - needed, self._spender(room, clock))
-        self._done = True
+        self._most_edges *= ON_SUCCESS
         return bound
 
-    def _spender(self, room: float, clock: Clock) -> Callable[[int], None]:
+    def _sweep(self, prices: Prices, domain: Domain) -> float:
+        if (steps := steps_of(prices.graph, domain, prices.losses)) is None:
+            raise _TooLarge
+        spend = self._spender(min(ROOM_AN_EDGE * len(domain.edges), self._most_room))
+        return sweep(self.board, prices.graph, steps, prices.bound - self.board.needed, spend)
+
+    def _spender(self, room: float) -> Spend:
         spent = 0
 
         def spend(count: int) -> None:
@@ -84,6 +80,6 @@ class Attempts:
             if spent > room or count > LAYER_SHARE * room:
                 raise _TooLarge
             self.report()
-            clock.check()
+            self.clock.check()
 
         return spend

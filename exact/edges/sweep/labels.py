@@ -6,12 +6,12 @@ One that costs no less in any of them than another label of its state is dropped
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from exact.edges.sweep.diagram import NOWHERE
+from exact.edges.sweep.diagram import NOWHERE, Spend, least_rests
 from top.problem.jit import entry, inline
 
 #: A label is compared with at most so many of its state, the newest first.
@@ -32,14 +32,14 @@ class _Labels(NamedTuple):
 
 
 def best_ways(
-    layers: list[np.ndarray], costs: np.ndarray, limits: Limits, spend: Callable[[int], None]
+    layers: list[np.ndarray], costs: np.ndarray, limits: Limits, spend: Spend
 ) -> Iterator[tuple[np.ndarray, list[int]]]:
     """The costs and the choices of whole ways, by falling reward. No way within the limits beats the first.
 
     `costs` has those of each choice of each step. `spend` hears of each layer's labels.
     """
     choices = costs.shape[1]
-    rests = _least_rests(layers, costs @ limits.weights.T, spend)
+    rests = least_rests(layers, costs @ limits.weights.T, spend)
     labels = _Labels(np.zeros(1, np.int32), np.zeros((1, choices)), np.zeros(1, np.int64))
     origins = []
     for children, added in zip(layers, costs, strict=True):
@@ -52,30 +52,6 @@ def best_ways(
             label, choice = divmod(int(layer[label]), choices)
             way.append(choice)
         yield labels.costs[last], way[::-1]
-
-
-def _least_rests(
-    layers: list[np.ndarray], weighed: np.ndarray, spend: Callable[[int], None]
-) -> list[np.ndarray]:
-    """After each step, the last first: for each state and limit, the least that the rest of a way weighs."""
-    rests = [np.zeros((layers[-1].max(initial=NOWHERE) + 1, weighed.shape[2]))]
-    for number in range(len(layers) - 1, 0, -1):
-        spend(0)
-        earlier = np.full((len(layers[number]), weighed.shape[2]), np.inf)
-        _lower_rests(layers[number], weighed[number], rests[-1], earlier)
-        rests.append(earlier)
-    return rests
-
-
-@entry
-def _lower_rests(children: np.ndarray, weighed: np.ndarray, later: np.ndarray, rests: np.ndarray) -> None:
-    for state in range(len(children)):
-        for choice in range(children.shape[1]):
-            child = children[state, choice]
-            if child == NOWHERE:
-                continue
-            for limit in range(rests.shape[1]):
-                rests[state, limit] = min(rests[state, limit], weighed[choice, limit] + later[child, limit])
 
 
 def _following(

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 
 #: The order is grown from so many of the stops with the fewest edges.
-STARTS = 8
+STARTS = 4
 #: A further stop on the frontier multiplies the states by about this much.
 GROWTH = 3.0
 

@@ -10,16 +10,18 @@ import numpy as np
 from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.prices import Losses
-from exact.edges.sweep.diagram import END, START
 from exact.edges.sweep.order import Neighbours, narrow_order
+from exact.edges.sweep.paths import END, FIRST_SLOT, SLOTS, START
 
+#: Stand for a vehicle's own start and end among the nodes of a step.
+OWN_START, OWN_END = -1, -2
 #: The most stops on the frontier.
-WIDEST = 14
+WIDEST = SLOTS - FIRST_SLOT
 
 STEP = np.dtype(
     [
         ("edge", np.int64),
-        ("nodes", np.int64, 2),  # only the first may be START or END
+        ("nodes", np.int64, 2),  # a depot or the earlier stop, and then the later one
         ("slots", np.int64, 2),  # where a state has them
         ("last", np.int8, 2),  # whether the stop then leaves the frontier
         ("losses", np.float64, 2),  # if the edge is left out, and if it is driven
@@ -40,14 +42,7 @@ def steps_of(graph: EdgeGraph, domain: Domain, losses: Losses) -> np.ndarray | N
     legs = list(_legs(graph, domain))
     if (order := narrow_order(_neighbours(legs), WIDEST)) is None:
         return None
-    place = {stop: number for number, stop in enumerate(order)} | {START: len(order), END: len(order)}
-
-    def turn(leg: _Leg) -> tuple[int, int]:
-        """Once both stops are reached. Edges to earlier stops go first, and those to a depot last."""
-        places = place[leg.first], place[leg.second]
-        return (places[1], places[0]) if leg.first < 0 else (max(places), min(places))
-
-    legs.sort(key=turn)
+    legs = _in_turn(legs, order)
     steps = np.zeros(len(legs), STEP)
     steps["edge"] = [leg.edge for leg in legs]
     steps["nodes"] = np.reshape([leg[1:] for leg in legs], (-1, 2))
@@ -55,7 +50,7 @@ def steps_of(graph: EdgeGraph, domain: Domain, losses: Losses) -> np.ndarray | N
     if graph.closed:  # the edge may still be driven in its other step
         steps["losses"][steps["nodes"][:, 0] < 0, 0] = 0.0
     steps["visit_losses"] = losses.of_visits[steps["nodes"].clip(0)]
-    _assign_slots(steps, 2 * graph.vehicles)
+    _assign_slots(steps)
     return steps
 
 
@@ -63,11 +58,11 @@ def _legs(graph: EdgeGraph, domain: Domain) -> Iterator[_Leg]:
     edges = domain.edges
     for edge, tail, head in np.stack([edges, graph.tails[edges], graph.heads[edges]], axis=1).tolist():
         if tail == 0:
-            yield _Leg(edge, START, head)
+            yield _Leg(edge, OWN_START, head)
             if graph.closed:
-                yield _Leg(edge, END, head)
+                yield _Leg(edge, OWN_END, head)
         elif head == graph.end:
-            yield _Leg(edge, END, tail)
+            yield _Leg(edge, OWN_END, tail)
         else:
             yield _Leg(edge, tail, head)
 
@@ -81,11 +76,22 @@ def _neighbours(legs: list[_Leg]) -> Neighbours:
     return neighbours
 
 
-def _assign_slots(steps: np.ndarray, first_slot: int) -> None:
+def _in_turn(legs: list[_Leg], order: list[int]) -> list[_Leg]:
+    """Each stop brings its edges from earlier stops, and then those from the depots."""
+    place = {stop: number for number, stop in enumerate([*order, OWN_START, OWN_END])}
+
+    def to_later_stop(leg: _Leg) -> _Leg:
+        backward = leg.first > 0 and place[leg.first] > place[leg.second]
+        return _Leg(leg.edge, leg.second, leg.first) if backward else leg
+
+    return sorted(map(to_later_stop, legs), key=lambda leg: (place[leg.second], place[leg.first]))
+
+
+def _assign_slots(steps: np.ndarray) -> None:
     """A stop holds a slot from its first step to its last."""
     pairs = steps["nodes"].tolist()
     last_step = {node: number for number, pair in enumerate(pairs) for node in pair if node > 0}
-    slots, free = {START: START, END: END}, set(range(first_slot, first_slot + WIDEST))
+    slots, free = {OWN_START: START, OWN_END: END}, set(range(FIRST_SLOT, SLOTS))
     for number, pair in enumerate(pairs):
         for node in pair:
             if node not in slots:

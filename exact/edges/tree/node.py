@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from exact.edges.domain import Domain
-from exact.edges.lp.prices import Prices
 from exact.edges.lp.relaxation import Snapshot
 from exact.evidence.journal import Entry
 
@@ -17,7 +16,6 @@ class Node:
     start: Snapshot | None = None  # the LP to go on from
     depth: int = 0
     entry: Entry | None = None  # in the journal
-    prices: Prices | None = None  # the root keeps those that gave its bound
 
     @property
     def bytes(self) -> int:

@@ -1,4 +1,4 @@
-"""The work on one node: price and cut while that pays, then split it if it is still open."""
+"""The work on one node: price and cut while that pays, then sweep or split it if it is still open."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from exact.edges.lp.relaxation import Relaxation
 from exact.edges.separation.separator import Separator
 from exact.edges.separation.support import Support
 from exact.edges.settings import Settings
+from exact.edges.sweep.attempts import Attempts
 from exact.edges.tours import filled, follow, trimmed
 from exact.edges.tree.branching import choose_split
 from exact.edges.tree.node import Node
@@ -48,10 +49,16 @@ class Unexpressed(Exception):
 
 class Processor:
     def __init__(
-        self, node: Node, lp: Relaxation, board: Board, settings: Settings, report: Callable[[], None]
+        self,
+        node: Node,
+        lp: Relaxation,
+        sweeps: Attempts | None,
+        board: Board,
+        settings: Settings,
+        report: Callable[[], None],
     ) -> None:
         self.node, self.lp, self.board, self.settings, self.report = node, lp, board, settings, report
-        self.graph, self.used = lp.graph, set[str]()
+        self.graph, self.sweeps, self.used = lp.graph, sweeps, set[str]()
         self._separator = Separator(node.depth, self.gap / (node.bound or 1.0), self.used)
         self._bounds: list[float] = []
 
@@ -77,7 +84,9 @@ class Processor:
                 if not support.whole:
                     self._narrow(prices, WORTH_A_LAST_STEP)
                 self._thin(prices, 1)
-                return self._split_whole(support) if support.whole else self._split_fractional(support)
+                return (
+                    self._split_whole(support) if support.whole else self._split_fractional(support, prices)
+                )
             self._thin(prices, IDLE_ROUNDS)
             lp.add_cuts(cuts)
             lp.add_edges(edges)
@@ -147,8 +156,6 @@ class Processor:
             node.entry.bound_by(rounded.bound, evidence)
         elif node.entry and prices.bound < node.entry.bound:
             node.entry.bound_by(prices.bound, EdgeDuals(prices))
-        if not node.depth and (node.prices is None or prices.bound < node.prices.bound):
-            node.prices = prices
         node.bound = min(node.bound, prices.bound)
         self._bound_plainly(math.fsum(self.graph.rewards * node.domain.most_visits))
 
@@ -192,13 +199,20 @@ class Processor:
         if not self.node.depth:
             self.board.restrict(self.graph.arcs_of(self.node.domain.edges), self.node.entry)
 
-    def _split_fractional(self, support: Support) -> tuple[Node, ...]:
+    def _split_fractional(self, support: Support, prices: Prices) -> tuple[Node, ...]:
         if self.node.depth % TOUR_DEPTHS == 0:
             self._share(support)
+        if self.gap >= 0:
+            self._sweep(prices)
         if self.gap < 0:
             return ()
         lp_gap = max(self.gap, self.lp.value - self.board.needed)
         return self._children(choose_split(self.lp, support, self.node.domain, lp_gap))
+
+    def _sweep(self, prices: Prices) -> None:
+        if self.sweeps and (bound := self.sweeps.bound(prices, self.node.domain)) is not None:
+            self.used.add("sweep")
+            self.node.bound = min(self.node.bound, bound)
 
     def _split_whole(self, support: Support) -> tuple[Node, ...]:
         """Only rounding errors, or a constraint that the LP ignores, keep such a node open."""

@@ -36,9 +36,7 @@ class EdgeSearch(BestFirst[Node]):
         root = Node(board.total, Domain.of(self.graph), entry=board.new_root())
         super().__init__(board, root, memory_bytes, pause)
         self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
-        self._sweeps: Attempts | None = None
-        if can_sweep(self.graph, board):
-            self._sweeps = Attempts(board, self.graph, SWEEP_MEMORY * memory_bytes, self._progress)
+        self._sweep_bytes = SWEEP_MEMORY * memory_bytes
         self.stuck = False  # at a solution that breaks a constraint which it ignores
         if self.graph.closed and self.graph.vehicles == 1:
             self._try_single_stops()
@@ -51,17 +49,17 @@ class EdgeSearch(BestFirst[Node]):
                 return
 
     def _new_worker(self, clock: Clock, workers: int) -> Callable[[Node], tuple[Node, ...]]:
-        return partial(self._work_on, Relaxation(self.graph, clock), clock)
+        sweeps = Attempts(self.board, clock, self._sweep_bytes / workers, self._progress, self.settings)
+        return partial(self._work_on, Relaxation(self.graph, clock), sweeps)
 
-    def _work_on(self, lp: Relaxation, clock: Clock, node: Node) -> tuple[Node, ...]:
-        if clock.elapsed >= self.settings.sweep_after:
-            self._try_sweep(clock)
-        if self.board.closed:
-            return ()
+    def _work_on(self, lp: Relaxation, sweeps: Attempts, node: Node) -> tuple[Node, ...]:
         if (arcs := self.board.arcs) is not self._usable[0]:
             self._usable = arcs, self.graph.edges_among(arcs)
         node.domain = node.domain.within(self._usable[1], self.graph)
-        processor = Processor(node, lp, self.board, self.settings, self._progress)
+        sweeping = can_sweep(self.graph, self.board) and sweeps.clock.elapsed >= self.settings.sweep_after
+        processor = Processor(
+            node, lp, sweeps if sweeping else None, self.board, self.settings, self._progress
+        )
         try:
             children = processor.run()
         except Unexpressed:
@@ -70,13 +68,6 @@ class EdgeSearch(BestFirst[Node]):
         if node is self.root:
             self.board.record_root(node.bound)
         return children
-
-    def _try_sweep(self, clock: Clock) -> None:
-        if self._sweeps is None or self.root.prices is None:
-            return
-        if (bound := self._sweeps.bound(self.root.prices, clock)) is not None:
-            self.used.add("sweep")
-            self.board.tighten(bound, self.method)
 
     def _node_ready(self) -> bool:
         """The best node goes first, so once one is stuck, the others cannot lower the bound."""
