@@ -89,4 +89,6 @@ def test_the_audit_of_the_generated_sets_holds():
 
 def test_the_whole_audit_holds(data):
     for name in audit():
-        recheck(top.benchmarks(name)[0], data_dir=data)
+        benchmark = top.benchmarks(name)[0]
+        folder = benchmark.set if benchmark.collection == "oplib" else benchmark.collection
+        recheck(benchmark, data_dir=data / folder)

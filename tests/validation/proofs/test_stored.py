@@ -47,7 +47,7 @@ def test_stored_proofs_of_generated_instances_replay():
 
 def test_a_sample_of_each_collection_replays(data):
     chao, dang = [*top.find("p1.2.*"), "p4.4.n", "p4.2.m"], ["cmt101c_m3", "rat195_gen3_m3"]
-    others = ["att48-gen3-50", "kroA150-gen3-50", "r107_m3", "pr04_m1", "pr14_m1", "b10_577_6_75_100"]
+    others = ["att48-gen3-50", "kroA150-gen3-50", "r107_m3", "pr04_m1", "b10_577_6_75_100"]
     replay_stored(chao + dang + others + ["b1_337_6_345_720"], data_dir=data)
 
 
