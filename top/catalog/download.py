@@ -18,6 +18,8 @@ ADDRESSES = {
     "/benchmark_instances",
     "oplib": f"{_HOST}/bcamath-ds/OPLib/823ac3e8c156d45e868c295ee1c95c3fee05bdd2/instances",
     "toptw": f"{_HOST}/thtran97/orienteering-cpp/80d06d19183bb67b8c7c28a3d847a99ab9d4fc75/data",
+    "periodic": f"{_HOST}/VRP-REP/translator/17670de5f84e1e68d71d91eeac462dd32c745db0"
+    "/data/original_instance/VRPWEB/PVRPTW",
     "ctop": f"{_HOST}/mdontas/DeepQLearning/bb11700994b86883c88e4ddbfaf3ff127b6c3a4b"
     "/Datasets/LargeScale%20CTOP",
 }
@@ -32,13 +34,15 @@ def _source(benchmark: Benchmark) -> PurePosixPath:
     """The file's path below its collection's address."""
     if benchmark.collection == "oplib":
         return PurePosixPath(benchmark.set.removeprefix("oplib-"), f"{benchmark.name}.oplib")
+    if benchmark.collection == "periodic":  # there it has the name of the multi-depot file
+        return PurePosixPath("Cordeau%20et%20al.%202001", benchmark.file.replace("pv", "pr"))
     folder = _FOLDERS.get(benchmark.collection, f"Set_{benchmark.nodes}_234")
     return PurePosixPath(folder, f"{benchmark.file}.txt")
 
 
 def cached_file(benchmark: Benchmark) -> Path:
     """The path of the intact file, which is downloaded if need be."""
-    path = cache_folder() / "instances" / _source(benchmark).name
+    path = cache_folder() / "instances" / (benchmark.file + (_source(benchmark).suffix or ".txt"))
     try:
         if hashlib.sha256(path.read_bytes()).hexdigest() == benchmark.sha256:
             return path

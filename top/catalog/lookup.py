@@ -26,6 +26,7 @@ _GROUPS: dict[str, Callable[[Benchmark], bool]] = {
     "oplib-gen3": lambda benchmark: benchmark.set == "oplib-gen3",
     "oplib-400": lambda benchmark: benchmark.collection == "oplib" and benchmark.nodes <= 400,
     "toptw": lambda benchmark: benchmark.collection == "toptw",
+    "periodic": lambda benchmark: benchmark.collection == "periodic",
     "ctop": lambda benchmark: benchmark.collection == "ctop",
 }
 

@@ -18,7 +18,7 @@ class Benchmark(NamedTuple):
     nodes: int
     vehicles: int
     budget: float
-    best_known: float
+    best_known: float  # the published value or, where there is none, that of our audit
     kim2013: float | None
     hard: bool
     proved_by: str | None  # who proved that `best_known` is optimal
@@ -27,13 +27,23 @@ class Benchmark(NamedTuple):
 
     @property
     def collection(self) -> str:
-        """``chao``, ``dang``, ``oplib``, ``toptw`` or ``ctop``."""
+        """``chao``, ``dang``, ``oplib``, ``toptw``, ``periodic`` or ``ctop``."""
         return "chao" if self.set[1:].isdigit() else self.set.partition("-")[0]
 
     @property
     def file(self) -> str:
         """The name of its file, without the ending. One with windows serves 1 to 4 vehicles."""
-        return self.name.partition("_")[0] if self.collection == "toptw" else self.name
+        return self.name.partition("_")[0] if self.collection in ("toptw", "periodic") else self.name
+
+    @property
+    def published(self) -> bool:
+        """Whether `best_known` is a published value."""
+        return self.collection != "periodic"
+
+    @property
+    def best_value(self) -> float:
+        """The best value known to us: `best_known`, or that of our audit if it is higher."""
+        return max(self.best_known, _audited_reward(self.name))
 
 
 def _table(name: str) -> list[dict[str, str]]:
@@ -51,7 +61,7 @@ def benchmarks() -> dict[str, Benchmark]:
             nodes=int(files[name]["nodes"]),
             vehicles=int(files[name]["vehicles"]),
             budget=float(files[name]["budget"]),
-            best_known=float(row["best_known"]),
+            best_known=float(row["best_known"] or _audited_reward(name)),
             kim2013=float(row["kim2013"]) if row["kim2013"] else None,
             hard=row["hard"] == "1",
             proved_by=row["proved_by"] or None,
@@ -93,3 +103,7 @@ def audit() -> dict[str, dict[str, Any]]:
     """This project's own results, by instance."""
     with open(data_folder() / "audit.jsonl", encoding="utf-8") as file:
         return {record["instance"]: record for record in map(json.loads, file)}
+
+
+def _audited_reward(name: str) -> float:
+    return float(audit()[name]["reward"]) if name in audit() else 0.0

@@ -74,3 +74,9 @@ def test_with_no_server_the_error_says_how_to_supply_the_file(server):
     server.server_close()
     with pytest.raises(top.InputError, match=r"no answer.*--data-dir or TOP_DATA"):
         top.read("p1.2.a")
+
+
+def test_a_periodic_file_is_kept_apart_from_its_namesake(server, monkeypatch):
+    ours = published.benchmarks()["pv12_m1"]._replace(sha256=hashlib.sha256(CONTENT).hexdigest())
+    monkeypatch.setitem(published.benchmarks(), "pv12_m1", ours)
+    assert top.fetch("pv12_m1").name == "pv12.txt" and server.paths == ["/Cordeau%20et%20al.%202001/pr12"]

@@ -179,3 +179,10 @@ def test_the_published_layout_with_capacities(write):
 def test_a_damaged_published_file_names_the_line(write, content, message):
     with pytest.raises(top.InputError, match=message):
         top.read(write("bad.txt", content), vehicles=1)
+
+
+def test_the_periodic_layout_has_a_line_for_each_day(write):
+    rows = "0 0.5 0 0 0 0 0 0 100\n1 3.5 4 2 12 2 2 5 10 20 30\n"
+    periodic = top.read(write("pv", "5 3 1 3\n" + "500 200\n" * 3 + rows), vehicles=1)
+    assert periodic.checksum == top.read(write("pr", "6 1 1 4\n500 200\n" + rows), vehicles=1).checksum
+    assert (periodic.budget, periodic.windows[1][1], periodic.matrix[0, 1]) == (100, 30, 5)

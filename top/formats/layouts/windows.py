@@ -1,8 +1,12 @@
-"""The published layout with time windows, of Solomon's and Cordeau's files. It has no number of vehicles."""
+"""The published layout with time windows, of Solomon's and Cordeau's files. It has no number of vehicles.
+
+After the first line comes one line of two numbers or, in a periodic file, one for each day. None matters.
+"""
 
 from __future__ import annotations
 
 import re
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +18,8 @@ from top.problem.errors import InputError, quoted
 from top.problem.limits import MAX_LAYOUT_MATRIX_NODES
 from top.problem.values import whole
 
-_HEAD = re.compile(r"\s*\d+([ \t]+\d+){3}[ \t]*\n\s*[\d.]+[ \t]+[\d.]+[ \t]*\n\s*0[ \t]")
+_HEAD = re.compile(r"\s*\d+([ \t]+\d+){3}[ \t]*\n(\s*[\d.]+[ \t]+[\d.]+[ \t]*\n)+\s*0[ \t]")
+_MOST_DAYS = 400
 _FIELDS = ("id", "x", "y", "service", "reward", "f", "a", "opens", "closes")
 
 
@@ -23,7 +28,8 @@ def is_windows(text: str) -> bool:
 
 
 def parse_windows(text: str, path: Path) -> Draft:
-    (line, head), _, *rows = word_rows(text, MAX_LAYOUT_MATRIX_NODES + 3)
+    (line, head), *rest = word_rows(text, MAX_LAYOUT_MATRIX_NODES + _MOST_DAYS + 2)
+    rows = list(dropwhile(lambda row: len(row[1]) == 2, rest))
     nodes: list[dict[str, float]] = []
     try:
         customers = whole(float(head[2]), "the number of customers", 0, MAX_LAYOUT_MATRIX_NODES - 1)
