@@ -22,7 +22,7 @@ def warm_up(network: Network) -> None:
     graph = EdgeGraph(network)
     domain, zeros = Domain.of(graph), np.zeros(graph.size)
     prices = Prices(graph, domain, Duals(zeros, zeros, 0.0, Cuts.none(graph.size), zeros[:0]), graph.rewards)
-    Attempts(Board(network), Clock(), 1e9, lambda: None).bound(prices, domain)
+    Attempts(Board(network), Clock(), 1e9, lambda: None).sweep(prices, domain)
     support = Support(graph, np.ones(graph.size), domain.edges, np.full(len(domain.edges), 0.5))
     subtour_cuts(support, np.random.default_rng(0)).on_edges(graph, domain.edges)
     reward_cuts(support, 1.0)

@@ -66,6 +66,20 @@ class EdgeDuals(Evidence):
         return cut | {"load": load} if load else cut
 
 
+@dataclass
+class RecordedSweep(Evidence):
+    duals: EdgeDuals  # rounded already
+    bound: float
+    stops: list[int]  # in the sweep's order
+
+    @property
+    def nbytes(self) -> int:
+        return self.duals.nbytes + 8 * len(self.stops)
+
+    def written(self, tables: Tables, slack: float) -> dict[str, Any]:
+        return self.duals.written(tables, slack) | {"kind": "sweep", "order": tables.named(self.stops)}
+
+
 def _style(graph: EdgeGraph) -> str:
     return "directed" if graph.directed else "closed" if graph.closed else "undirected"
 

@@ -1,5 +1,8 @@
 """The sweep on its own, against exhaustive search, and in the edge search."""
 
+import json
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -11,12 +14,14 @@ from exact.edges.domain import Domain
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.prices import Duals, Prices
 from exact.edges.settings import Settings
+from exact.edges.sweep import solving
 from exact.edges.sweep.attempts import Attempts, can_sweep
+from exact.edges.sweep.diagram import NOWHERE
 from exact.edges.sweep.order import narrow_order
 from exact.edges.sweep.paths import FIRST_SLOT, SLOTS
 from exact.edges.sweep.solving import sweep
-from exact.edges.sweep.steps import steps_of
-from exact.evidence.journal import Journal
+from exact.edges.sweep.steps import OWN_END, OWN_START, steps_of
+from tests.known_optima import few_short, known_optima
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.clock import Clock
 from top.problem.network import Network
@@ -43,7 +48,7 @@ def test_a_sweep_finds_the_optimum(with_losses):
         instance = random_instance(seed, 6)
         best, board = optimum(instance), Board(Network(instance))
         graph = EdgeGraph(board.network)
-        if not best or not can_sweep(graph, board) or not len(graph.tails):
+        if not best or not can_sweep(graph) or not len(graph.tails):
             continue
         if graph.closed and graph.vehicles == 1:  # these are tried apart
             for stop in range(1, graph.size):
@@ -108,9 +113,9 @@ def board():
 
 def test_a_sweep_that_outgrows_its_memory_gives_no_bound(board):
     prices, layers = random_prices(EdgeGraph(board.network), np.random.default_rng(0)), []
-    assert Attempts(board, Clock(), 1e5, lambda: layers.append(1)).bound(prices, prices.domain) is None
+    assert Attempts(board, Clock(), 1e5, lambda: layers.append(1)).sweep(prices, prices.domain) is None
     assert layers, "it should have begun"
-    assert Attempts(board, Clock(), 1e9, lambda: None).bound(prices, prices.domain) == board.reward == 6
+    assert Attempts(board, Clock(), 1e9, lambda: None).sweep(prices, prices.domain).bound == board.reward == 6
 
 
 def test_a_failed_sweep_is_not_repeated_at_once(board):
@@ -119,12 +124,64 @@ def test_a_failed_sweep_is_not_repeated_at_once(board):
     tried = []
     for _ in range(30):
         layers.clear()
-        attempts.bound(prices, prices.domain)
+        if attempts.worth_trying(prices.domain):
+            attempts.sweep(prices, prices.domain)
         tried.append(bool(layers))
     assert tried[0] and sum(tried) == 2
 
 
-def test_no_sweep_while_a_proof_is_recorded():
-    network = Network(crossing_routes())
-    graph = EdgeGraph(network)
-    assert can_sweep(graph, Board(network)) and not can_sweep(graph, Board(network, journal=Journal()))
+def test_a_proof_records_the_sweep(tmp_path):
+    result, used = by_variant(crossing_routes(), Settings(sweep_after=0.0), 60, proof=tmp_path)
+    proof = json.loads(next(tmp_path.iterdir()).read_text())
+    assert (result.proof, proof["format"]) == ("optimal", 3) and "sweep" in used
+    assert not top.check_proof(crossing_routes(), proof | {"routes": None, "bound": 664})
+
+
+def choices_of(graph, steps, routes):
+    """For each step, the vehicle that drives it, or 0. Vehicles take their first edges in order."""
+    driver = {}
+    for number, route in enumerate(routes):
+        driver |= dict.fromkeys(map(frozenset, pairwise([OWN_START, *route, OWN_END])), number)
+    drivers = [driver.get(frozenset(nodes)) for nodes in steps["nodes"].tolist()]
+    order = [None, *dict.fromkeys(number for number in drivers if number is not None)]
+    assert sum(number is not None for number in drivers) == len(driver)
+    return [order.index(number) for number in drivers]
+
+
+def follow(layers, choices):
+    state = 0
+    for number, (children, choice) in enumerate(zip(layers, choices, strict=True)):
+        state = children[state, choice]
+        assert state != NOWHERE, f"lost at step {number}"
+
+
+def test_known_optima_pass_through_every_diagram(monkeypatch):
+    """Each has no room to spare: in the budget, in the reward that is needed, or in the gap."""
+    diagrams = {}
+    for name in ("path_layers", "driver_layers"):
+        build = getattr(solving, name)
+        monkeypatch.setattr(solving, name, lambda *a, n=name, f=build: diagrams.setdefault(n, f(*a)))
+    for seed, (instance, named) in enumerate(known_optima()):
+        board, rng = Board(Network(instance)), np.random.default_rng(seed)
+        graph, routes = EdgeGraph(board.network), board.network.from_ids(named)
+        arcs = np.array([arc for route in routes for arc in pairwise([0, *route, board.network.size - 1])])
+        uses = np.bincount(graph.edges_along(*arcs.T), minlength=len(graph.tails))
+        visits = np.bincount([stop for route in routes for stop in route], minlength=graph.size)
+        whole, kept = Domain.of(graph), (uses > 0) | few_short(graph.lengths, graph.size // 2, rng)
+        domain = whole._replace(
+            least_uses=(uses * (rng.random(len(uses)) < 0.1)).astype(np.int8),
+            most_uses=whole.most_uses * kept,
+            least_visits=np.maximum(whole.least_visits, visits * (rng.random(graph.size) < 0.2)),
+        ).pruned(graph)
+        prices = Prices(graph, domain, random_prices(graph, rng).duals, graph.rewards)
+        visits[0] = domain.most_visits[0] if prices.visits[0] > 0 else domain.least_visits[0]
+        loss = prices.bound - prices.visits @ visits - prices.edges @ uses[domain.edges]
+        steps, reward = steps_of(graph, domain, prices.losses), board.network.reward(routes)
+        if seed % 2:
+            use_last_slots(steps["slots"])
+        board.routes, board.reward = [], reward - board.gain
+        diagrams.clear()
+        assert sweep(board, graph, steps, loss, lambda _: None) >= reward, instance.name
+        choices = choices_of(graph, steps, routes)
+        follow(diagrams["path_layers"], np.minimum(choices, 1))
+        follow(diagrams["driver_layers"], choices)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,26 @@ from validation.proofs.fields import require
 Priced = list[tuple[Cut, int]]
 
 
+class Profits(NamedTuple):
+    """What a step's duals make of a case."""
+
+    visits: np.ndarray  # of each node
+    cells: Any  # the case's edges
+    uses: np.ndarray  # of each of those
+    bound: Fraction
+    gap: int  # by which the bound exceeds the target
+
+
 def apply(context: Context, case: Case, step: dict[str, Any]) -> Case | None:
     """None if the duals bound the case below the target. Else, without the values that would."""
+    if (profits := profits_of(context, case, step)).gap < 0:
+        return None
+    if not step.get("narrows"):
+        raise context.too_weak(profits.bound)
+    return narrowed(context.edges, case, profits)
+
+
+def profits_of(context: Context, case: Case, step: dict[str, Any]) -> Profits:
     edges, size = context.edges, context.graph.size
     at_tails = fields.duals(step.get("tails"), "the tails", size)
     at_heads = fields.duals(step.get("heads"), "the heads", size) if edges.directed else at_tails
@@ -43,18 +61,20 @@ def apply(context: Context, case: Case, step: dict[str, Any]) -> Case | None:
     uses = _edge_profits(
         edges, cells, np.array(at_tails)[cells[0]] + np.array(at_heads)[cells[1]], of_length, cuts
     )
+    bound = _gains(visits, case.least, case.most).sum() - sum(dual * cut.least for cut, dual in cuts)
+    bound += _gains(uses, case.least_uses[cells], case.most_uses[cells]).sum()
+    return Profits(visits, cells, uses, bound / scale, bound - target)
 
+
+def _gains(profits: np.ndarray, least: np.ndarray, most: np.ndarray) -> np.ndarray:
+    return profits * np.where(profits > 0, most, least).astype(object)
+
+
+def narrowed(edges: Edges, case: Case, profits: Profits) -> Case:
+    """To drive an edge, its stops must be visited: both may cost some of the gap."""
+    visits, cells, uses, _, gap = profits
     least_uses, most_uses = case.least_uses[cells], case.most_uses[cells]
-    visit_gains = visits * np.where(visits > 0, case.most, case.least).astype(object)
-    use_gains = uses * np.where(uses > 0, most_uses, least_uses).astype(object)
-    bound = visit_gains.sum() + use_gains.sum() - sum(dual * cut.least for cut, dual in cuts)
-    if (gap := bound - target) < 0:
-        return None
-    if not step.get("narrows"):
-        raise context.too_weak(bound / scale)
-
-    # To drive an edge, its stops must be visited: both may cost some of the gap.
-    visit_costs = visit_gains - visits
+    visit_costs = _gains(visits, case.least, case.most) - visits
     visit_costs[[0, -1]] = 0
     use_costs = (
         visit_costs[cells[0]] + visit_costs[cells[1]] + np.where((least_uses == 0) & (uses < 0), -uses, 0)
@@ -64,8 +84,8 @@ def apply(context: Context, case: Case, step: dict[str, Any]) -> Case | None:
     new_most[cells] = np.where(use_costs > gap, 0, most_uses)
     least = np.where(visits > gap, case.most, case.least)
     arcs = case.arcs & edges.arcs_of(new_most > 0)
-    narrowed = replace(case, arcs=arcs, least=least, least_uses=new_least, most_uses=new_most)
-    return narrowed.with_most(np.where(-visits > gap, case.least, case.most))
+    left = replace(case, arcs=arcs, least=least, least_uses=new_least, most_uses=new_most)
+    return left.with_most(np.where(-visits > gap, case.least, case.most))
 
 
 def _edge_profits(edges: Edges, cells: Any, at_ends: np.ndarray, of_length: int, cuts: Priced) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ import numpy as np
 from top.problem.clock import Clock
 from top.problem.errors import quoted
 from top.problem.instance import Instance
-from validation.proofs import edge_duals, fields, knapsack, route_duals
+from validation.proofs import edge_duals, fields, knapsack, route_duals, sweep
 from validation.proofs.cases import Case, Context, split, whole_case
 from validation.proofs.edges import Edges
 from validation.proofs.fields import Rejected, require
@@ -22,7 +23,7 @@ from validation.proofs.format_1 import upgraded
 from validation.proofs.graph import Graph
 from validation.routes import check_routes, exact_value, total_reward
 
-FORMAT = 2
+FORMAT = 3
 MAX_STOPS, MAX_ARCS = 1_000, 4_100_000  # the arcs of all kinds of vehicles
 MAX_WAITING_ARCS = 500_000_000  # of the cases that wait for their turn
 #: A gap of at most this share of all rewards counts as closed, and is stated.
@@ -30,6 +31,7 @@ TOLERANCE = Fraction(2, 10**8)
 _EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
     "knapsack": knapsack.apply,
     "edges": edge_duals.apply,
+    "sweep": sweep.apply,
     "routes": route_duals.apply_labelled,
     "pool": route_duals.apply_pooled,
 }
@@ -182,10 +184,14 @@ def _narrowed(context: Context, case: Case | None, given: dict[str, Any]) -> Cas
 
 
 def warm_up(instance: Instance) -> None:
-    """Compile the kernels, by enumerating the routes of a small instance."""
+    """Compile the kernels, by enumerating the routes of a small instance, and by sweeping it."""
     graph, stops = Graph(instance), len(instance.stops)
     context = Context(
         graph, Edges(graph, "directed"), Fraction(1), {"neighbourhoods": [[[]] * stops]}, Clock()
     )
     step = {"shift": 0, "stops": [0] * stops, "profits": [1 << 20], "memory": 0, "narrows": True}
     route_duals.apply_labelled(context, whole_case(context), step | {"enumerates": True})
+    context = context._replace(edges=Edges(graph, "closed"))
+    step = {"shift": 0, "tails": [0] * graph.size, "length": 0, "order": []}
+    with contextlib.suppress(Rejected):
+        sweep.apply(context, whole_case(context), step)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from exact.board import Board
 from exact.edges.domain import Domain
@@ -13,7 +14,7 @@ from exact.edges.settings import DEFAULTS, Settings
 from exact.edges.sweep.diagram import Spend
 from exact.edges.sweep.drivers import MOST_VEHICLES
 from exact.edges.sweep.solving import sweep
-from exact.edges.sweep.steps import steps_of
+from exact.edges.sweep.steps import order_of, steps_of
 from top.problem.clock import Clock
 
 #: The room for states and labels: so many for each edge, which take about as long as a few nodes' LPs.
@@ -29,10 +30,13 @@ class _TooLarge(Exception):
     pass
 
 
-def can_sweep(graph: EdgeGraph, board: Board) -> bool:
-    """A proof has no step for it."""
-    suited = graph.network.plain and not graph.directed and graph.vehicles <= MOST_VEHICLES
-    return suited and board.journal is None
+class Swept(NamedTuple):
+    bound: float
+    order: list[int]  # of the stops
+
+
+def can_sweep(graph: EdgeGraph) -> bool:
+    return graph.network.plain and not graph.directed and graph.vehicles <= MOST_VEHICLES
 
 
 class Attempts:
@@ -49,27 +53,31 @@ class Attempts:
         self.board, self.clock, self.report, self.settings = board, clock, report, settings
         self._most_room, self._most_edges = memory_bytes / STATE_BYTES, math.inf
 
-    def bound(self, prices: Prices, domain: Domain) -> float | None:
-        """Of a domain within that of the prices. None if it is not tried, or turns out too large."""
+    def worth_trying(self, domain: Domain) -> bool:
         edges = len(domain.edges)
         if not 0 < edges <= self.settings.sweep_edges * domain.most_visits.sum():
-            return None
+            return False
         if edges > self._most_edges:
             self._most_edges *= ON_REFUSAL
-            return None
+            return False
+        return True
+
+    def sweep(self, prices: Prices, domain: Domain) -> Swept | None:
+        """Of a domain within that of the prices. None if it turns out too large."""
         try:
-            bound = self._sweep(prices, domain)
+            swept = self._sweep(prices, domain)
         except _TooLarge:
-            self._most_edges = ON_FAILURE * edges
+            self._most_edges = ON_FAILURE * len(domain.edges)
             return None
         self._most_edges *= ON_SUCCESS
-        return bound
+        return swept
 
-    def _sweep(self, prices: Prices, domain: Domain) -> float:
+    def _sweep(self, prices: Prices, domain: Domain) -> Swept:
         if (steps := steps_of(prices.graph, domain, prices.losses)) is None:
             raise _TooLarge
         spend = self._spender(min(ROOM_AN_EDGE * len(domain.edges), self._most_room))
-        return sweep(self.board, prices.graph, steps, prices.bound - self.board.needed, spend)
+        gap = prices.bound - self.board.needed
+        return Swept(sweep(self.board, prices.graph, steps, gap, spend), order_of(steps))
 
     def _spender(self, room: float) -> Spend:
         spent = 0

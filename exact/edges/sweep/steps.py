@@ -100,3 +100,9 @@ def _assign_slots(steps: np.ndarray) -> None:
         leaving = [last_step.get(node) == number for node in pair]
         steps["slots"][number], steps["last"][number] = [slots[node] for node in pair], leaving
         free.update(slots[node] for node, leaves in zip(pair, leaving, strict=True) if leaves)
+
+
+def order_of(steps: np.ndarray) -> list[int]:
+    """The stops, as they bring their edges. One that brings none comes just before its first."""
+    nodes = steps["nodes"]
+    return list(dict.fromkeys(nodes[nodes > 0].tolist()))

@@ -20,7 +20,7 @@ from exact.edges.tours import filled, follow, trimmed
 from exact.edges.tree.branching import choose_split
 from exact.edges.tree.node import Node
 from exact.edges.tree.splits import EdgeSplit, Split, VisitSplit
-from exact.evidence.of_edges import EdgeDuals, RecordedSplit, along_ray, coarsened
+from exact.evidence.of_edges import EdgeDuals, RecordedSplit, RecordedSweep, along_ray, coarsened
 from exact.highs import LpFailure
 from top.problem.network import Route
 
@@ -41,6 +41,8 @@ FILLED_NODES = 80
 #: For a proof: the most edges that a step may keep, between rounds and before a split, and the share of
 #: the gap that its rounding may take.
 WORTH_A_STEP, WORTH_A_LAST_STEP, SPARE = 0.5, 0.8, 0.05
+#: A sweep grows quickly with the gap, so its duals are rounded more finely.
+SWEEP_SPARE = 0.01
 
 
 class Unexpressed(Exception):
@@ -210,9 +212,21 @@ class Processor:
         return self._children(choose_split(self.lp, support, self.node.domain, lp_gap))
 
     def _sweep(self, prices: Prices) -> None:
-        if self.sweeps and (bound := self.sweeps.bound(prices, self.node.domain)) is not None:
-            self.used.add("sweep")
-            self.node.bound = min(self.node.bound, bound)
+        node, needed, domain = self.node, self.board.needed, self.node.domain
+        if node.entry and self.settings.fixing:
+            domain = prices.narrowed(needed)  # the node's own may have been left wider, to save a step
+        if not self.sweeps or not self.sweeps.worth_trying(domain):
+            return
+        if node.entry:  # the checker narrows by the step's duals, and then sweeps what is left
+            exact = Prices(self.graph, node.domain, prices.duals, self.graph.rewards)
+            prices, duals = coarsened(exact, exact.bound + SWEEP_SPARE * (exact.bound - needed))
+            domain = prices.narrowed(needed)
+        if not len(domain.edges) or (swept := self.sweeps.sweep(prices, domain)) is None:
+            return
+        self.used.add("sweep")
+        node.bound = min(node.bound, swept.bound)
+        if node.entry:
+            node.entry.bound_by(swept.bound, RecordedSweep(duals, *swept))
 
     def _split_whole(self, support: Support) -> tuple[Node, ...]:
         """Only rounding errors, or a constraint that the LP ignores, keep such a node open."""

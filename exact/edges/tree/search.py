@@ -56,7 +56,7 @@ class EdgeSearch(BestFirst[Node]):
         if (arcs := self.board.arcs) is not self._usable[0]:
             self._usable = arcs, self.graph.edges_among(arcs)
         node.domain = node.domain.within(self._usable[1], self.graph)
-        sweeping = can_sweep(self.graph, self.board) and sweeps.clock.elapsed >= self.settings.sweep_after
+        sweeping = can_sweep(self.graph) and sweeps.clock.elapsed >= self.settings.sweep_after
         processor = Processor(
             node, lp, sweeps if sweeping else None, self.board, self.settings, self._progress
         )

@@ -21,7 +21,7 @@ def test_each_proof_shows_what_its_solve_did(proofs):
 def test_they_hold_most_kinds_of_evidence(proofs):
     entries = [entry for made in proofs for entry in made.proof["tree"]]
     steps = [step for entry in entries for step in entry.get("steps", [])]
-    assert {step["kind"] for step in steps} == {"knapsack", "edges", "routes", "pool"}
+    assert {step["kind"] for step in steps} == {"knapsack", "edges", "sweep", "routes", "pool"}
     assert {key for step in steps for key in step if step[key]} >= {"narrows", "enumerates", "heads", "legs"}
     assert {entry["split"]["on"] for entry in entries if "split" in entry} >= {
         "visits",
