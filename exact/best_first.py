@@ -112,7 +112,7 @@ class BestFirst(ABC, Generic[N]):
         return True
 
     def _note_outgrown(self, what: str) -> None:
-        self.board.note(f"{self.title} ended early: its {what} outgrew the memory limit. The bound is valid.")
+        self.board.note_gap(f"{self.title} ended early: its {what} outgrew the memory limit")
 
     def _take(self) -> N | None:
         with self._changed:
@@ -138,9 +138,7 @@ class BestFirst(ABC, Generic[N]):
         try:
             return worker(node)
         except LpFailure:
-            self.board.note(
-                f"{self.title} left a part open: HiGHS could not solve an LP. The bound is valid."
-            )
+            self.board.note_gap(f"{self.title} left a part open: HiGHS could not solve an LP")
         except OutOfTime:
             pass
         return ()

@@ -12,6 +12,7 @@ import numpy as np
 from exact.evidence.journal import Entry, Journal
 from top.problem.errors import ContradictionError
 from top.problem.network import CLOSED_GAP, Network, Route, surplus
+from top.problem.result import GAP_NOTE
 from top.problem.travel import ROUNDING
 
 
@@ -149,6 +150,10 @@ class Board:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_gap(self, cause: str) -> None:
+        """Say why a search leaves a gap. The result drops the note if another closes it."""
+        self.note(f"{cause}. {GAP_NOTE}")
 
     def _changed(self) -> None:
         if self._on_change:

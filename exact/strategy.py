@@ -41,7 +41,7 @@ def prove(
             board.root_bound = board.bound
     elif too_large(board.network, method):
         most = most_stops(board.network, method)
-        board.note(f"With more than {most:,} reachable stops, the only bound is a simple one.")
+        board.note_gap(f"With more than {most:,} reachable stops, the only bound is a simple one")
     elif method == "mip":
         solve_mip(board, clock, memory_bytes, pause)
     elif method == "routes":
@@ -53,7 +53,9 @@ def prove(
 
         (search := EdgeSearch(board, memory_bytes, pause)).search(clock, workers)
         if search.stuck and not board.closed:
-            board.note("The edge search ignores windows and which vehicle drives, so it gives only a bound.")
+            board.note_gap(
+                "The edge search ignores windows and which vehicle drives, so it gives only a bound"
+            )
     else:
         from exact.pairing import Pairing
 

@@ -12,6 +12,7 @@ from fractions import Fraction
 from top.problem.errors import quoted
 from top.problem.fleet import Vehicle
 from top.problem.instance import Instance
+from top.problem.result import show
 from top.problem.values import Id
 from validation.driving import broken_limits, drive
 
@@ -83,15 +84,19 @@ def check_routes(
     for row in instance.stops:
         if instance.required[row] and row not in visited:
             violations.append(f"required stop {quoted(instance.ids[row])} is not visited")
+    collected = total_reward(instance, visited)
     check = Check(
         violations,
-        float(total_reward(instance, visited)),
+        float(collected),
         [driven.length for driven in drives],
         [driven.arrivals for driven in drives],
         [driven.starts for driven in drives] if instance.timed else None,
         None if instance.demand is None else [driven.load for driven in drives],
     )
-    violations += _misreported(check, reward, lengths or [])
+    if reward is not None and not _agrees(reward, collected):
+        shown = show(int(collected) if collected.denominator == 1 else check.reward)
+        violations.append(f"misreported reward: {show(reward)} is stated, but the routes collect {shown}")
+    violations += _misreported_lengths(check, lengths or [])
     return check
 
 
@@ -141,12 +146,15 @@ def _rows(
     return rows, faults
 
 
-def _misreported(check: Check, reward: float | None, lengths: Sequence[float]) -> list[str]:
+def _agrees(stated: float, collected: Fraction) -> bool:
+    """Sums of whole numbers have no rounding errors, but that a float holds only the nearest."""
+    if collected.denominator == 1 and stated == int(stated):
+        return stated in (int(collected), float(collected))
+    return math.isclose(stated, collected, rel_tol=1e-12)
+
+
+def _misreported_lengths(check: Check, lengths: Sequence[float]) -> list[str]:
     faults = []
-    if reward is not None and not math.isclose(reward, check.reward, rel_tol=1e-12):
-        faults.append(
-            f"misreported reward: {reward:.15g} is stated, but the routes collect {check.reward:.15g}"
-        )
     for number, (stated, length) in enumerate(zip(lengths, check.lengths, strict=False), 1):
         if not math.isclose(stated, length, rel_tol=1e-9):
             faults.append(

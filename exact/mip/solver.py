@@ -80,7 +80,7 @@ class _Solver:
             board.tighten(self._bound_elsewhere, METHOD)
             self._report()
         if not board.closed:
-            board.note("HiGHS ended with a gap that its tolerances cannot close.")
+            board.note_gap("HiGHS ended with a gap that its tolerances cannot close")
         self._report()
 
     def _queue(self, bound: float, state: State) -> None:

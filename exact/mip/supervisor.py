@@ -39,7 +39,7 @@ def solve_mip(
     if board.closed or clock.expired:
         return None
     if program is None and board.network.arc_count > MAX_ARCS:
-        board.note(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs.")
+        board.note_gap(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs")
         return None
     supervisor = _Supervisor(board, clock, memory_bytes, pause)
     process, finished = supervisor.process, False
@@ -74,7 +74,7 @@ class _Supervisor:
         board, process = self.board, self.process
         while not self.clock.expired:
             if process.bytes_held() > max(self.memory_bytes, process.first_bytes + LEAST_BYTES):
-                board.note("The arc model ended early: it outgrew the memory limit. The bound is valid.")
+                board.note_gap("The arc model ended early: it outgrew the memory limit")
                 return False
             if (message := process.receive()) is None:
                 continue
@@ -89,7 +89,7 @@ class _Supervisor:
                 raise content
             board.withdraw(METHOD, self._settled_bound)
             cause = "its process died" if message == ENDED else content
-            board.note(f"The arc model ended early: {cause}. The bound is valid.")
+            board.note_gap(f"The arc model ended early: {cause}")
             return False
         return False
 

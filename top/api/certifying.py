@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from top.formats.solutions import MAX_PROOF_BYTES
 from top.problem.instance import Instance
 from top.problem.limits import PROOF_SECONDS
 from top.problem.result import Result, plain, show
+from validation.routes import total_reward
 
 #: Without a step in the rewards, the bound is raised by this share of them, to cover the proof's rounding.
 _HEADROOM = 9e-9
@@ -84,12 +86,13 @@ def save_proof(instance: Instance, result: Result, certified: Certified | None, 
 
 
 def _text(instance: Instance, result: Result, certified: Certified) -> str:
-    from validation.proofs.replay import FORMAT
-
-    head = {"format": FORMAT, "instance": instance.name, "checksum": instance.checksum}
+    head = {"format": _format(certified), "instance": instance.name, "checksum": instance.checksum}
     bound = certified.bound
     if bound is not None and result.reward is not None:
-        bound = max(bound, result.reward)  # they may differ in the last digit
+        collected = total_reward(instance, instance.rows_of(chain(*result.routes)))
+        bound = max(
+            bound, int(collected) if collected.denominator == 1 else result.reward
+        )  # by its last digit
     claim: dict[str, Any] = {
         "tolerance": instance.tolerance,
         "bound": bound,
@@ -97,3 +100,9 @@ def _text(instance: Instance, result: Result, certified: Certified) -> str:
     }
     claim |= {"vehicles": result.vehicles} if result.vehicles else {}
     return json.dumps(plain(head | claim) | certified.evidence, separators=(",", ":")) + "\n"
+
+
+def _format(certified: Certified) -> int:
+    """The earliest that has all its steps, so that earlier releases replay what they can."""
+    steps = (step for entry in certified.evidence["tree"] for step in entry.get("steps", []))
+    return 3 if any(step["kind"] == "sweep" for step in steps) else 2

@@ -53,7 +53,7 @@ def check_proof(
     data: Any = proof
     if isinstance(proof, str | os.PathLike):
         try:
-            data = read_object(Path(proof), instance.name)
+            data = read_object(Path(proof), instance.name, exactly=True)
         except InputError as error:
             if not os.path.isfile(proof):
                 raise

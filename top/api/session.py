@@ -17,7 +17,7 @@ from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError, quoted
 from top.problem.instance import Instance
 from top.problem.network import Network, Route
-from top.problem.result import Progress, Result
+from top.problem.result import Progress, Result, without_gap_notes
 from top.problem.values import Id, amount, whole
 from validation.driving import route_fits
 from validation.routes import check_routes
@@ -153,6 +153,8 @@ class Session:
                 f"{instance.name}: {method} returned invalid routes: {check.violations[0]}"
             )
         standing = assess(network, routes, bound)
+        if standing.status in ("optimal", "infeasible"):
+            notes = without_gap_notes(notes)
         visited = {instance.row_of(stop) for route in named for stop in route}
         return Result(
             instance=instance.name,

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import decimal
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
-from top.problem.network import CLOSED_GAP, Network, Route
-
-_TWO_DIGITS_UP = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
+from top.problem.network import Network, Route
+from top.problem.optimality import stated_tolerance
 
 
 class Standing(NamedTuple):
@@ -26,15 +25,14 @@ def assess(network: Network, routes: Sequence[Route] | None, bound: float | None
     """A gap too small for floating point to close is optimal, and stated, unless a stop could hide in it."""
     if routes is None:
         return Standing("infeasible" if bound == -math.inf else "unknown")
-    if bound is None:
+    if bound is None or bound == math.inf:
         return Standing("feasible")
     gap, total = bound - network.reward(routes), math.fsum(network.rewards)
     if gap <= 0:
         return Standing("optimal")
-    if gap > 1.001 * CLOSED_GAP * total:
-        return Standing("feasible")
     last_digit = 1e-14 * (bound + network.instance.base_reward)  # of the figures that are shown
-    within = float(_TWO_DIGITS_UP.create_decimal_from_float(gap + last_digit))
+    if (within := stated_tolerance(Fraction(gap + last_digit), network.divisor, Fraction(total))) is None:
+        return Standing("feasible")
     if within >= network.rewards_left_out(routes).min(initial=math.inf):
         note = (
             f"No solution is better by more than {within:g}, but a stop worth less than that is left out: "

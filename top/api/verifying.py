@@ -15,7 +15,7 @@ from top.catalog.published import identify
 from top.formats.reading import Reading
 from top.formats.solutions import instance_key, read_values
 from top.problem.instance import Instance
-from top.problem.result import Result, show
+from top.problem.result import Result, show, without_gap_notes
 from top.problem.values import amount
 from validation.verdicts import exceeds, verdict
 
@@ -136,7 +136,7 @@ def combine(first: Result, second: Result) -> Result:
         bound=bound if math.isfinite(bound) else None,
         method=tightest.method,
         history=tightest.history,
-        notes=tightest.notes,
+        notes=without_gap_notes(tightest.notes) if status == "optimal" else tightest.notes,
         heuristic=max(heuristics, default=None),
         root_bound=min(roots, default=None),
         proof=max(proofs, key=lambda proof: proof != "bound", default=None),

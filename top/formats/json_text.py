@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,11 +20,22 @@ Collect = Callable[[str, Iterator[Any]], Any]
 _SPACE = re.compile(r"[ \t\n\r]*")
 
 
-def parse_json(text: str, path: Path, first_line: int = 1, depth: int = MAX_JSON_DEPTH) -> Any:
-    parser = _Parser(iter([text]), path, first_line, depth)
+def parse_json(
+    text: str, path: Path, first_line: int = 1, depth: int = MAX_JSON_DEPTH, *, exactly: bool = False
+) -> Any:
+    """If it is read `exactly`, a number that a float would change is a `Decimal`."""
+    parser = _Parser(iter([text]), path, first_line, depth, _exact_number if exactly else float)
     value = parser.value()
     parser.finish()
     return value
+
+
+def _exact_number(text: str) -> float | Decimal:
+    try:
+        written, number = Decimal(text), float(text)
+    except ArithmeticError:
+        raise ValueError("the exponent has too many digits") from None
+    return number if Decimal(str(number)) == written else written
 
 
 def read_json(file: File, collect: Collect) -> Any:
@@ -56,10 +68,14 @@ def _limited(keys: Iterator[None], file: File) -> Iterator[None]:
 class _Parser:
     """Walks over a text that comes in chunks, and leaves each whole value to the `json` module."""
 
-    def __init__(self, chunks: Iterator[str], path: Path, first_line: int, depth: int) -> None:
+    def __init__(
+        self, chunks: Iterator[str], path: Path, first_line: int, depth: int, number: Callable = float
+    ) -> None:
         self._chunks, self._path, self._depth = chunks, path, depth
         self._text, self._at, self._first_line, self._ended = "", 0, first_line, False
-        self._decoder = json.JSONDecoder(parse_constant=self._refuse_constant, object_pairs_hook=self.unique)
+        self._decoder = json.JSONDecoder(
+            parse_float=number, parse_constant=self._refuse_constant, object_pairs_hook=self.unique
+        )
 
     def _fill(self) -> None:
         """Have the longest entry that is allowed at hand."""

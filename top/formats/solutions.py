@@ -47,7 +47,7 @@ class Solution(NamedTuple):
     vehicles: list[Id] | None
 
 
-def read_object(path: Path, name: str) -> Any:
+def read_object(path: Path, name: str, *, exactly: bool = False) -> Any:
     """The JSON object in a file. Of several, one to a line, that for the instance `name`."""
     text = decode(_unpacked(read_bytes(path, MAX_PROOF_BYTES), path), path)
     if text.count("[") + text.count("{") > _MOST_BRACKETS:
@@ -56,8 +56,8 @@ def read_object(path: Path, name: str) -> Any:
         return parse_tour(text, path)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if len(lines) < 2 or not all(line[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines):
-        return parse_json(text, path, depth=_PROOF_DEPTH)
-    objects = [parse_json(line, path, number) for number, line in lines]
+        return parse_json(text, path, depth=_PROOF_DEPTH, exactly=exactly)
+    objects = [parse_json(line, path, number, exactly=exactly) for number, line in lines]
     if not (found := [item for item in objects if item.get("instance") == name]):
         raise fault(path, None, f"none of its {len(objects)} results is for {quoted(name)}")
     return found[-1]

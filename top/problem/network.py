@@ -13,14 +13,15 @@ import numpy as np
 from top.problem.fleet import Vehicle
 from top.problem.instance import Instance
 from top.problem.kind import Kind, Load, Referee
+from top.problem.optimality import divisor, is_useful
 from top.problem.rounded import RoundedMatrix
 from top.problem.seating import seat
-from top.problem.travel import ROUNDING, NearestDepots, Travel
+from top.problem.travel import NearestDepots, Travel
 from top.problem.values import Id
 
 Route = tuple[int, ...]
 
-#: Where rewards have no useful common divisor, a gap below this share of their sum counts as closed.
+#: Where rewards have no useful common divisor, a search ignores gains below this share of their sum.
 CLOSED_GAP = 1e-9
 _METRIC_TEST_TRAVELS = 8
 
@@ -147,8 +148,13 @@ class Network:
 
     @cached_property
     def step(self) -> float:
-        """Every solution's reward is a multiple of this, unless it is 0."""
-        return common_divisor(self.rewards)
+        """The rewards' `divisor`, or 0 if it is too fine to tell totals apart."""
+        return float(self.divisor) if is_useful(self.divisor, Fraction(math.fsum(self.rewards))) else 0.0
+
+    @cached_property
+    def divisor(self) -> Fraction:
+        """Of the rewards as decimals. Every solution's reward is a multiple of it."""
+        return divisor([Fraction(repr(reward)) for reward in set(self.rewards.tolist())])
 
     def shorter(self, routes: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> bool:
         """Whether routes that fit take less travel and service than others. Waiting does not count."""
@@ -206,18 +212,6 @@ def _kinds(instance: Instance, referee: Referee | None) -> list[Kind]:
     depots = dict.fromkeys((vehicle.start_row, vehicle.end_row) for vehicle in instance.vehicle_types)
     travels = {(start, end): Travel(instance, start, instance.stops, end) for start, end in depots}
     return [Kind(travels[group[0].start_row, group[0].end_row], group, referee) for group in alike.values()]
-
-
-def common_divisor(rewards: np.ndarray) -> float:
-    """The greatest common divisor of rewards as decimals, or 0 if it is too fine to tell totals apart."""
-    if not rewards.any():
-        return 1.0
-    decimals = [Fraction(repr(reward)) for reward in set(rewards.tolist())]
-    scale = math.lcm(*(decimal.denominator for decimal in decimals))
-    step = float(Fraction(math.gcd(*(int(decimal * scale) for decimal in decimals)), scale))
-    # Bounds are known to ROUNDING of the total. Whole rewards are worth a try with little room above that.
-    room = 10 if step >= 1 else 100
-    return step if step >= room * ROUNDING * rewards.sum() else 0.0
 
 
 def surplus(values: np.ndarray, routes: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> float:

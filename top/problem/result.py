@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from top.problem.values import Id
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+#: Ends every note that says why a search left a gap.
+GAP_NOTE = "The bound is valid."
 _ALWAYS = ("instance", "status", "reward", "bound", "routes", "lengths", "seconds", "method", "seed")
 _OF_VERIFY = ("claim", "verdict", "published_optimum", "published_by")
 
@@ -42,6 +45,8 @@ class Result:
         The stops left out, those among them that no vehicle could reach and, with constraints, why not.
     claim, verdict
         Set by `top.verify`.
+    submitted, violations
+        Of a solution given to `top.verify`: its reward, or None if it is invalid, and the rules it breaks.
     """
 
     instance: str
@@ -78,6 +83,8 @@ class Result:
     starts: list[list[float]] | None = None
     loads: list[float] | None = None
     obstacles: list[str] | None = None
+    submitted: float | None = None
+    violations: list[str] | None = None
 
     @property
     def gap(self) -> float | None:
@@ -94,6 +101,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         always = _ALWAYS + (_OF_VERIFY if self.judged else ())
+        always += () if self.violations is None else ("submitted",)
         shown = {name: value for name, value in asdict(self).items() if value is not None or name in always}
         del shown["judged"]  # the keys of a verdict say as much
         return {"format": FORMAT} | plain(shown)
@@ -117,6 +125,11 @@ class Result:
         return "\n".join([head, *routes, *(f"  {text}" for text in self.notes + self.contradictions)])
 
 
+def without_gap_notes(notes: Iterable[str]) -> list[str]:
+    """For a result that is proved: one search may have given up where another went on."""
+    return [note for note in notes if not note.endswith(GAP_NOTE)]
+
+
 def plain(value: Any) -> Any:
     """Lists for tuples and integers for whole floats, at any depth."""
     if isinstance(value, dict):
@@ -127,8 +140,10 @@ def plain(value: Any) -> Any:
 
 
 def show(value: float | None) -> str:
-    """A reward or bound for people."""
-    return "-" if value is None else f"{value:.15g}"
+    """A reward or bound for people. A whole one has all its digits."""
+    if value is None:
+        return "-"
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e21 else f"{value:.15g}"
 
 
 def show_gap(result: Result) -> str:

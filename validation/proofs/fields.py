@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,17 @@ def whole(value: Any, what: str, least: int = -MAX_DUAL, most: int = MAX_DUAL) -
     if type(value) is not int or not least <= value <= most:
         raise Rejected(f"{what} must be an integer from {least} to {most}, not {quoted(value)}")
     return value
+
+
+def number(value: Any, what: str) -> Fraction:
+    """Exactly as it is written. A float is the decimal that it prints as."""
+    require(
+        isinstance(value, int | float | Decimal) and not isinstance(value, bool), f"{what} must be a number"
+    )
+    written = Decimal(str(value) if isinstance(value, float) else value)
+    in_range = written.is_finite() and -400 < written.adjusted() < 30 and len(written.as_tuple().digits) < 400
+    require(in_range, f"{what} is out of range")
+    return Fraction(written)
 
 
 def listed(value: Any, what: str, count: int | None = None) -> list[Any]:

@@ -6,6 +6,7 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -15,6 +16,8 @@ import numpy as np
 from top.problem.clock import Clock
 from top.problem.errors import quoted
 from top.problem.instance import Instance
+from top.problem.optimality import divisor, stated_tolerance
+from top.problem.result import plain, show
 from validation.proofs import edge_duals, fields, knapsack, route_duals, sweep
 from validation.proofs.cases import Case, Context, split, whole_case
 from validation.proofs.edges import Edges
@@ -26,8 +29,6 @@ from validation.routes import check_routes, exact_value, total_reward
 FORMAT = 3
 MAX_STOPS, MAX_ARCS = 1_000, 4_100_000  # the arcs of all kinds of vehicles
 MAX_WAITING_ARCS = 500_000_000  # of the cases that wait for their turn
-#: A gap of at most this share of all rewards counts as closed, and is stated.
-TOLERANCE = Fraction(2, 10**8)
 _EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
     "knapsack": knapsack.apply,
     "edges": edge_duals.apply,
@@ -81,30 +82,43 @@ def replay(instance: Instance, proof: Any, clock: Clock) -> ProofCheck:
 def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofCheck:
     _check_head(instance, proof)
     proof = upgraded(instance, proof) if proof["format"] == 1 else proof
-    bound, visited = proof["bound"], _visited(instance, proof)
+    claim = proof.get("bound", "missing")
+    bound, visited = None if claim is None else fields.number(claim, "the bound"), _visited(instance, proof)
     reward = None if visited is None else total_reward(instance, visited)
     if reward is not None:
-        require(
-            bound is not None and float(reward) <= bound,
-            f"the routes collect {float(reward):g}, above the bound",
-        )
+        collected = f"the routes collect {show(_as_number(reward))}, above the bound"
+        require(bound is not None and reward <= bound, collected)
 
-    # What the stops of any solution collect is a multiple of the divisor. With no bound, none may exist.
+    # What the stops of any solution collect is a multiple of the step. With no bound, none may exist.
     graph, base = Graph(instance), exact_value(instance.base_reward)
     rewards = {instance.stops[stop - 1]: graph.rewards[stop] for stop in np.flatnonzero(graph.reachable)}
-    divisor = _divisor(list(rewards.values()))
-    target = Fraction(0) if bound is None else ((exact_value(bound) - base) // divisor + 1) * divisor
+    step = divisor(rewards.values())
+    target = Fraction(0) if bound is None else ((bound - base) // step + 1) * step
     leaves = _walk(Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock))
 
+    if bound is None:
+        return ProofCheck([], "infeasible", leaves=leaves)
     if reward is None:
-        return ProofCheck([], "infeasible" if bound is None else "unknown", None, bound, leaves)
+        return ProofCheck([], "unknown", None, _as_bound(bound), leaves)
+    figures = _as_number(reward), _as_bound(bound), leaves
     left_out = [value for row, value in rewards.items() if value and row not in (visited or ())]
-    if target <= reward - base + divisor or not left_out:
-        return ProofCheck([], "optimal", float(reward), bound, leaves)
-    gap = exact_value(bound) - reward
-    if gap <= TOLERANCE * sum(graph.rewards) and gap < min(left_out):
-        return ProofCheck([], "optimal", float(reward), bound, leaves, math.nextafter(float(gap), math.inf))
-    return ProofCheck([], "feasible", float(reward), bound, leaves)
+    if target <= reward - base + step or not left_out:
+        return ProofCheck([], "optimal", *figures)
+    within = stated_tolerance(bound - reward, step, sum(rewards.values(), Fraction(0)))
+    if within is not None and within < min(left_out):
+        return ProofCheck([], "optimal", *figures, within)
+    return ProofCheck([], "feasible", *figures)
+
+
+def _as_number(value: Fraction) -> float:
+    """A whole number that no float holds stays an integer."""
+    return int(value) if value.denominator == 1 and float(value) != value else float(value)
+
+
+def _as_bound(value: Fraction) -> float:
+    """It never prints as less."""
+    number = _as_number(value)
+    return number if Fraction(str(plain(number))) >= value else math.nextafter(number, math.inf)
 
 
 def _check_head(instance: Instance, proof: dict[str, Any]) -> None:
@@ -113,15 +127,13 @@ def _check_head(instance: Instance, proof: dict[str, Any]) -> None:
     require(
         proof.get("checksum") == instance.checksum, "the proof is for another instance: its checksum differs"
     )
+    tolerance = proof.get("tolerance")
     require(
-        proof.get("tolerance") == instance.tolerance,
-        f"the proof is for the tolerance {quoted(proof.get('tolerance'))}, not {instance.tolerance}",
+        (float(tolerance) if type(tolerance) is Decimal else tolerance) == instance.tolerance
+        and not isinstance(tolerance, bool),
+        f"the proof is for the tolerance {quoted(tolerance)}, not {instance.tolerance}",
     )
     require(not (excess := too_large(instance)), f"too large to check: {excess}")
-    bound = proof.get("bound", "missing")
-    require(
-        bound is None or (isinstance(bound, int | float) and abs(bound) < 1e30), "the bound must be a number"
-    )
 
 
 def too_large(instance: Instance) -> str | None:
@@ -141,11 +153,6 @@ def _visited(instance: Instance, proof: dict[str, Any]) -> list[int] | None:
     check = check_routes(instance, routes, vehicles=vehicles)
     require(check.valid, "the routes are invalid: " + "; ".join(check.violations[:10]))
     return instance.rows_of(chain(*routes))
-
-
-def _divisor(rewards: list[Fraction]) -> Fraction:
-    denominator = math.lcm(*(reward.denominator for reward in rewards))
-    return Fraction(math.gcd(*(int(reward * denominator) for reward in rewards)) or 1, denominator)
 
 
 def _walk(context: Context) -> int:

@@ -73,7 +73,7 @@ class RouteSearch(BestFirst[Node]):
             return ()
         self.used |= processor.used
         if not children and node.bound >= self.board.needed:
-            self.board.note("The route search ended at a gap that rounding errors keep it from closing.")
+            self.board.note_gap("The route search ended at a gap that rounding errors keep it from closing")
         return children
 
     def _retire(self, node: Node, children: tuple[Node, ...]) -> None:

@@ -8,7 +8,9 @@ import pytest
 
 import top
 from exact.routes.node import Duals
+from tests.conftest import ROOT
 from top.api.verifying import combine
+from top.problem.result import GAP_NOTE
 
 METHODS = ["auto", "routes", "edges", "mip"]
 
@@ -86,3 +88,11 @@ def test_the_root_bound_is_the_roots_or_absent(tmp_path):
     assert top.exact(instance, method="mip", time_limit=0.2, proof=tmp_path).root_bound is None
     assert top.exact(instance, time_limit=0).root_bound is None
     assert top.exact(instance).root_bound >= 240
+
+
+def test_a_proved_result_has_no_note_of_a_gap():
+    """The route search gives up at its rounding errors, and the edge search goes on."""
+    result = top.exact(top.read(ROOT / "tests/cases/stale-note.json"), workers=1)
+    assert result.status == "optimal" and not [note for note in result.notes if "gap" in note]
+    left_open = replace(result, status="feasible", reward=0, routes=[], notes=[f"It ended early. {GAP_NOTE}"])
+    assert combine(replace(result, status="feasible", bound=None), left_open).notes == []
