@@ -29,7 +29,8 @@ def test_commands(page, cli, tmp_path):
 
 
 @pages_with("python")
-def test_python(page):
+def test_python(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec("".join(blocks(page, "python")), names)
     assert names["result"].status == "optimal"

@@ -18,7 +18,7 @@ def test_a_valid_solution_is_recomputed():
 
 
 def test_every_violation_is_listed():
-    assert top.check(LINE, {"routes": [[3, 9], [2, 2, 0]], "reward": 7, "lengths": [6, 1]}).violations == [
+    assert top.check(LINE, {"routes": [[3, 9], [2, 2, 0, 0]], "reward": 7, "lengths": [6, 1]}).violations == [
         "too many routes: 2 for 1 vehicle(s)",
         "route 1: unknown stop 9",
         "route 1: length 6 is over the budget 5 by 1",

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from top.api.judging import OWN_BOUNDS, Submission, judge, submission_of
 from top.api.session import choice, core_count, seconds_or_none
-from top.api.verifying import OWN_BOUNDS, Values, combine, judge, load_values, solve_to_verify
+from top.api.verifying import Values, combine, load_values, solve_to_verify
 from top.formats.files import check_writable, proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES, as_solution
 from top.formats.text import read_bytes
@@ -40,6 +41,7 @@ def run_batch(
     scheduler: str | None = None,
     claims: Values = "best-known",
     bounds: Values | None = None,
+    solution: Any = None,
     on_outcome: Callable[[Outcome], object] | None = None,
     progress: Callable[[Instance, Progress], object] | None = None,
     **options: Any,
@@ -59,11 +61,16 @@ def run_batch(
         The address of a Dask scheduler, to run there instead.
     on_outcome, progress
         Called as each instance ends, and as it improves (on this machine only).
+    solution
+        For ``verify``: a folder with a file named after each instance, or a file with a JSON object a line.
     claims, bounds, options
         As for the function that `command` names.
     """
     batch = _Batch(choice(command, "the command", COMMANDS), list(instances), options, on_outcome)
     batch.values = (load_values(claims), load_values(bounds))
+    if solution is not None and command != "verify":
+        raise InputError("a solution is scored by verify only")
+    batch.solution = solution
     batch.store = None if out is None else Store(Path(out))
     cores = core_count(workers)
     # An instance's share of the cores depends on the whole batch alone, so resuming changes no result.
@@ -116,6 +123,8 @@ class _Batch:
         proofs, self.start = self.options.pop("proof", None), self.options.pop("start", None)
         self.proofs = None if proofs is None else Path(proofs)
         self.values: tuple[Any, Any] = (None, None)
+        self.solution: Any = None
+        self._submissions: dict[Instance, Submission] = {}
         self.store: Store | None = None
         self.stop = threading.Event()
         self.outcomes: list[Outcome] = []
@@ -149,7 +158,10 @@ class _Batch:
 
     def _job(self, number: int, instance: Instance) -> Job | None:
         self._refuse_shared_files(instance)
-        start = None if self.start is None else as_solution(self.start, instance.name).routes
+        if self.solution is not None:
+            several = len(self.instances) > 1
+            self._submissions[instance] = submission_of(instance, self.solution, one_of_several=several)
+        start = None if self.start is None else as_solution(self.start, instance).routes
         given: dict[str, Any] = self.options | {"start": start, "proof": self.proofs is not None}
         settings = {k: dataclasses.asdict(v) if k == "alns" and v else v for k, v in given.items()}
         settings = {key: value for key, value in settings.items() if value is not None and value is not False}
@@ -216,13 +228,18 @@ class _Batch:
         return result
 
     def _judged(self, instance: Instance, result: Result, record: Record | None) -> Result:
-        """`verify` judges by its claims. Other commands keep a stored verdict up to date."""
+        """`verify` judges by its claims. Other commands keep a stored verdict up to date.
+
+        A stored submission stays until another replaces it.
+        """
+        old, submission = record.result if record else None, self._submissions.get(instance)
+        if submission is None and old and old.violations is not None:
+            submission = Submission(old.submitted, old.violations)
         if self.command == "verify":
-            return judge(instance, result, *self.values)
-        if record and (old := record.result).judged:
-            return judge(
-                instance, result, old.claim, old.published_optimum if old.published_by == OWN_BOUNDS else None
-            )
+            return judge(instance, result, *self.values, submission=submission)
+        if old and old.judged:
+            bound = old.published_optimum if old.published_by == OWN_BOUNDS else None
+            return judge(instance, result, old.claim, bound, submission)
         return result
 
     def _finish(self, outcome: Outcome) -> None:

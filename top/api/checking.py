@@ -27,11 +27,12 @@ def check(instance: Instance, solution: Any) -> Check:
     Parameters
     ----------
     solution
-        A `Result`, a list of routes, a mapping with ``routes``, or the path of a JSON or OPLib ``.sol`` file.
+        A `Result`, a list of routes, a mapping with ``routes``, or the path of a file: JSON, OPLib's
+        ``.sol`` or text with a route on each line. A route may begin with its start and finish with its end.
         A reward and lengths that it states are compared with the true ones. If the vehicles are unequal, it
         needs ``vehicles``: the id for each route.
     """
-    stated = as_solution(solution, instance.name)
+    stated = as_solution(solution, instance)
     if stated.vehicles is None and any(stated.routes) and not instance.equal_vehicles:
         raise fault(solution if isinstance(solution, str | Path) else instance.name, None, NEEDS_VEHICLES)
     return check_routes(instance, *stated)

@@ -8,9 +8,9 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from top.formats.export import Plans, as_csv, as_geojson, as_json, csv_text
+from top.formats.export import Plans, as_csv, as_geojson, as_json
 from top.formats.files import write_atomically
-from top.formats.solutions import as_solution, read_object
+from top.formats.solutions import as_solution, read_solution, solution_file
 from top.formats.targets import check_targets
 from top.formats.text import fault
 from top.problem.errors import InputError, quoted
@@ -30,10 +30,20 @@ _REPORT_COLUMNS = ("instance", "heuristic", "reward", "bound", "gap", "claim", "
 Target = str | os.PathLike[str]
 
 
-def export(instance: Instance, result: Result, path: Target) -> None:
-    """Write a plan as ``.html`` or ``.xlsx`` for people, or as ``.json``, ``.csv`` or ``.geojson``."""
-    check_targets(instance.files, [(Path(path), "the export")])
-    write_export(Path(path), [(instance, result)])
+def export(instance: Instance, result: Any, path: Target) -> None:
+    """Write a plan as ``.html`` or ``.xlsx`` for people, or as ``.json``, ``.csv`` or ``.geojson``.
+
+    `result` is a `Result`, or anything else that `check` takes. That is rechecked, and refused if invalid.
+    """
+    check_targets(_inputs(instance, result), [(Path(path), "the export")])
+    write_export(
+        Path(path), [(instance, result if isinstance(result, Result) else _rechecked(instance, result))]
+    )
+
+
+def _inputs(instance: Instance, solution: Any) -> list[Any]:
+    is_file = isinstance(solution, str | os.PathLike)
+    return [*instance.files, solution_file(solution, instance)] if is_file else list(instance.files)
 
 
 def check_export(path: Path, instances: Iterable[Instance]) -> None:
@@ -87,20 +97,21 @@ def plot(instance: Instance, solution: Any, path: Target) -> None:
     from top.report.plot import draw
 
     kind = picture_kind(Path(path))
-    inputs = [*instance.files, *([solution] if isinstance(solution, str | Path) else [])]
-    check_targets(inputs, [(Path(path), "the picture")])
-    write_atomically(Path(path), draw(instance, _drawable(instance, solution), kind))
+    check_targets(_inputs(instance, solution), [(Path(path), "the picture")])
+    write_atomically(Path(path), draw(instance, _rechecked(instance, solution), kind))
 
 
-def _drawable(instance: Instance, solution: Any) -> Result:
+def _rechecked(instance: Instance, solution: Any) -> Result:
     """Everything but bound and history is recomputed."""
+    from top.api.remarks import obstacles
     from top.problem.network import Network
 
-    routes, _, _, vehicles = as_solution(solution, instance.name)
+    routes, _, _, vehicles = as_solution(solution, instance)
     if vehicles and len(vehicles) == len(routes):
         vehicles = list(compress(vehicles, routes))
     routes = [route for route in routes if route]
-    data = read_object(Path(solution), instance.name) if isinstance(solution, str | Path) else solution
+    is_file = isinstance(solution, str | os.PathLike)
+    data = read_solution(solution_file(solution, instance), instance) if is_file else solution
     data = data.to_dict() if isinstance(data, Result) else data if isinstance(data, dict) else {}
     check, unsolved = (
         check_routes(instance, routes, vehicles=vehicles),
@@ -122,7 +133,7 @@ def _drawable(instance: Instance, solution: Any) -> Result:
         raise InputError(
             f"{instance.name}: the routes collect {check.reward:g}, above the stated bound {bound:g}"
         )
-    visited = {instance.row_of(stop) for route in routes for stop in route}
+    visited, network = {instance.row_of(stop) for route in routes for stop in route}, Network(instance)
     return Result(
         instance=instance.name,
         status=data["status"] if unsolved else "optimal" if bound == check.reward else "feasible",
@@ -131,12 +142,15 @@ def _drawable(instance: Instance, solution: Any) -> Result:
         routes=routes,
         lengths=check.lengths,
         arrivals=check.arrivals,
+        starts=check.starts,
+        loads=check.loads,
         vehicles=vehicles if instance.fleet else None,
         seconds=seconds,
         method="",
         seed=0,
         skipped=[instance.ids[row] for row in instance.stops if row not in visited],
-        unreachable=[instance.ids[row] for row in Network(instance).unreachable],
+        unreachable=[instance.ids[row] for row in network.unreachable],
+        obstacles=obstacles(network),
         units=instance.units,
         history=history,
     )
@@ -148,7 +162,7 @@ def write_report(folder: Target, path: Target | None = None, *, format: str | No
     `format` is ``html``, ``csv``, ``markdown`` or ``latex``; by default the ending of `path` decides. The
     default path is ``report.html``, or the like, in the folder.
     """
-    from top.report import summary, tables
+    from top.report import submissions, summary, tables
     from top.runs.store import Store
 
     format = format or (Path(path).suffix[1:].lower() if path else "html")
@@ -158,17 +172,16 @@ def write_report(folder: Target, path: Target | None = None, *, format: str | No
     grouped = [(summary.set_of(r.result.instance, r.checksum), r.result) for r in records]
     totals = [table for table in (summary.verdict_table(grouped), summary.methods_table(grouped)) if table]
     instances = summary.instance_table([record.result for record in records], _REPORT_COLUMNS)
+    if any(record.result.violations is not None for record in records):
+        scores = [submissions.Score.of(record.result, record.checksum) for record in records]
+        instances = instances.joined(submissions.instance_table(scores))
+        totals.insert(0, submissions.set_table(scores))
     if ending == ".html":
         from top.report.page import page
 
         text = page(Path(folder).resolve().name, records, totals, instances)
     elif ending == ".csv":
-        text = csv_text(
-            [
-                instances.headings,
-                *([row[0]] + ["" if c == "-" else c for c in row[1:]] for row in instances.rows),
-            ]
-        )
+        text = tables.csv(instances)
     else:
         text = "\n".join(map(tables.markdown if ending == ".md" else tables.latex, [instances, *totals]))
     target = Path(path) if path else Path(folder, "report" + ending)

@@ -86,7 +86,7 @@ class Session:
         """Check a user's starting solution. It may still lack required stops."""
         if start is None:
             return []
-        routes, _, _, vehicles = as_solution(start, self.instance.name)
+        routes, _, _, vehicles = as_solution(start, self.instance)
         relaxed = self.instance.replace(required=None) if self.instance.required.any() else self.instance
         if vehicles is None and not relaxed.equal_vehicles:
             violations = [] if self._can_drive(routes) else ["the vehicles cannot drive these routes"]

@@ -11,18 +11,16 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from top.catalog.published import identify
+from top.api.judging import PUBLISHED, ceiling, found, judge, submission_of
+from top.formats.claims import instance_key, read_values
 from top.formats.reading import Reading
-from top.formats.solutions import instance_key, read_values
 from top.problem.instance import Instance
 from top.problem.result import Result, show, without_gap_notes
 from top.problem.values import amount
-from validation.verdicts import exceeds, verdict
+from validation.verdicts import exceeds
 
 Values = float | str | os.PathLike[str] | Mapping[str, float]
-OWN_BOUNDS = "your bounds"
 CROSS_CHECKED = ("routes", "edges", "mip")
-PUBLISHED = ("best-known", "kim2013")
 
 
 def verify(
@@ -31,6 +29,7 @@ def verify(
     *,
     bounds: Values | None = None,
     cross_check: bool = False,
+    solution: Any = None,
     **options: Any,
 ) -> Result:
     """Solve an instance, and judge a claimed value by the outcome. The solvers never see the claim.
@@ -43,16 +42,22 @@ def verify(
         Upper bounds from elsewhere, in the same forms. Default: the published optima.
     cross_check
         Solve by each of the three exact methods, with a third of the time, and compare them.
+    solution
+        Routes of your own, in any form that `check` takes, or a folder with a file named after the instance.
+        They are checked and scored. The solvers never see them either.
     options
         As for `exact`.
 
     Returns
     -------
     Result
-        With `claim`, `verdict`, and `contradictions` if routes exceed any bound.
+        With `claim`, `verdict`, and `contradictions` if routes exceed any bound. With a `solution`, also
+        `submitted` and `violations`.
     """
     claims, bounds = load_values(claims), load_values(bounds)
-    return judge(instance, solve_to_verify(instance, cross_check=cross_check, **options), claims, bounds)
+    submission = None if solution is None else submission_of(instance, solution)
+    result = solve_to_verify(instance, cross_check=cross_check, **options)
+    return judge(instance, result, claims, bounds, submission)
 
 
 def load_values(values: Any, reading: Reading | None = None) -> Any:
@@ -94,14 +99,6 @@ def solve_to_verify(instance: Instance, *, cross_check: bool = False, **options:
         contradictions=list(dict.fromkeys(clashes)),
         notes=[*combined.notes, f"Cross-check: {outcomes}."],
     )
-
-
-def found(result: Result) -> float:
-    return -math.inf if result.reward is None else result.reward
-
-
-def ceiling(result: Result) -> float:
-    return -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
 
 
 def combine(first: Result, second: Result) -> Result:
@@ -149,54 +146,3 @@ def _within_unstated_tolerance(reward: float, stored: Result) -> bool:
     if stored.status != "optimal" or stored.optimal_within or float(reward).is_integer():
         return False
     return reward > ceiling(stored) and math.isclose(reward, ceiling(stored), rel_tol=1e-9)
-
-
-def judge(instance: Instance, result: Result, claims: Any, bounds: Any) -> Result:
-    """Add claim, verdict and published optimum. `claims` and `bounds` come from `load_values`."""
-    benchmark, notes = identify(instance.name, instance.checksum), []
-
-    def value(values: Any) -> float | None:
-        if isinstance(values, str):
-            if not benchmark:
-                return None
-            return benchmark.best_known if values == "best-known" else benchmark.kim2013
-        if isinstance(values, dict):
-            return values.get(
-                instance_key(instance.name), values.get(benchmark.name.casefold()) if benchmark else None
-            )
-        return values
-
-    claim, upper, author = value(claims), value(bounds), OWN_BOUNDS
-    contradictions = list(result.contradictions)
-    if claim is None:
-        unknown = isinstance(claims, str) and not benchmark
-        cause = (
-            "it is not one of the benchmark's instances; give --claims"
-            if unknown
-            else "none is listed for it"
-        )
-        notes.append(f"There is no claim to judge: {cause}.")
-    if upper is None and benchmark and benchmark.proved_by:
-        if (instance.tolerance or 0) > 1e-6:
-            notes.append("The published optimum is left out: it holds for the default tolerance only.")
-        else:
-            upper, author = benchmark.best_known, benchmark.proved_by
-            if exceeds(upper, ceiling(result)):
-                contradictions.append(
-                    f"our bound {show(result.bound)} is below the optimum {show(upper)} of {author}"
-                )
-    if upper is not None and exceeds(found(result), upper):
-        contradictions.append(
-            f"valid routes collect {show(result.reward)}, above the bound {show(upper)} of {author}"
-        )
-    optimal = result.status == "optimal"
-    return replace(
-        result,
-        judged=True,
-        claim=claim,
-        verdict=None if claim is None else verdict(claim, found(result), ceiling(result), optimal),
-        published_optimum=upper,
-        published_by=None if upper is None else author,
-        contradictions=list(dict.fromkeys(contradictions)),
-        notes=list(dict.fromkeys(result.notes + notes)),
-    )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from top.cli.inputs import read_all
 from top.cli.options import Problem, Run
 from top.cli.outputs import Outputs
 from top.cli.progress import Meter
+from top.formats.solutions import solution_file
 from top.problem.errors import exit_status
 
 
@@ -29,14 +31,16 @@ class Batch:
         inputs: Sequence[Path] = (),
         proofs: Path | None = None,
         model: Path | None = None,
+        solutions: Path | None = None,
     ) -> None:
         """`inputs` are files that the command has read. `proofs` and `model` are further outputs."""
-        self.command, self.options = command, options
+        self.command, self.options, self.solutions = command, options, solutions
         self.instances, unread = read_all(patterns, problem)
         if not self.instances:
             raise typer.Exit(2)
         self.status = 2 if unread else 0
         self.outputs = Outputs(self.instances, options, proofs, model)
+        inputs = [*inputs, *self._solution_files()]
         self.outputs.check([*inputs, *map(Path, unread), *filter(None, [problem.matrix, problem.fleet])])
         if self.outputs.all_failed:
             raise typer.Exit(2)
@@ -44,6 +48,16 @@ class Batch:
         self._outcomes: dict[int, top.Outcome] = {}
         self._printed = 0
         self._errors: set[str] = set()
+
+    def _solution_files(self) -> Iterator[Path]:
+        """One that is missing is reported with its instance."""
+        if self.solutions is None:
+            return
+        if self.options.out and self.options.out.resolve() == self.solutions.resolve():
+            raise top.InputError(f"{self.solutions}: --out would put our results among the solutions")
+        for instance in self.instances:
+            with contextlib.suppress(top.InputError):
+                yield solution_file(self.solutions, instance)
 
     def run(self, **settings: Any) -> None:
         options = self.options
@@ -55,6 +69,7 @@ class Batch:
                 seed=options.seed,
                 workers=options.workers,
                 start=options.start_from,
+                solution=self.solutions,
                 out=options.out,
                 scheduler=options.scheduler,
                 on_outcome=self._take,
@@ -72,6 +87,7 @@ class Batch:
             for text in result.contradictions:
                 terminal.say(f"CONTRADICTION on {result.instance}: {text}", "bold red")
             wrong = self.command == "verify" and result.verdict in ("refuted", "improved")
+            wrong |= bool(self.solutions and result.violations)
             self.status = max(self.status, int(wrong or result.reward is None or bool(result.contradictions)))
         cut_short = len(outcomes) < len(self.instances) or any(result.interrupted for _, result in plans)
         unsaved = any(isinstance(outcome.error, top.StorageError) for outcome in outcomes)

@@ -10,18 +10,18 @@ from pathlib import Path
 import top
 from top.cli.terminal import write
 from top.formats.files import proof_path
-from top.formats.solutions import read_object
+from top.formats.solutions import read_solution, solution_file
 from top.problem.result import FORMAT, plain, show
 
 
 def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: bool) -> bool:
     """Check the solution or proof in a file, or the instance's in a folder. Return whether it is valid."""
-    if path.is_dir():
+    if path.is_dir() and proof_path(path, instance.name).exists():
         path = proof_path(path, instance.name)
-        path = path.with_suffix(".json") if not path.exists() and path.with_suffix(".json").exists() else path
+    path = solution_file(path, instance)
     outcome: top.Check | top.ProofCheck
     if path.suffix == ".proof" or (
-        isinstance(data := read_object(path, instance.name), dict) and "tree" in data
+        isinstance(data := read_solution(path, instance), dict) and "tree" in data
     ):
         outcome = top.check_proof(instance, path, time_limit=time_limit)
         kind, details = "proof", _proved(outcome)
@@ -50,7 +50,7 @@ def _proved(outcome: top.ProofCheck) -> str:
     return {
         None: "rejected",
         "optimal": f"{show(outcome.reward)} is optimal{within}",
-        "feasible": f"routes collect {show(outcome.reward)}, and none more than {show(outcome.bound)}",
-        "unknown": f"no routes collect more than {show(outcome.bound)}",
+        "feasible": f"routes collect {show(outcome.reward)}, and none more than {plain(outcome.bound)}",
+        "unknown": f"no routes collect more than {plain(outcome.bound)}",
         "infeasible": "the required stops cannot all be served",
     }[outcome.status]

@@ -17,7 +17,7 @@ from top.problem.itinerary import itineraries
 from top.problem.result import Result
 from top.problem.times import show_duration, show_length
 from top.problem.values import Id
-from top.report import summary
+from top.report import submissions, summary
 
 T = TypeVar("T")
 _LISTED_STOPS = 300
@@ -52,6 +52,7 @@ def show_results(command: str, plans: Plans, with_routes: bool) -> None:
     line = write_wrapped if command == "verify" else write
     if command == "verify":
         _show_verdicts(plans)
+        _show_submissions([plan for plan in plans if plan[1].violations is not None])
     elif command == "exact" and len(results) > 1:
         write()
         write(f"{sum(map(summary.proved, results))} of {len(results)} proved.")
@@ -67,6 +68,18 @@ def _show_verdicts(plans: Plans) -> None:
     show_table(
         summary.verdict_table([(summary.set_of(i.name, i.checksum), result) for i, result in plans]), ()
     )
+
+
+def _show_submissions(plans: Plans) -> None:
+    if not (scores := [submissions.Score.of(result, instance.checksum) for instance, result in plans]):
+        return
+    for table in (submissions.instance_table(scores), submissions.set_table(scores)):
+        write()
+        show_table(table, ())
+    if violations := [(result.instance, text) for _, result in plans for text in result.violations or ()]:
+        write()
+    for name, text in violations:
+        write_wrapped(f"{name}: INVALID solution: {text}")
 
 
 def _show_notes(plans: Plans, line: Callable[[str], None]) -> None:

@@ -57,6 +57,10 @@ def verify(
     bounds: Annotated[
         Path | None, Option(metavar="FILE", help="Upper bounds: CSV of instance,value.")
     ] = None,
+    solutions: Annotated[
+        Path | None,
+        Option(metavar="PATH", help="Your own solutions, to check and score: a folder, or JSON lines."),
+    ] = None,
     cross_check: Annotated[bool, Option("--cross-check", help="Solve by each method, and compare.")] = False,
     proving: Proving,
     run: Run,
@@ -69,7 +73,6 @@ def verify(
 
     reading = reading_of(problem)
     claimed, bounded = (load_values(values, reading) for values in (claims, bounds))
-    batch = Batch(
-        "verify", instances, problem, run, inputs=list(map(Path, reading.files)), proofs=proving.proof
-    )
+    inputs = list(map(Path, reading.files))
+    batch = Batch("verify", instances, problem, run, inputs=inputs, proofs=proving.proof, solutions=solutions)
     batch.run(claims=claimed, bounds=bounded, cross_check=cross_check, **asdict(proving))

@@ -6,8 +6,8 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, zip_longest
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import pairwise, starmap, zip_longest
 from typing import Any
 
 from top.problem.instance import Instance
@@ -35,19 +35,19 @@ def as_geojson(plans: Plans) -> str:
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 
-def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+def csv_text(rows: Iterable[Sequence[Any]], figures: Container[int] = ()) -> str:
     """CSV in which an apostrophe keeps a spreadsheet from running text as a formula.
 
-    Text beyond ASCII gets a byte-order mark, without which Excel misreads it.
+    Text beyond ASCII gets a byte-order mark, without which Excel misreads it. The columns `figures` hold no
+    text of a user's, so their minus signs stay.
     """
+
+    def guarded(column: int, cell: Any) -> Any:
+        like_formula = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@")
+        return "'" + cell if like_formula and column not in figures else cell
+
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(
-        [
-            "'" + cell if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
-            for cell in plain(row)
-        ]
-        for row in rows
-    )
+    csv.writer(buffer).writerows(starmap(guarded, enumerate(plain(row))) for row in rows)
     return ("" if buffer.getvalue().isascii() else "\ufeff") + buffer.getvalue()
 
 

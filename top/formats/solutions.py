@@ -1,43 +1,31 @@
-"""Solutions, proofs and lists of claimed values, as users hand them in."""
+"""Solutions and proofs, as users hand them in."""
 
 from __future__ import annotations
 
+import contextlib
 import lzma
+import os
 import re
 from collections.abc import Mapping
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from top.formats.cells.names import plain_name
-from top.formats.cells.numbers import Numbers, is_number
-from top.formats.file import File
+from top.formats.claims import instance_key
+from top.formats.files import file_stem
 from top.formats.json_text import parse_json
 from top.formats.layouts.tsplib import is_tsplib, parse_tour
-from top.formats.reading import Reading
-from top.formats.tables.headings import simplified
-from top.formats.tables.sheet import all_rows, note_skipped, open_sheet
-from top.formats.text import decode, fault, read_bytes, too_large
+from top.formats.route_text import parse_routes
+from top.formats.text import decode, fault, located, read_bytes, too_large, unreadable
 from top.problem.errors import InputError, quoted
-from top.problem.limits import MAX_TABLE_BYTES
+from top.problem.instance import Instance
 from top.problem.result import FORMAT, Result
-from top.problem.values import Id, amount
+from top.problem.values import Id
 
 MAX_PROOF_BYTES = 100_000_000
-MAX_CLAIMS = 100_000
 _PROOF_DEPTH, _MOST_BRACKETS = 110, 5_000_000
-_VALUE_HEADINGS = (
-    "value",
-    "claim",
-    "bound",
-    "upperbound",
-    "optimum",
-    "bestknown",
-    "bks",
-    "reward",
-    "score",
-    "profit",
-)
+#: Of a solution in a folder. With none of these, the file has the instance's bare name.
+_ENDINGS = (".json", ".sol", ".txt", ".out", ".csv", ".routes", ".solution")
 
 
 class Solution(NamedTuple):
@@ -49,18 +37,64 @@ class Solution(NamedTuple):
 
 def read_object(path: Path, name: str, *, exactly: bool = False) -> Any:
     """The JSON object in a file. Of several, one to a line, that for the instance `name`."""
+    return _parse_object(_text(path), path, name, exactly)
+
+
+def _text(path: Path) -> str:
     text = decode(_unpacked(read_bytes(path, MAX_PROOF_BYTES), path), path)
     if text.count("[") + text.count("{") > _MOST_BRACKETS:
         raise fault(path, None, f"more lists and objects than the limit of {_MOST_BRACKETS:,}")
-    if is_tsplib(text):
-        return parse_tour(text, path)
+    return text
+
+
+def _parse_object(text: str, path: Path, name: str, exactly: bool = False) -> Any:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     if len(lines) < 2 or not all(line[0] == "{" and line.rstrip()[-1] == "}" for _, line in lines):
         return parse_json(text, path, depth=_PROOF_DEPTH, exactly=exactly)
     objects = [parse_json(line, path, number, exactly=exactly) for number, line in lines]
-    if not (found := [item for item in objects if item.get("instance") == name]):
+    found = [item for item in objects if item.get("instance") == name]
+    if not (found := found or [item for item in objects if is_for(item, name)]):
         raise fault(path, None, f"none of its {len(objects)} results is for {quoted(name)}")
     return found[-1]
+
+
+def is_for(data: Any, name: str) -> bool:
+    """Whether an object says that it belongs to this instance, perhaps by the path of its file."""
+    if not isinstance(data, Mapping) or "instance" not in data:
+        return False
+    return instance_key(re.split(r"[/\\]", str(data["instance"]))[-1]) == instance_key(name)
+
+
+def read_solution(path: Path, instance: Instance) -> Any:
+    """What a file holds for the instance, as JSON would give it."""
+    text = _text(path)
+    if is_tsplib(text):
+        return parse_tour(text, path)
+    if path.suffix.lower() in (".json", ".jsonl", ".proof") or re.match(r'\s*\{\s*["}]', text):
+        return _parse_object(text, path, instance.name)
+    if re.match(r"\s*\[\s*\[", text):
+        with contextlib.suppress(InputError):  # it may be Python's way to print lists
+            return parse_json(text, path)
+    return parse_routes(text, path, instance)
+
+
+def solution_file(path: str | os.PathLike[str], instance: Instance) -> Path:
+    """The path itself or, in a folder, the file that is named after the instance."""
+    if not (path := Path(path)).is_dir():
+        return path
+    stems = {instance.name.casefold(), file_stem(instance.name).casefold()}
+    names = {stem + ending for stem in stems for ending in ("", *_ENDINGS)}
+    try:
+        found = [path / name for name in sorted(os.listdir(path)) if name.casefold() in names]
+    except OSError as error:
+        raise unreadable(path, error) from None
+    own = {os.path.realpath(file) for file in instance.files}
+    found = [file for file in found if file.is_file() and os.path.realpath(file) not in own]
+    if not found:
+        raise fault(path, None, f"holds no solution named after {quoted(instance.name)}")
+    if len(found) > 1:
+        raise fault(path, None, f"both {found[0].name} and {found[1].name} are named after one instance")
+    return found[0]
 
 
 def _unpacked(data: bytes, path: Path) -> bytes:
@@ -79,14 +113,12 @@ def _unpacked(data: bytes, path: Path) -> bytes:
     return data
 
 
-def as_solution(given: Any, name: str) -> Solution:
-    """Take a `Result`, a list of routes, an object with `routes`, or the path of a file."""
-    if isinstance(given, str | Path):
-        data = read_object(Path(given), name)
-        try:
-            return as_solution(data if isinstance(data, dict | list) else None, name)
-        except InputError as error:
-            raise fault(given, None, error) from None
+def as_solution(given: Any, instance: Instance) -> Solution:
+    """Take a `Result`, a list of routes, an object with `routes`, or the path of a file or of a folder."""
+    if isinstance(given, str | os.PathLike):
+        with located(path := solution_file(given, instance)):
+            data = read_solution(path, instance)
+            return as_solution(data if isinstance(data, dict | list) else None, instance)
     if isinstance(given, Result):
         return Solution(given.routes, given.reward, given.lengths, given.vehicles)
     data = given if isinstance(given, Mapping) else {"routes": given}
@@ -104,7 +136,20 @@ def as_solution(given: Any, name: str) -> Solution:
         vehicles = None
     if not (vehicles is None or isinstance(vehicles, list)):
         raise InputError(f"the vehicles must be a list of ids, not {quoted(vehicles)}")
-    return Solution(routes, reward, lengths, vehicles and [_id(name, "vehicle") for name in vehicles])
+    vehicles = vehicles and [_id(name, "vehicle") for name in vehicles]
+    drivers = vehicles if vehicles and len(vehicles) == len(routes) else [None] * len(routes)
+    routes = [_without_depots(route, name, instance) for route, name in zip(routes, drivers, strict=True)]
+    return Solution(routes, reward, lengths, vehicles)
+
+
+def _without_depots(route: list[Id], driver: Id | None, instance: Instance) -> list[Id]:
+    """A route may begin with its start and finish with its end: any vehicle's, if it names none."""
+    vehicles = [vehicle] if (vehicle := instance.vehicle(driver)) else instance.vehicle_types
+    if route and instance.row_of(route[0]) in {vehicle.start_row for vehicle in vehicles}:
+        route = route[1:]
+    if route and instance.row_of(route[-1]) in {vehicle.end_row for vehicle in vehicles} - {None}:
+        route = route[:-1]
+    return route
 
 
 def _listed(value: Any) -> Any:
@@ -129,55 +174,3 @@ def _id(name: Any, of: str) -> Id:
     ):
         return int(name)
     raise InputError(f"a {of} id must be text or a whole number, not {quoted(name)}")
-
-
-def instance_key(name: object) -> str:
-    """The name under which a claim is looked up: plain, and without a file's ending."""
-    return re.sub(r"\.(txt|csv|xlsx|json|oplib)$", "", plain_name(name))
-
-
-def read_values(path: Path, reading: Reading | None = None) -> dict[str, float]:
-    """A table of `instance,value`, by `instance_key`. The header is optional, and so is a row's value."""
-
-    def score(cells: list[Any]) -> int:
-        if "instance" in map(simplified, cells) and len(cells) > 1:
-            return 3
-        return (len(cells) > 1 and is_number(cells[1])) * (1 + (not re.search(r"[;\t|]", str(cells[0]))))
-
-    reading = reading or Reading()
-    sheet = open_sheet(File(path, reading, MAX_TABLE_BYTES), "claims", score)
-    rows = all_rows(sheet, MAX_CLAIMS)
-    first = next((k for k, row in enumerate(rows) if len(row.cells) > 1), None)
-    if first is None:
-        raise fault(path, rows[0].line, "expected two columns: instance,value")
-    note_skipped(sheet, reading, rows[:first])
-    rows, name_at, value_at, width = rows[first:], 0, 1, 2
-    headings = [simplified(cell) for cell in rows[0].cells]
-    if {"instance", "name", *_VALUE_HEADINGS} & set(headings):
-        name_at = next((headings.index(word) for word in ("instance", "name") if word in headings), 0)
-        named = [headings.index(word) for word in _VALUE_HEADINGS if word in headings]
-        if not named and len(headings) > 2:
-            raise fault(path, rows[0].line, "no column is called 'value'")
-        if len(named) > 1:
-            reading.note(path, f"The values are those of {quoted(rows[0].cells[named[0]])}.")
-        value_at, width, rows = named[0] if named else 1 - name_at, len(headings), rows[1:]
-    cells = [row.cells + [""] * width for row in rows]
-    numbers, values = (
-        Numbers((row[value_at] for row in cells), sheet.decimal, reading.decimal),
-        dict[str, float](),
-    )
-    for row, padded in zip(rows, cells, strict=True):
-        try:
-            if len(row.cells) > width:
-                raise InputError(f"{len(row.cells)} cells, but there are {width} columns")
-            if padded[value_at] != "" and padded[name_at] == "":
-                raise InputError("the instance's name is missing")
-            if padded[value_at] != "":
-                value = amount(numbers.read(padded[value_at], "the value"), "the value")
-                if values.setdefault(instance_key(padded[name_at]), value) != value:
-                    raise InputError(f"{quoted(padded[name_at])} has two different values")
-        except InputError as error:
-            raise fault(path, row.line, error) from None
-    for remark in numbers.remarks():
-        reading.note(path, remark)
-    return values

@@ -15,7 +15,7 @@ import numpy as np
 
 from top.problem.errors import InputError, RowError, quoted
 from top.problem.fleet import Vehicle, checked_fleet, limits_of
-from top.problem.limits import MAX_MAGNITUDE, MAX_VEHICLES
+from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_VEHICLES
 from top.problem.rounded import RoundedMatrix
 from top.problem.times import show_time
 from top.problem.values import (
@@ -198,6 +198,34 @@ class Instance:
     def limit(self) -> float:
         """The longest route that fits the problem's budget."""
         return float(self.tolerated(self.budget))
+
+    def travel_times(self, origins: Any = None, destinations: Any = None) -> np.ndarray:
+        """Return the legs that the solvers use, in `units`: with the speed and any rounding, without service.
+
+        With no arguments it is a new matrix, from row to column in the order of `ids`. Otherwise it is the
+        legs between these rows, which broadcast against each other. Infinity is a leg that cannot be driven.
+        """
+        if origins is None and destinations is None:
+            if len(rows := np.arange(len(self.ids))) > MAX_MATRIX_NODES:
+                raise InputError(f"above {MAX_MATRIX_NODES:,} nodes, give the rows whose legs you need")
+            return np.array([self.travel_times(row, rows) for row in rows])
+        if origins is None or destinations is None:
+            raise InputError("give the rows of both origins and destinations, or neither")
+        with np.errstate(over="ignore"):
+            return self._distances(origins, destinations) / (self.speed or 1.0)
+
+    def _distances(self, a: Any, b: Any) -> np.ndarray:
+        if self.matrix is not None:
+            return self.matrix[a, b]
+        if not self.geographic:
+            x, y = self.coordinates.T
+            return np.hypot(x[a] - x[b], y[a] - y[b])
+        lat_a, lon_a, lat_b, lon_b = (
+            np.radians(axis[rows]) for rows in (a, b) for axis in self.coordinates.T
+        )
+        chord = np.sin((lat_a - lat_b) / 2) ** 2
+        chord += np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
 
     @cached_property
     def windows(self) -> tuple[np.ndarray, np.ndarray]:

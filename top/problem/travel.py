@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from top.problem.instance import EARTH_RADIUS_KM, Instance
+from top.problem.instance import Instance
 from top.problem.limits import MAX_EDGE_STOPS
 from top.problem.rounded import RoundedMatrix
 from top.problem.space import Space, space_of
@@ -49,23 +49,11 @@ class Travel:
 
     def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Travel and service between arrays of nodes, which broadcast against each other."""
-        instance, a, b = self.instance, self.rows[tails], self.rows[heads]
-        if instance.matrix is not None:
-            travel = instance.matrix[a, b]
-        elif instance.geographic:
-            lat_a, lon_a, lat_b, lon_b = (
-                np.radians(axis[rows]) for rows in (a, b) for axis in instance.coordinates.T
-            )
-            chord = np.sin((lat_a - lat_b) / 2) ** 2
-            chord += np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
-            travel = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
-        else:
-            x, y = instance.coordinates.T
-            travel = np.hypot(x[a] - x[b], y[a] - y[b])
+        travel = self.instance.travel_times(self.rows[tails], self.rows[heads])
         if self.open:
             travel = np.where(heads == self.size - 1, 0.0, travel)
         with np.errstate(over="ignore"):
-            return travel / (instance.speed or 1.0) + self.service[heads]
+            return travel + self.service[heads]
 
     def along(self, route: Sequence[int]) -> np.ndarray:
         """The legs of a route, from the start to the end."""

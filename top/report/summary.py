@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from top.catalog.published import benchmarks, identify, proved_counts
 from top.problem.instance import Instance
@@ -14,7 +14,16 @@ from top.problem.result import Result, show, show_gap
 from top.problem.times import show_duration, show_time
 from validation.verdicts import VERDICTS
 
+T = TypeVar("T")
 OTHER = "other"
+_VERDICTS = (
+    "Confirmed: found = claim = bound. Reached: found = claim < bound. Open: found < claim \u2264 bound. "
+    "Refuted: bound < claim. Improved: found > claim."
+)
+_PUBLISHED_COUNTS = (
+    "Published counts are for whole sets, at 7,200 s an instance (Orlis: 3,600 s) on other machines. "
+    "Sources: arXiv 2001.00858v1, Table 8; for Orlis, Hammami 2020, section 2."
+)
 
 
 class Table(NamedTuple):
@@ -22,6 +31,14 @@ class Table(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
     numeric: set[str]  # the headings of columns that hold figures
+    legend: str = ""
+
+    def joined(self, other: Table) -> Table:
+        """With the columns that it lacks, of a table with as many rows."""
+        new = [k for k, heading in enumerate(other.headings) if heading not in self.headings]
+        rows = [row + [more[k] for k in new] for row, more in zip(self.rows, other.rows, strict=True)]
+        headings = self.headings + [other.headings[k] for k in new]
+        return Table(self.title, headings, rows, self.numeric | other.numeric)
 
 
 def set_of(name: str, checksum: str) -> str:
@@ -87,7 +104,7 @@ def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
     return Table("", headings, rows, set(headings[1:]))
 
 
-def _by_set(results: Iterable[tuple[str, Result]]) -> dict[str, list[Result]]:
+def by_set(results: Iterable[tuple[str, T]]) -> dict[str, list[T]]:
     groups = defaultdict(list)
     for family, result in results:
         groups[family].append(result)
@@ -98,7 +115,7 @@ def _by_set(results: Iterable[tuple[str, Result]]) -> dict[str, list[Result]]:
 
 def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
     """Totals by set. Chao's stand beside the number that Boussier, Feillet and Gendreau proved of each."""
-    groups, sizes = _by_set(results), Counter(benchmark.set for benchmark in benchmarks().values())
+    groups, sizes = by_set(results), Counter(benchmark.set for benchmark in benchmarks().values())
     if len(groups) > 1:
         groups["total"] = [result for _, result in results]
     rows = []
@@ -111,13 +128,13 @@ def verdict_table(results: Sequence[tuple[str, Result]]) -> Table:
         headings.append("Boussier 2007 proved")
         for family, row in zip(groups, rows, strict=True):
             row.append(f"{boussier[family]} of {sizes[family]}" if family in covered else "-")
-    return Table("Verdicts by set", headings, rows, set(headings[1:]))
+    return Table("Verdicts by set", headings, rows, set(headings[1:]), _VERDICTS)
 
 
 def methods_table(results: Sequence[tuple[str, Result]]) -> Table | None:
     """Our proofs on Chao's sets beside those of the published methods. None if no such set was run."""
     sizes = Counter(benchmark.set for benchmark in benchmarks().values() if benchmark.collection == "chao")
-    groups = {family: group for family, group in _by_set(results).items() if family in sizes}
+    groups = {family: group for family, group in by_set(results).items() if family in sizes}
     if not groups:
         return None
     ours = {
@@ -130,4 +147,6 @@ def methods_table(results: Sequence[tuple[str, Result]]) -> Table | None:
     } | proved_counts()
     columns = [*sorted(sizes), "total"]
     rows = [[name, *(str(counts.get(column, "-")) for column in columns)] for name, counts in lines.items()]
-    return Table("Proved, beside published methods", ["method", *columns], rows, set(columns))
+    return Table(
+        "Proved, beside published methods", ["method", *columns], rows, set(columns), _PUBLISHED_COUNTS
+    )

@@ -1,9 +1,10 @@
-"""Tables as Markdown and LaTeX, with every cell kept as text."""
+"""Tables as CSV, Markdown and LaTeX, with every cell kept as text."""
 
 from __future__ import annotations
 
 import re
 
+from top.formats.export import csv_text
 from top.formats.text import printable
 from top.report.summary import Table
 
@@ -15,6 +16,12 @@ _LATEX = {
 }
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
 _LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"}
+
+
+def csv(table: Table) -> str:
+    rows = [[name] + ["" if cell == "-" else cell for cell in cells] for name, *cells in table.rows]
+    figures = {k for k, heading in enumerate(table.headings) if heading in table.numeric}
+    return csv_text([table.headings, *rows], figures)
 
 
 def markdown(table: Table) -> str:

@@ -24,6 +24,9 @@ from top.problem.result import FORMAT, STATUSES, Result, plain
 
 log = logging.getLogger("top")
 _LOCK_SECONDS = 60
+_UNJUDGED: dict[str, Any] = dict.fromkeys(
+    ("claim", "verdict", "published_optimum", "published_by", "submitted", "violations")
+)
 
 
 @dataclass(frozen=True)
@@ -142,9 +145,7 @@ def read_record(path: Path) -> Record | None:
         raise fault(path, None, f"format {quoted(data['format'])} is not known to this version of top")
     try:
         result = Result.from_dict(data)
-        unjudged = replace(
-            result, judged=False, claim=None, verdict=None, published_optimum=None, published_by=None
-        )
+        unjudged = replace(result, judged=False, **_UNJUDGED)
         record = Record(
             result, replace(unjudged, **data["unjudged"]), data["checksum"], data["attempts"], data["map"]
         )
@@ -153,6 +154,7 @@ def read_record(path: Path) -> Record | None:
             result.reward,
             result.bound,
             result.claim,
+            result.submitted,
             result.heuristic,
             result.seconds + 0,
             *result.lengths,
@@ -161,6 +163,7 @@ def read_record(path: Path) -> Record | None:
             type(figure) in (int, float, type(None)) for figure in figures
         )
         sound &= isinstance(result.instance, str) and all(isinstance(route, list) for route in result.routes)
+        sound &= result.violations is None or isinstance(result.violations, list)
         if result.status == "optimal":
             sound &= 0 <= data["bound"] - data["reward"] <= (result.optimal_within or 0)
     except (KeyError, TypeError, AttributeError):

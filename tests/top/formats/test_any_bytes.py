@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import top
 from tests.conftest import ROOT
-from top.formats.solutions import read_values
+from top.formats.claims import read_values
 
 
 def workbook():

@@ -1,8 +1,8 @@
 import pytest
 
 import top
+from top.formats.claims import read_values
 from top.formats.files import file_stem
-from top.formats.solutions import read_values
 
 
 @pytest.mark.parametrize(
