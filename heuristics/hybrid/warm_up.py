@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from heuristics.graph import build_graph
@@ -22,7 +24,8 @@ def warm_up(record: Record) -> None:
     Search(record, 0).run(clock, 1, 1)
     recombiner = Recombiner(record.graph)
     recombiner.add(np.array([1, 0], np.int32))
-    recombiner.best(0.0, clock)
+    with ThreadPoolExecutor(1) as thread:  # HiGHS ties a thread to the settings of its first run there
+        thread.submit(recombiner.best, 0.0, clock).result()
     if record.graph.rules:
         return
     size = 2 * COARSEST

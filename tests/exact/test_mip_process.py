@@ -117,3 +117,9 @@ def test_a_script_with_no_main_guard_its_own_highs_and_a_sigterm(write):
         script.terminate()
         assert script.stdout.read().split() == ["True", "True"]
         assert script.wait() == -signal.SIGTERM  # it had its result, and was then ended all the same
+
+
+def test_the_callers_first_use_of_highs_may_come_after_ours(write):
+    script = SCRIPT[: SCRIPT.index("print(")] + "top.exact(top.read('p5.2.d')); print(own_use())"
+    done = subprocess.run([sys.executable, write("script.py", script)], capture_output=True, text=True)
+    assert done.stdout == "2.0\n", done.stderr
