@@ -67,8 +67,10 @@ _NEEDS = {
     "heuristics.alns.settings": "heuristics",
     "top.api.reading": "",
     "top.api.solving": "heuristics validation",
-    "top.api.modelling": "exact validation",
-    **dict.fromkeys(("top.api.proving", "top.api.verifying", "top.api.batch"), "heuristics exact validation"),
+    **dict.fromkeys(
+        ("top.api.modelling", "top.api.proving", "top.api.verifying", "top.api.batch"),
+        "heuristics exact validation",
+    ),
 }
 _HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOME)

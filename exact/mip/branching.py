@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from exact.highs import new_highs, set_options
+from exact.highs import new_highs
 from exact.mip.relaxation import INFEASIBLE, HighsFailure, Relaxation
 
 _STATUS = highspy.HighsModelStatus
@@ -52,12 +52,6 @@ class Branching:
         columns = np.flatnonzero(self._costs > 1e-8).astype(np.int32)
         least = needed / self.unit - max(0.01 * self._gap, 1e-6 * self._costs.sum())
         self.highs.addRow(least, math.inf, len(columns), columns, self._costs[columns])
-
-    def complete(self, columns: np.ndarray, values: np.ndarray, seconds: float) -> np.ndarray | None:
-        """A solution with these values in these columns, if there is one. It says nothing of bounds."""
-        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
-        set_options(self.highs, time_limit=seconds)
-        return self._solution() if self.highs.run() != highspy.HighsStatus.kError else None
 
     def run(self, on_solution: Callable[[np.ndarray], None], go_on: Callable[[float], bool]) -> float:
         """Return a bound on the solutions that are not cut off. `go_on` hears of the bounds on the way."""

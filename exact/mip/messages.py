@@ -22,6 +22,17 @@ class Order(NamedTuple):
     proving: bool  # whether a heuristic finds the routes, so that HiGHS need not look for any
     program: Program | None = None  # a user's model; else the worker builds the plain one
     start: list[Route] | None = None  # routes that may or may not obey a user's model
+    seed: int | None = None  # if a heuristic answers wishes
+
+
+class Wish(NamedTuple):
+    """The worker asks the heuristic for routes, and waits for them."""
+
+    start: list[Route]
+    rewards: np.ndarray  # of each node; 0 where it is not to be visited
+    required: np.ndarray
+    kind: int | None  # the only one that drives
+    seconds: float
 
 
 class Report(NamedTuple):

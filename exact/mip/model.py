@@ -91,7 +91,7 @@ class _Builder:
     def add_vehicles(self) -> None:
         """With unequal vehicles, "start" and "end" are those of the kind that drives an arc."""
         model, kinds = self.model, self.network.kinds
-        if len(kinds) == 1:
+        if len(kinds) == 1 and not self.network.apart:
             self.drivers = {arc: [(0, model.drive[arc])] for arc in self.arcs}
             return
         names = kind_names(self.network)
@@ -107,6 +107,9 @@ class _Builder:
         def driven(kind: Any, arcs: list[Arc]) -> Any:
             return sum((by[kind, *a] for a in arcs if (kind, *a) in by), 0 * model.used)
 
+        model.visit_by = pyo.Expression(
+            model.kinds, model.stops, rule=lambda _, k, i: driven(k, self.into[i])
+        )
         self._constraint(
             "one_vehicle", model.arcs, lambda *a: sum(x for _, x in self.drivers[a]) == model.drive[a]
         )
@@ -197,4 +200,4 @@ def node_names(network: Network) -> list[int | str]:
 
 def kind_names(network: Network) -> list[Any]:
     """A kind goes by the id of its first vehicle."""
-    return [kind.vehicle.id for kind in network.kinds]
+    return [kind.name for kind in network.kinds]

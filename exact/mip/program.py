@@ -98,7 +98,7 @@ def compile_model(model: Any, network: Network) -> Compiled:
     for (i, j), item in model.drive.items():
         drive[node[i], node[j]] = column[id(item)]
     drive_by = drive[None]
-    if len(network.kinds) > 1:
+    if len(network.kinds) > 1 or network.apart:
         kind = {name: k for k, name in enumerate(kind_names(network))}
         drive_by = np.full((len(kind), *drive.shape), -1)
         for (k, i, j), item in model.drive_by.items():

@@ -19,22 +19,24 @@ from pyomo.common.gc_manager import PauseGC
 from exact.board import Board
 from exact.mip.branching import PROVING, STRICT, Branching
 from exact.mip.cuts import Separator
-from exact.mip.messages import METHOD, Order, Report
+from exact.mip.messages import METHOD, Order, Report, Wish
 from exact.mip.model import build_model
 from exact.mip.program import Program, compile_model
 from exact.mip.relaxation import Cut, Relaxation, State
 from exact.mip.repairs import repair_cuts
+from exact.mip.starts.search import StartSearch
 from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError
-from top.problem.network import Route
 
-Exchange = Callable[[Report], list[Route] | None]
+Exchange = Callable[[Report | Wish], Any]
 
 #: The most rounds of cuts at the root, in a part that can be split, and in one that goes to HiGHS.
 ROOT_ROUNDS, PART_ROUNDS, LEAF_ROUNDS = 40, 2, 6
-#: The shares of the time that completing a start, and cutting at the root, may take.
-START_SHARE, ROOT_SHARE = 0.5, 0.3
-START_SECONDS = 10.0
+#: The shares of the time that may go into routes for a user's model, and into cutting at the root.
+START_SHARE, ROOT_SHARE = 0.6, 0.3
+#: The search for such routes pauses after so many rounds for each stop without better ones. It goes on
+#: whenever it has had less than this share of the time.
+PATIENCE, LATER_SHARE = 0.25, 0.12
 #: With no heuristic, HiGHS looks for routes in this many nodes before the model is split.
 FIRST_NODES = 500
 REPORT_SECONDS = 0.05
@@ -66,11 +68,12 @@ class _Solver:
         self._last_solution: np.ndarray | None = None  # of HiGHS's present run, whether it holds or not
         self._unreported: np.ndarray | None = None
         self._reported_at = 0.0
+        self._search: StartSearch | None = None
 
     def solve(self) -> None:
         board = self.board
-        if self.order.start is not None:
-            self._try_start(self.order.start)
+        if self.order.start is not None or self.order.seed is not None:
+            self._find_start()
         self._queue(self._cut_root(), self.relaxation.state)
         while self._parts and not board.closed:
             minus_bound, _, state = heapq.heappop(self._parts)
@@ -79,6 +82,7 @@ class _Solver:
                 self._work_on_part(-minus_bound)
             board.tighten(self._bound_elsewhere, METHOD)
             self._report()
+            self._search_while(lambda search: search.seconds < LATER_SHARE * self.clock.elapsed)
         if not board.closed:
             board.note_gap("HiGHS ended with a gap that its tolerances cannot close")
         self._report()
@@ -102,17 +106,25 @@ class _Solver:
             board.offer(routes)
         return board.reward > reward
 
-    def _try_start(self, routes: list[Route]) -> None:
-        """Take a start if the user's constraints allow it, with some values of the user's variables."""
-        program = self.program
-        driven = [column for route in routes for column in program.columns_of(route)]
-        columns = program.drive[program.drive >= 0]
-        wanted = np.isin(columns, driven).astype(float)
-        if (program.lower[columns] <= wanted).all() and (wanted <= program.upper[columns]).all():
-            seconds = min(START_SECONDS, START_SHARE * self.clock.remaining)
-            values = Branching(self.relaxation, self.board.gain, {}).complete(columns, wanted, seconds)
-            if values is not None:
-                self._take_solution(values)
+    def _find_start(self) -> None:
+        """For a user's model. With routes to prune against, HiGHS is left to prove."""
+        board, order, first = self.board, self.order, Clock(START_SHARE * self.clock.remaining)
+        search = StartSearch(
+            self.program, board, self.exchange, self._take_solution, self.clock, order.seed or 0
+        )
+        search.complete(order.start or [])
+        self._report()
+        if order.seed is None:
+            return
+        self._search, patience = search, PATIENCE * self.network.size
+        self._search_while(lambda search: search.idle_rounds < patience and not first.expired)
+        if board.routes and not self.program.altered:
+            self._options, self._splitting = dict(PROVING), True
+
+    def _search_while(self, wanted: Callable[[StartSearch], bool]) -> None:
+        while self._search and wanted(self._search) and not (self.board.closed or self.clock.expired):
+            self._search.round(self.order.start or [])
+            self._report()
 
     def _cut_root(self) -> float:
         board, relaxation = self.board, self.relaxation

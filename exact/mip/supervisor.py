@@ -9,7 +9,7 @@ import numpy as np
 
 from exact.board import Board
 from exact.mip import process as processes
-from exact.mip.messages import METHOD, Order, Report
+from exact.mip.messages import METHOD, Order, Report, Wish
 from top.problem.child import ENDED
 from top.problem.clock import Clock
 from top.problem.limits import MAX_ARCS
@@ -31,26 +31,27 @@ def solve_mip(
     pause: Callable[[], None] | None = None,
     program: Program | None = None,
     start: list[Route] | None = None,
+    wishes: Callable[[Wish], list[Route]] | None = None,
+    seed: int = 0,
 ) -> np.ndarray | None:
     """Improve the board's routes and bound. Return the values of the columns in the last routes found.
 
     `pause` gives a heuristic its turn, while the worker waits. `program` and `start` are as in `Order`.
+    With a program, the heuristic's routes need not obey it, so the worker asks `wishes` for them.
     """
     if board.closed or clock.expired:
         return None
     if program is None and board.network.arc_count > MAX_ARCS:
         board.note_gap(f"The arc model was not built: it would have more than {MAX_ARCS:,} arcs")
         return None
-    supervisor = _Supervisor(board, clock, memory_bytes, pause)
+    supervisor = _Supervisor(board, clock, memory_bytes, pause, wishes)
     process, finished = supervisor.process, False
     try:
         while not process.started and not clock.expired:
             process.receive()
         if not clock.expired:
-            proving = pause is not None
-            process.send(
-                Order(board.network, board.routes, board.bound, clock.remaining, proving, program, start)
-            )
+            order = Order(board.network, board.routes, board.bound, clock.remaining, pause is not None)
+            process.send(order._replace(program=program, start=start, seed=seed if wishes else None))
             finished = supervisor.follow()
     finally:
         if finished and process.bytes_held() < process.first_bytes + _KEPT_BYTES:
@@ -62,10 +63,15 @@ def solve_mip(
 
 class _Supervisor:
     def __init__(
-        self, board: Board, clock: Clock, memory_bytes: float, pause: Callable[[], None] | None
+        self,
+        board: Board,
+        clock: Clock,
+        memory_bytes: float,
+        pause: Callable[[], None] | None,
+        wishes: Callable[[Wish], list[Route]] | None,
     ) -> None:
         self.board, self.clock, self.memory_bytes, self.pause = board, clock, memory_bytes, pause
-        self.process = processes.take()
+        self.wishes, self.process = wishes, processes.take()
         self.values: np.ndarray | None = None
         self._settled_bound = board.bound  # it owes nothing to a run of HiGHS that may yet fail
 
@@ -84,6 +90,9 @@ class _Supervisor:
             if kind == "report":
                 self._take(content)
                 process.send(board.routes)
+                continue
+            if kind == "wish" and self.wishes:
+                process.send(self.wishes(content))
                 continue
             if kind == "error":
                 raise content

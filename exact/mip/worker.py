@@ -12,10 +12,11 @@ from top.problem.errors import TopError
 def main() -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     send = connect(inbox.put)
-    from exact.mip.solver import solve  # after connecting, so that it ends with its parent even now
+    from exact.mip.messages import Wish  # after connecting, so that it ends with its parent even now
+    from exact.mip.solver import solve
 
-    def exchange(report: Any) -> Any:
-        send("report", report)
+    def exchange(message: Any) -> Any:
+        send("wish" if isinstance(message, Wish) else "report", message)
         return inbox.get()
 
     send("ready", None)

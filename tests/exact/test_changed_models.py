@@ -1,11 +1,18 @@
 """Whatever a user adds to the model or changes in it is obeyed, or refused by name."""
 
+import random
+import threading
+from itertools import permutations, product
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunction
 
 import top
+from benchmarks.changed_models import changed_model
+from tests.oracle import random_instance, route_length
+from top.problem.clock import INTERRUPT
 
 SMALL = top.Instance([0, 5, 8, 9], 1, 13, coordinates=[(0, 0), (3, 0), (3, 4), (-6, 0)])
 
@@ -105,3 +112,84 @@ def test_the_completion_of_a_start_gives_no_bound():
     for seconds in (0, 0.15, 0.3, 0.5):
         result = top.solve_model(model.clone(), start=start, time_limit=seconds)
         assert min([result.bound, *(point.bound for point in result.history)]) >= 80
+
+
+def random_rules(rng, stops):
+    """Each takes the visits of every vehicle, by stop, and a variable of the user's."""
+    (a, b, c), some = rng.sample(stops, 3), rng.sample(stops, 3)
+
+    def visit(by, stop):
+        return sum(each[stop] for each in by)
+
+    rules = [
+        lambda by, z: visit(by, a) + visit(by, b) <= 1,
+        lambda by, z: visit(by, b) <= visit(by, c),
+        lambda by, z: sum(visit(by, stop) for stop in some) >= 2,
+        lambda by, z: by[0][a] + by[1][c] >= 1,
+        lambda by, z: sum(by[1].values()) <= 1,
+        lambda by, z: visit(by, a) + visit(by, c) == 2 * z,
+    ]
+    return rng.sample(rules, 2)
+
+
+def optimum_under(rules, instance, stops):
+    def fits(rows):
+        return not rows or any(
+            route_length(instance, order) <= instance.limit for order in permutations(rows)
+        )
+
+    best = None
+    for drivers in product(range(3), repeat=len(stops)):
+        by = [{stop: int(driver == k) for stop, driver in zip(stops, drivers, strict=True)} for k in range(2)]
+        routes = [[stop for stop in stops if each[stop]] for each in by]
+        if any(all(rule(by, z) for rule in rules) for z in (0, 1)) and all(map(fits, routes)):
+            best = max(best or 0, instance.rewards[routes[0] + routes[1]].sum())
+    return best
+
+
+def test_random_rules_agree_with_exhaustive_search():
+    solved = 0
+    for seed in range(50):
+        instance = random_instance(seed, 5, required=False).replace(vehicles=2)
+        model = top.build_model(instance, distinct_vehicles=True)
+        if len(stops := list(model.stops)) < 3:
+            continue
+        rules, model.z = random_rules(random.Random(seed), stops), pyo.Var(domain=pyo.Binary)
+        by = [{stop: model.visit_by[k, stop] for stop in stops} for k in (1, 2)]
+        for each in rules:
+            model.cuts.add(each(by, model.z))
+        result = top.solve_model(model, algorithm=("hybrid", "alns")[seed % 2], seed=seed)
+        best = optimum_under(rules, instance, stops)
+        assert result.status == ("infeasible" if best is None else "optimal"), instance.name
+        assert result.reward == (best if best is None else pytest.approx(best)), instance.name
+        assert all(point.reward <= best + 1e-9 for point in result.history if point.reward is not None)
+        for vehicle, route in zip(result.vehicles, result.routes, strict=True):
+            assert [pyo.value(model.visit_by[vehicle, stop]) for stop in route] == [1] * len(route)
+        solved += 1
+    assert solved > 20
+
+
+@pytest.mark.parametrize("sort", ["quota", "one_vehicle", "added_variable"])
+def test_a_model_too_large_to_prove_gets_good_routes(sort):
+    """The search is stopped at the first routes that collect 450."""
+    model, stop = changed_model("p5.3.l", sort, 0), threading.Event()
+    token = INTERRUPT.set(stop)
+    try:
+        result = top.solve_model(
+            model, time_limit=120, progress=lambda p: (p.reward or 0) >= 450 and stop.set()
+        )
+    finally:
+        INTERRUPT.reset(token)
+    assert result.interrupted and result.reward == pyo.value(model.reward) >= 450
+    assert all(min(row.lslack(), row.uslack()) > -1e-6 for row in model.cuts.values())
+
+
+def test_vehicles_are_named_by_their_ids():
+    fleet = SMALL.replace(vehicles=[{"id": "ann"}, {"id": "van", "count": 2}])
+    model = top.build_model(fleet, distinct_vehicles=True)
+    assert list(model.kinds) == ["ann", "van#1", "van#2"]
+    model.cuts.add(sum(model.visit_by["ann", i] for i in model.stops) == 1)
+    model.cuts.add(model.visit_by["van#2", 3] == 1)
+    result = top.solve_model(model)
+    assert (result.reward, result.vehicles[0], result.routes[-1]) == (22, "ann", [3])
+    assert top.check(fleet, result).valid

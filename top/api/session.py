@@ -61,13 +61,14 @@ class Session:
         seed: int,
         workers: int | None,
         progress: OnProgress | None,
+        apart: bool = False,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"expected an Instance, such as top.read returns, not {quoted(instance)}")
         self.time_limit, self.seed = seconds_or_none(time_limit), whole(seed, "the seed", 0)
         self.workers = core_count(workers)
         started = time.perf_counter()
-        self.instance, self.network = instance, Network(instance, route_fits)
+        self.instance, self.network = instance, Network(instance, route_fits, apart)
         self._setup_seconds = time.perf_counter() - started
         self.history: list[Progress] = []
         self._progress, self._lock = progress, Lock()
@@ -187,9 +188,11 @@ class Session:
     ) -> tuple[list[list[Id]], list[Id] | None]:
         """The routes' stops and, for a fleet, their vehicles, in the fleet's order."""
         network, named = self.network, self.network.to_ids(routes)
-        if self.instance.fleet is None or (seats := seats or network.seats(routes)) is None:
+        named_vehicles = self.instance.fleet is not None or network.apart
+        if not named_vehicles or (seats := seats or network.seats(routes)) is None:
             return named, None
-        idle = [chain.from_iterable(repeat(v, v.count) for v in kind.vehicles) for kind in network.kinds]
-        drivers = [next(idle[kind]) for kind in seats]
-        order = sorted(range(len(routes)), key=lambda k: self.instance.vehicle_types.index(drivers[k]))
-        return [named[k] for k in order], [cast(Id, drivers[k].id) for k in order]
+        idle = [chain.from_iterable(repeat(v.id, v.count) for v in kind.vehicles) for kind in network.kinds]
+        drivers = [cast(Id, next(idle[kind])) for kind in seats]
+        place = {vehicle.id: number for number, vehicle in enumerate(self.instance.vehicle_types)}
+        order = sorted(range(len(routes)), key=lambda k: (place.get(drivers[k], 0), seats[k]))
+        return [named[k] for k in order], [drivers[k] for k in order]

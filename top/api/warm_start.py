@@ -21,7 +21,7 @@ SHARE = 0.12
 
 
 class _Hybrid:
-    def __init__(self, record: Record, seed: int, hints: deque[list[Route]]) -> None:
+    def __init__(self, record: Record, seed: int, hints: deque[list[Route]] | None) -> None:
         from heuristics.hybrid.search import Search
 
         self.search, self.brief = Search(record, seed, hints), 4 * record.network.size**2
@@ -40,6 +40,13 @@ class _Alns:
         self.search.run(clock, ITERATIONS if iterations is None else iterations)
 
 
+def new_heuristic(
+    algorithm: str, record: Record, seed: int, hints: deque[list[Route]] | None = None
+) -> _Alns | _Hybrid:
+    """It has a number of iterations that is `brief`. Only the hybrid search takes hints."""
+    return _Alns(record, seed) if algorithm == "alns" else _Hybrid(record, seed, hints)
+
+
 class WarmStart:
     """It stops as soon as its routes meet the board's bound, as in lines 23 and 24 of Kim's Algorithm 1."""
 
@@ -47,9 +54,7 @@ class WarmStart:
         self.board, self.clock = board, clock
         self.record = Record(board.network, build_graph(board.network), on_best=board.offer)
         self.record.offer(start)
-        self.heuristic = (
-            _Alns(self.record, seed) if algorithm == "alns" else _Hybrid(self.record, seed, board.hints)
-        )
+        self.heuristic = new_heuristic(algorithm, self.record, seed, board.hints)
         self._spent, self._lock = 0.0, Lock()
 
     @property

@@ -45,6 +45,7 @@ class Kind:
     def __init__(self, travel: Travel, vehicles: Sequence[Vehicle], referee: Referee | None) -> None:
         self.travel, self.vehicles, self._referee = travel, vehicles, referee
         self.instance, self.vehicle, self.size = travel.instance, vehicles[0], travel.size
+        self.name = self.vehicle.id
         self.count = max(1, min(sum(vehicle.count for vehicle in vehicles), self.size - 2))
         self.limit = float(self.instance.tolerated(self.vehicle.budget))
         #: The most by which two ways of computing a time differ.

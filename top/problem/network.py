@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, reduce
 
@@ -33,21 +34,25 @@ class Network:
     budget, no windows and no loads. So a bound on them holds for all kinds.
     """
 
-    def __init__(self, instance: Instance, referee: Referee | None = None) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, referee: Referee | None = None, apart: bool = False) -> None:
+        """If equal vehicles are told `apart`, each is a kind of its own."""
+        self.instance, self.apart = instance, apart
         #: The rows of the stops that no vehicle reaches, each with the `Kind.obstacles` in its way.
         self.unreachable: dict[int, set[str]] = {}
         kinds = self._within_reach(_kinds(instance, referee))
-        self.kinds = [Kind(kind.travel, kind.vehicles, referee) for kind in kinds]
-        self.travels = list(dict.fromkeys(kind.travel for kind in self.kinds))
-        self.travel = self.travels[0] if len(self.travels) == 1 else NearestDepots(self.travels)
-        self.rows, self.service, self.size = self.travel.rows, self.travel.service, self.travel.size
-        self.vehicles = sum(kind.count for kind in self.kinds)
-        self.limit = max(kind.limit for kind in self.kinds)
-        self.loose_limit = max(kind.loose_limit for kind in self.kinds)
-        self.safe_limit = max(kind.safe_limit for kind in self.kinds)
+        kinds = [Kind(kind.travel, kind.vehicles, referee) for kind in kinds]
+        self._use(_one_for_each(kinds, referee) if apart else kinds)
         self.rewards = self.travel.of_stops(instance.rewards)
         self.required = self.travel.of_stops(instance.required)
+
+    def _use(self, kinds: list[Kind]) -> None:
+        self.kinds, self.travels = kinds, list(dict.fromkeys(kind.travel for kind in kinds))
+        self.travel = self.travels[0] if len(self.travels) == 1 else NearestDepots(self.travels)
+        self.rows, self.service, self.size = self.travel.rows, self.travel.service, self.travel.size
+        self.vehicles = sum(kind.count for kind in kinds)
+        self.limit = max(kind.limit for kind in kinds)
+        self.loose_limit = max(kind.loose_limit for kind in kinds)
+        self.safe_limit = max(kind.safe_limit for kind in kinds)
 
     def _within_reach(self, kinds: list[Kind]) -> list[Kind]:
         """Drop the stops that no kind reaches from their travel, and return the kinds that reach any."""
@@ -67,6 +72,14 @@ class Network:
             names, firsts = list(blocked), np.argmax(list(blocked.values()), axis=0)[nodes]
             for obstacles, first in zip(self.unreachable.values(), firsts.tolist(), strict=True):
                 obstacles.add(names[first])
+
+    def variant(self, kinds: list[Kind], rewards: np.ndarray, required: np.ndarray) -> Network:
+        """The same nodes with other rewards and required stops, for some kinds with this network's travel."""
+        other = Network.__new__(Network)
+        other.instance, other.apart, other.unreachable = self.instance, False, self.unreachable
+        other.rewards, other.required = rewards, required
+        other._use(kinds)
+        return other
 
     @property
     def plain(self) -> bool:
@@ -212,6 +225,17 @@ def _kinds(instance: Instance, referee: Referee | None) -> list[Kind]:
     depots = dict.fromkeys((vehicle.start_row, vehicle.end_row) for vehicle in instance.vehicle_types)
     travels = {(start, end): Travel(instance, start, instance.stops, end) for start, end in depots}
     return [Kind(travels[group[0].start_row, group[0].end_row], group, referee) for group in alike.values()]
+
+
+def _one_for_each(kinds: list[Kind], referee: Referee | None) -> list[Kind]:
+    """Vehicles with no id are numbered from 1, and those that share one get "#1" and so on after it."""
+    singles = []
+    for kind in kinds:
+        for vehicle, number in ((v, number) for v in kind.vehicles for number in range(1, v.count + 1)):
+            name = number if vehicle.id is None else vehicle.id
+            singles.append(single := Kind(kind.travel, [replace(vehicle, id=name, count=1)], referee))
+            single.name = f"{name}#{number}" if vehicle.id is not None and vehicle.count > 1 else name
+    return singles
 
 
 def surplus(values: np.ndarray, routes: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> float:
