@@ -42,6 +42,7 @@ class Branching:
         self._gap = max(0.0, 0.99 * gain / self.unit - 2 * _MARGIN)
         self.highs = highs = new_highs(**_OPTIONS | options, mip_abs_gap=self._gap)
         highs.passModel(relaxation.highs.getLp())
+        highs.changeColsCost(len(self._costs), np.arange(len(self._costs), dtype=np.int32), self._costs)
         whole = np.flatnonzero(relaxation.program.whole).astype(np.int32)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self._best = -math.inf

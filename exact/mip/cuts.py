@@ -34,9 +34,7 @@ class Separator:
 
     def separate(self, values: np.ndarray) -> list[Cut]:
         """The cuts of each family that an LP solution violates most."""
-        visits, flows = np.zeros(self.network.size), np.zeros(self.program.drive.shape)
-        visits[1:-1] = values[self.program.visit[1:-1]]
-        flows[self.tails, self.heads] = values[self.columns]
+        visits, flows = self._support(values)
         if visits.max() <= MIN_VIOLATION:
             return []
         cuts, count = list[Cut](), CUTS_A_ROUND * max(1, self.network.size // 30)
@@ -46,10 +44,24 @@ class Separator:
             cuts += islice(distinct.values(), count)
         return cuts
 
+    def _support(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        visits, flows = np.zeros(self.network.size), np.zeros(self.program.drive.shape)
+        visits[1:-1] = values[self.program.visit[1:-1]]
+        flows[self.tails, self.heads] = values[self.columns]
+        return visits, flows
+
+    def entered_sets(self, values: np.ndarray) -> list[tuple[float, np.ndarray]]:
+        """Sets of stops that an LP solution enters seldom, with how often."""
+        return _sets_seldom_entered(*self._support(values), self.network.vehicles + 1)
+
+    def entering(self, inside: np.ndarray) -> np.ndarray:
+        """The columns of the arcs into a set."""
+        return self.columns[~inside[self.tails] & inside[self.heads]]
+
     def entry_cut(self, inside: np.ndarray, stops: Sequence[int], routes: int) -> Cut:
         """The routes that `stops` take all enter the set around them: one fewer for each stop skipped."""
         visit, least = self.program.visit, routes - len(stops)
-        entering = self.columns[~inside[self.tails] & inside[self.heads]]
+        entering = self.entering(inside)
         within = self.columns[inside[self.tails] & inside[self.heads]]
         if len(entering) <= len(within):
             return Cut(entering, visit[list(stops)], least)
@@ -95,6 +107,7 @@ class Separator:
         most = min(self.network.vehicles + 1, _MOST_ROUTES)
         if not (sets := _sets_seldom_entered(visits, flows, most)):
             return
+        sets = sorted(sets, key=lambda pair: (pair[0] + 0.1) % 1)[:_SETS_TRIED]
         entries, inside = map(np.array, zip(*sets, strict=True))
         groups = self._far_apart(inside, entries, visits)
         if new := {group.tobytes(): group for group in groups if group.tobytes() not in self._needed}:
@@ -159,4 +172,4 @@ def _sets_seldom_entered(visits: np.ndarray, flows: np.ndarray, most: int) -> li
             found[inside[k].tobytes()] = (entries[k], inside[k].copy())
         inside[each, nearest] |= np.isfinite(least)
         entries, ties = entries + least, ties + links[nearest]
-    return sorted(found.values(), key=lambda pair: (pair[0] + 0.1) % 1)[:_SETS_TRIED]
+    return list(found.values())

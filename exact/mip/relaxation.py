@@ -54,6 +54,7 @@ class Relaxation:
         self.unit = max(network.step, 1e-6 * network.rewards.sum()) or 1.0
         self.lower, self.upper = program.lower, program.upper
         self._fixed, self._cuts = np.full(len(self.lower), -1, np.int8), list[Cut]()
+        self._for_all_time = 0.0
         self.costs = np.zeros(len(self.lower))
         self.costs[program.visit[1:-1]] = network.rewards[1:-1] / self.unit
         self._binary = np.zeros(len(self.lower), bool)
@@ -75,6 +76,18 @@ class Relaxation:
         ]
         if highspy.HighsStatus.kError in statuses:
             raise HighsFailure("HiGHS refuses the model")
+
+    def reward_spare_time(self, network: Network, worth: float) -> None:
+        """Let the LP earn up to this much for the share of all budgets that it leaves unused.
+
+        No solution earns less for it, so bounds stay valid. Where the reward cannot fall, the LP's value then
+        still shows how near a part is to having no solution.
+        """
+        tails, heads = np.nonzero(self.program.drive >= 0)
+        shares = network.matrix[tails, heads] / (network.vehicles * network.reach_limit or 1.0)
+        columns = self.program.drive[tails, heads].astype(np.int32)
+        self._for_all_time = worth / self.unit
+        self.highs.changeColsCost(len(columns), columns, -self._for_all_time * shares)
 
     @property
     def state(self) -> State:
@@ -136,7 +149,7 @@ class Relaxation:
         row_upper = np.append(self.program.row_upper, [np.inf] * len(self._cuts))
         rows = _most(np.array(solution.row_dual), row_lower, row_upper, np.array(solution.row_value))
         columns = _most(self._reduced_costs, self.lower, self.upper, self.values)
-        self._bound = rows + columns + 1e-6
+        self._bound = rows + columns + self._for_all_time + 1e-6
         return self._bound * self.unit
 
     def _run(self) -> bool:

@@ -1,4 +1,4 @@
-"""Solve the arc model: cut and fix by its LP, split it on visits, and let HiGHS settle the parts.
+"""Solve the arc model: cut and fix by its LP, split it, and let HiGHS settle the parts.
 
 HiGHS takes no cuts of ours once it branches, and they are far stronger when a few visits are decided. So with
 routes to prune against, the top of the tree is made here.
@@ -24,6 +24,7 @@ from exact.mip.model import build_model
 from exact.mip.program import Program, compile_model
 from exact.mip.relaxation import Cut, Relaxation, State
 from exact.mip.repairs import repair_cuts
+from exact.mip.splits import split_on_entries
 from exact.mip.starts.search import StartSearch
 from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError
@@ -39,6 +40,8 @@ START_SHARE, ROOT_SHARE = 0.6, 0.3
 PATIENCE, LATER_SHARE = 0.25, 0.12
 #: With no heuristic, HiGHS looks for routes in this many nodes before the model is split.
 FIRST_NODES = 500
+#: What the LP earns if no time is used, as a share of the least gain that matters.
+SPARE_TIME = 0.25
 REPORT_SECONDS = 0.05
 
 
@@ -74,6 +77,8 @@ class _Solver:
         board = self.board
         if self.order.start is not None or self.order.seed is not None:
             self._find_start()
+        if not self.program.altered:
+            self.relaxation.reward_spare_time(self.network, SPARE_TIME * board.gain)
         self._queue(self._cut_root(), self.relaxation.state)
         while self._parts and not board.closed:
             minus_bound, _, state = heapq.heappop(self._parts)
@@ -164,6 +169,9 @@ class _Solver:
             state = relaxation.state
             self._queue(bound, state.with_value(column, 0))
             self._queue(bound, state.with_value(column, 1))
+        elif self._splitting and (sides := split_on_entries(relaxation, self.separator, bound, board.needed)):
+            for side in sides:
+                self._queue(*side)
         else:
             self._hand_to_highs(bound)
 
