@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import top
+from top.catalog.namesakes import OUT_OF_REACH, REACHED, attainment, namesakes
 from top.catalog.published import audit
 from top.formats.files import proof_path, write_atomically
 from top.formats.solutions import read_object
@@ -82,7 +83,7 @@ def entry(
         raise SystemExit(f"{benchmark.name}: the results contradict each other")
     line = {"format": FORMAT, "instance": benchmark.name, "reward": best["reward"], "bound": bound}
     line |= {
-        "verdict": verdict(benchmark.best_known, best["reward"], bound),
+        "verdict": verdict(benchmark.best_known, best["reward"], bound) if benchmark.published else None,
         "proof": replay and replay["shows"],
     }
     return line | {"routes": best["routes"]}, replay
@@ -101,11 +102,24 @@ def print_verdicts(lines: dict[top.Benchmark, dict[str, Any]]) -> None:
     print("\n| verdict | instance | published | our reward | our bound | proof |")
     for benchmark, line in lines.items():
         without_proof = line["reward"] == line["bound"] and not line["proof"]
-        if line["verdict"] in ("improved", "refuted") or without_proof:
+        if line["verdict"] == "refuted" or without_proof:
             figures = " | ".join(map(show, (benchmark.best_known, line["reward"], line["bound"])))
             print(
                 f"| {line['verdict']} | `{benchmark.name}` | {figures} | {'yes' if line['proof'] else 'no'} |"
             )
+
+
+def print_namesakes(lines: dict[top.Benchmark, dict[str, Any]]) -> None:
+    """For each published value of Cordeau's pr11 to pr20: our routes and bound on both files."""
+    print("\n| case | published | the benchmark's file | the periodic file | reached on | out of reach on |")
+    for pair in dict.fromkeys(filter(None, map(namesakes, lines))):
+        value, files = pair[0].best_known, dict(zip(("benchmark", "periodic"), pair, strict=True))
+        spans = [" to ".join(dict.fromkeys(show(audit()[b.name][k]) for k in ("reward", "bound"))) for b in pair]
+        states = [
+            ", ".join(file for file, case in files.items() if attainment(value, case) == state)
+            for state in (REACHED, OUT_OF_REACH)
+        ]
+        print("|", " | ".join([f"`{pair[0].name}`", show(value), *spans, *states]), "|")
 
 
 def print_replays(replays: list[dict[str, Any]]) -> None:
@@ -137,7 +151,9 @@ def main() -> None:
     lines = (merged[benchmark.name] for benchmark in top.benchmarks() if benchmark.name in merged)
     text = "".join(json.dumps(plain(line), separators=(",", ":")) + "\n" for line in lines)
     write_atomically(data_folder() / "audit.jsonl", text)
-    print_verdicts({benchmark: line for benchmark, (line, _) in entries.items()})
+    audit.cache_clear()
+    for summary in (print_verdicts, print_namesakes):
+        summary({benchmark: line for benchmark, (line, _) in entries.items()})
     if replayed := [replay for _, replay in entries.values() if replay]:
         print_replays(replayed)
 

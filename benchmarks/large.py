@@ -1,6 +1,7 @@
 """Large instances: five seeds of the hybrid search and PyVRP, against the best value that is known.
 
-For towns, that is the best of these runs and of one that is four times as long. All routes are rechecked.
+That is the best of these runs and, for towns, of one that is four times as long. For OPLib, the published
+value and that of the audit count too. All routes are rechecked.
 """
 
 from __future__ import annotations
@@ -32,13 +33,13 @@ SEEDS, LONGER = 5, 4
 
 
 def instances(family: str) -> Iterator[tuple[top.Instance, float]]:
-    """Each with its published value, or 0."""
+    """Each with the best value known to us, or 0."""
     if family == "towns":
         yield from ((town_instance(*shape), 0.0) for shape in TOWNS)
     else:
         for name in OPLIB.split():
             (benchmark,) = top.benchmarks(f"{name}-50")
-            yield top.read(benchmark.name), benchmark.best_known
+            yield top.read(benchmark.name), benchmark.best_value
 
 
 class Rewards:
@@ -65,10 +66,10 @@ def main() -> None:
     arguments = parser.parse_args()
     rewards, seconds = Rewards(arguments.out), arguments.seconds
     print("| instance | best value | best seed | worst seed | PyVRP |")
-    for instance, published in instances(arguments.family):
+    for instance, known in instances(arguments.family):
         ours = [rewards.of("hybrid", instance, seconds, seed) for seed in range(SEEDS)]
         peer = rewards.of("pyvrp", instance, seconds, 0)
-        best = published or max(*ours, peer, rewards.of("hybrid", instance, LONGER * seconds, SEEDS))
+        best = max(*ours, peer, known or rewards.of("hybrid", instance, LONGER * seconds, SEEDS))
         gaps = " | ".join(f"{1 - reward / best:.2%}" for reward in (max(ours), min(ours), peer))
         print(f"| {instance.name} | {best:,.0f} | {gaps} |", flush=True)
 

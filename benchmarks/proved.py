@@ -40,12 +40,14 @@ def main() -> None:
     results, gaps = [record.result for record in records], defaultdict[str, list[float]](list)
     refuted = []
     for result in results:
-        best_known = top.benchmarks(result.instance)[0].best_known
+        benchmark = top.benchmarks(result.instance)[0]
+        best_known = benchmark.best_known
         if result.bound < best_known:
             refuted.append(result.instance)
         for name, reward in (
             ("our routes", result.reward),
-            ("the best routes", max(best_known, result.reward)),
+            ("the published value, or our routes if higher", max(best_known, result.reward)),
+            ("the best routes known to us", max(benchmark.best_value, result.reward)),
         ):
             gaps[name].append(result.bound / reward - 1 if reward else 0.0)
         if result.status != "optimal" or result.reward > best_known:

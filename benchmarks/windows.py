@@ -20,9 +20,9 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="a JSON file that keeps the rewards, to resume from")
     arguments = parser.parse_args()
     rewards, seconds, gaps = Rewards(arguments.out), arguments.seconds, []
-    print(f"| instance | best-known | hybrid, {seconds:g} s | PyVRP, {LONGER * seconds:g} s |")
+    print(f"| instance | best known to us | hybrid, {seconds:g} s | PyVRP, {LONGER * seconds:g} s |")
     for name in SAMPLE.split():
-        instance, best = top.read(name), top.benchmarks(name)[0].best_known
+        instance, best = top.read(name), top.benchmarks(name)[0].best_value
         found = rewards.of("hybrid", instance, seconds, 0), rewards.of("pyvrp", instance, LONGER * seconds, 0)
         gaps.append([max(0.0, 1 - reward / best) for reward in found])
         print(f"| {name} | {best:g} | {found[0]:g} | {found[1]:g} |", flush=True)

@@ -82,16 +82,27 @@ def fetch(names: Names = None) -> None:
     write(f"{len(paths)} instance(s) are in {paths[0].parent}")
 
 
-def list_benchmarks(names: Names = None, json: Json = False) -> None:
+def list_benchmarks(
+    names: Names = None,
+    verdict: Annotated[
+        str | None, Option(metavar="WORD", help="Only those with this verdict, such as improved or refuted.")
+    ] = None,
+    json: Json = False,
+) -> None:
     """List the benchmark, with published values and ours."""
     from top.catalog.published import audit
     from top.cli.terminal import show_table
     from top.problem.result import plain, show
     from top.report.summary import Table
+    from validation.verdicts import VERDICTS
 
+    if verdict not in (None, *VERDICTS):
+        raise top.InputError(f"a verdict is one of {', '.join(VERDICTS)}")
     rows = []
     for item in [benchmark for pattern in names or ["*"] for benchmark in top.benchmarks(pattern)]:
         ours = {key: audit().get(item.name, {}).get(key) for key in ("reward", "bound", "verdict", "proof")}
+        if verdict not in (None, ours["verdict"]):
+            continue
         if json:
             print(jsonlib.dumps(plain({"format": 1, "instance": item.name} | item._asdict() | ours)))
         figures = (
