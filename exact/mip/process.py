@@ -23,6 +23,9 @@ class MipProcess(Child):
         self.started = False  # whether it has loaded its libraries, or has died trying
         self.first_bytes = 0  # the memory that it held then
         super().__init__("exact.mip.worker", self._inbox.put)
+        self._pid = (
+            self.process.pid
+        )  # in a venv on Windows it is a launcher's, until the worker tells its own
 
     def receive(self) -> Message | None:
         """The next message, or None after a moment without one."""
@@ -32,6 +35,8 @@ class MipProcess(Child):
             return None
         if message == ENDED:
             self._inbox.put(ENDED)  # it stays ended
+        if message[0] == "ready":
+            self._pid = message[1]
         if not self.started:
             self.started, self.first_bytes = True, self.bytes_held()
         return message
@@ -40,7 +45,7 @@ class MipProcess(Child):
         import psutil
 
         try:
-            return psutil.Process(self.process.pid).memory_info().rss
+            return psutil.Process(self._pid).memory_info().rss
         except psutil.Error:
             return 0
 

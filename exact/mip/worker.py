@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import queue
 from typing import Any
 
@@ -19,7 +20,7 @@ def main() -> None:
         send("wish" if isinstance(message, Wish) else "report", message)
         return inbox.get()
 
-    send("ready", None)
+    send("ready", os.getpid())
     while True:
         try:
             solve(inbox.get(), exchange)

@@ -83,5 +83,5 @@ def _fetch(benchmark: Benchmark, path: Path) -> str | None:
     except ValueError:
         return "the download has the wrong checksum, and was discarded"
     except OSError as error:
-        return f"cannot be saved in {path.parent}: {error.strerror}"
+        return f"cannot be saved in {path.parent}: {error.strerror or error}"
     return None

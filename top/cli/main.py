@@ -69,7 +69,7 @@ def main() -> None:
     status = 0
     try:
         try:
-            app(prog_name="top")
+            app(prog_name="top", windows_expand_args=False)  # a glob may mean benchmark names
         except SystemExit as exit:
             status = int(exit.code or 0)
         sys.stdout.flush()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import sys
 from typing import Any, TextIO
@@ -17,11 +18,15 @@ class _Tolerant(io.FileIO):
             try:
                 return super().write(data)
             except OSError as error:
-                self.failure = error
+                closed = error.errno == errno.EINVAL and sys.platform == "win32"
+                self.failure = BrokenPipeError(errno.EPIPE, "the pipe is closed") if closed else error
         return len(data)
 
 
 def _tolerant(stream: TextIO) -> TextIO:
+    """A console on Windows has a writer of its own, without which it would garble all but ASCII."""
+    if sys.platform == "win32" and stream.isatty():
+        return stream
     raw = _Tolerant(stream.fileno(), "w", closefd=False)
     return io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, "backslashreplace", line_buffering=True)
 

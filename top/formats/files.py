@@ -7,6 +7,7 @@ import hashlib
 import os
 import re
 import stat
+import sys
 import tempfile
 import uuid
 from pathlib import Path
@@ -57,8 +58,20 @@ def _copy_permissions(old: Path, new: Path) -> None:
 def check_replaceable(path: Path) -> None:
     if os.path.isdir(path):
         raise StorageError(f"{path}: cannot be written: it is a folder")
+    if sys.platform == "win32" and os.path.isfile(path):
+        _check_not_in_use(path)
     if not _is_device(path):
         check_writable(Path(os.path.realpath(path)).parent, path)
+
+
+def _check_not_in_use(path: Path) -> None:
+    """Windows does not replace a file that a program such as Excel has open."""
+    try:
+        open(path, "r+b").close()
+    except PermissionError:
+        raise StorageError(
+            f"{path}: cannot be written: it is read-only, or open in another program"
+        ) from None
 
 
 def check_writable(folder: Path, file: Path | None = None) -> None:

@@ -17,6 +17,10 @@ ENDED = ("ended", None)
 Message = tuple[str, Any]
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class Child:
     """Runs a module that talks through `connect`. `on_message` is called from another thread."""
 
@@ -28,6 +32,7 @@ class Child:
             stdout=subprocess.PIPE,
             env=os.environ | single | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,  # Ctrl-C reaches it through us only
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         threading.Thread(target=self._listen, args=(on_message,), daemon=True).start()
 
@@ -60,6 +65,10 @@ def connect(on_message: Callable[[Any], object]) -> Callable[[str, Any], None]:
         signal.signal(number, signal.SIG_IGN)
     pipe, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # whatever a library prints must not get into the pipe
+    # On Windows, a library that loads waits for any thread that is reading standard input.
+    orders = os.dup(0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
     def send(kind: str, content: Any) -> None:
         with lock, contextlib.suppress(OSError):
@@ -68,7 +77,7 @@ def connect(on_message: Callable[[Any], object]) -> Callable[[str, Any], None]:
 
     def listen() -> None:
         try:
-            with open(0, "rb") as inbox, contextlib.suppress(EOFError, UnpicklingError):
+            with open(orders, "rb") as inbox, contextlib.suppress(EOFError, UnpicklingError):
                 while True:
                     on_message(load(inbox))
         finally:
