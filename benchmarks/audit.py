@@ -114,7 +114,9 @@ def print_namesakes(lines: dict[top.Benchmark, dict[str, Any]]) -> None:
     print("\n| case | published | the benchmark's file | the periodic file | reached on | out of reach on |")
     for pair in dict.fromkeys(filter(None, map(namesakes, lines))):
         value, files = pair[0].best_known, dict(zip(("benchmark", "periodic"), pair, strict=True))
-        spans = [" to ".join(dict.fromkeys(show(audit()[b.name][k]) for k in ("reward", "bound"))) for b in pair]
+        spans = [
+            " to ".join(dict.fromkeys(show(audit()[b.name][k]) for k in ("reward", "bound"))) for b in pair
+        ]
         states = [
             ", ".join(file for file, case in files.items() if attainment(value, case) == state)
             for state in (REACHED, OUT_OF_REACH)

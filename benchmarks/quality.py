@@ -22,7 +22,9 @@ def summary(runs: dict[top.Benchmark, list[top.Result]]) -> str:
     """A value above the best-known one counts as reached, and makes up for no other's gap."""
     short = {b: max(0.0, b.best_known - results[0].reward) for b, results in runs.items()}
     gaps = [short[b] / (b.best_known or 1) for b in runs]
-    to_best = [max(0.0, 1 - results[0].reward / b.best_value) if b.best_value else 0.0 for b, results in runs.items()]
+    to_best = [
+        max(0.0, 1 - results[0].reward / b.best_value) if b.best_value else 0.0 for b, results in runs.items()
+    ]
     seconds = statistics.fmean(results[0].seconds for results in runs.values())
     ever = sum(results[-1].reward >= b.best_known for b, results in runs.items())
     return (

@@ -43,7 +43,7 @@ def by_variant(
     proof: Path | None = None,
 ) -> tuple[top.Result, set[str]]:
     """One search alone, with no routes to start from. Return its result, and the parts that it used."""
-    load_kernels("routes")
+    load_kernels("routes", "edges", "sweep")
     session = Session(instance, seconds, 0, workers, None)
     with session.start_clock() as clock:
         if session.unreachable_required():

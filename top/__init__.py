@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from top.api.batch import run_batch as run_batch
     from top.api.checking import check as check
     from top.api.checking import check_proof as check_proof
+    from top.api.kernels import compile_all as compile_all
     from top.api.modelling import build_model as build_model
     from top.api.modelling import solve_model as solve_model
     from top.api.modelling import write_model as write_model
@@ -47,6 +48,7 @@ _MODULES = {
     "heuristics.alns.settings": "AlnsSettings",
     "top.api.batch": "run_batch",
     "top.api.checking": "check check_proof",
+    "top.api.kernels": "compile_all",
     "top.api.modelling": "build_model solve_model write_model",
     "top.api.output": "export plot write_report",
     "top.api.proving": "exact",
@@ -68,7 +70,7 @@ _NEEDS = {
     "top.api.reading": "",
     "top.api.solving": "heuristics validation",
     **dict.fromkeys(
-        ("top.api.modelling", "top.api.proving", "top.api.verifying", "top.api.batch"),
+        ("top.api.kernels", "top.api.modelling", "top.api.proving", "top.api.verifying", "top.api.batch"),
         "heuristics exact validation",
     ),
 }

@@ -67,7 +67,7 @@ def _required_rows(session: Session) -> list[int]:
 
 
 def _spare_clock(session: Session) -> Clock:
-    load_kernels("routes")
+    load_kernels("routes", "edges", "sweep")
     remaining = session.clock.remaining
     return session.clock.child(SECONDS) if remaining > OVERTIME else Clock(OVERTIME)
 

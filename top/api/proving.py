@@ -16,7 +16,9 @@ from exact.mip.process import mip_process_starting
 from exact.strategy import METHODS, prove, too_large
 from top.api.certifying import Certified, certify, refusal, save_proof
 from top.api.feasibility import blame
-from top.api.kernels import load_heuristic, load_kernels
+from top.api.first_answer import first_answer, suits_first_answer
+from top.api.kernels import load_kernels, missing_parts
+from top.api.parts import heuristic_parts, search_parts
 from top.api.session import OnProgress, Session, choice, search_bytes
 from top.api.solving import ALGORITHMS
 from top.api.warm_start import WarmStart
@@ -74,6 +76,10 @@ def exact(
         search_bytes(memory_limit),
         session.starting_routes(start),
     )
+    by_default = (method, algorithm, proof) == ("auto", "hybrid", None)
+    need_not_wait = by_default and suits_first_answer(session.network) and missing_parts(task.parts)
+    if need_not_wait and (result := first_answer(session, task.start, task.memory_bytes)):
+        return result
     task.prepare()
     with session.start_clock() as clock:
         result, certified = clock.supervise(task.carry_out)
@@ -90,15 +96,19 @@ class _Task:
     memory_bytes: float
     start: list[Route]
 
+    @property
+    def parts(self) -> list[str]:
+        """The compiled code that it needs."""
+        network = self.session.network
+        parts = heuristic_parts(self.algorithm, network) if self.warm_start else []
+        return parts + search_parts(
+            "auto" if self.with_proof and self.method == "mip" else self.method, network
+        )
+
     def prepare(self) -> None:
         """Do what does not count against the time limit."""
         with mip_process_starting() if self.method == "mip" else contextlib.nullcontext():
-            if self.warm_start:
-                load_heuristic(self.algorithm, self.session.network)
-            if self.method in ("auto", "edges"):
-                load_kernels("edges")
-            if self.method in ("auto", "routes") or (self.with_proof and self.method == "mip"):
-                load_kernels("routes")
+            load_kernels(*self.parts, *["proof"] * self.with_proof)
 
     def carry_out(self) -> tuple[Result, Certified | None]:
         session = self.session

@@ -13,6 +13,7 @@ from typing import Any, cast
 from top.api.remarks import obstacles, remarks
 from top.api.standing import assess
 from top.formats.solutions import as_solution
+from top.problem.child import available_cores
 from top.problem.clock import Clock
 from top.problem.errors import ContradictionError, InputError, quoted
 from top.problem.instance import Instance
@@ -32,7 +33,7 @@ _OVERHEAD = 1.2e9
 def core_count(workers: int | None) -> int:
     if workers is not None:
         return whole(workers, "workers", 1, MAX_WORKERS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return available_cores()
 
 
 def choice(value: str, what: str, options: Sequence[str]) -> str:
@@ -73,10 +74,10 @@ class Session:
         self.history: list[Progress] = []
         self._progress, self._lock = progress, Lock()
 
-    def start_clock(self) -> Clock:
+    def start_clock(self, most_seconds: float = math.inf) -> Clock:
         """Call this once the kernels are loaded: their compilation does not count."""
-        limit = None if self.time_limit is None else max(0.0, self.time_limit - self._setup_seconds)
-        self.clock = Clock(limit)
+        limit = math.inf if self.time_limit is None else max(0.0, self.time_limit - self._setup_seconds)
+        self.clock = Clock(min(limit, most_seconds))
         return self.clock
 
     @property

@@ -14,7 +14,8 @@ from heuristics.alns.settings import AlnsSettings
 from heuristics.graph import build_graph
 from heuristics.record import Record
 from top.api.feasibility import settle_required
-from top.api.kernels import load_heuristic
+from top.api.kernels import load_kernels
+from top.api.parts import heuristic_parts
 from top.api.session import OnProgress, Session, choice
 from top.problem.clock import Clock
 from top.problem.instance import Instance
@@ -69,7 +70,7 @@ def solve(
         session.starting_routes(start),
         alns or AlnsSettings(),
     )
-    load_heuristic(algorithm, session.network)
+    load_kernels(*heuristic_parts(algorithm, session.network))
     with session.start_clock() as clock:
         return clock.supervise(plan.carry_out)
 

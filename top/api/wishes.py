@@ -7,7 +7,8 @@ import itertools
 from exact.mip.messages import Wish
 from heuristics.graph import build_graph
 from heuristics.record import Record
-from top.api.kernels import load_heuristic
+from top.api.kernels import load_kernels
+from top.api.parts import heuristic_parts
 from top.api.warm_start import new_heuristic
 from top.problem.clock import Clock
 from top.problem.network import Network, Route
@@ -26,7 +27,9 @@ class Wishes:
         #: A model that tells equal vehicles apart is no harder for the heuristic.
         self._all_kinds = Network(network.instance, route_fits).kinds if network.apart else network.kinds
         for kinds in (self._all_kinds, *([kind] for kind in network.kinds)):
-            load_heuristic(algorithm, network.variant(kinds, network.rewards, network.required))
+            load_kernels(
+                *heuristic_parts(algorithm, network.variant(kinds, network.rewards, network.required))
+            )
 
     def grant(self, clock: Clock, wish: Wish) -> list[Route]:
         """The routes fit the vehicles. They may fall short of the wish, and of the model."""

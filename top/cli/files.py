@@ -1,4 +1,4 @@
-"""The commands `check`, `plot`, `report`, `fetch` and `list`."""
+"""The commands `check`, `plot`, `report`, `fetch`, `compile` and `list`."""
 
 import json as jsonlib
 from pathlib import Path
@@ -80,6 +80,13 @@ def fetch(names: Names = None) -> None:
     wanted = [benchmark.name for pattern in names or ["chao"] for benchmark in top.benchmarks(pattern)]
     paths = [top.fetch(name) for name in wanted]
     write(f"{len(paths)} instance(s) are in {paths[0].parent}")
+
+
+def compile_all() -> None:
+    """Compile everything ahead of time, for a container image or a cluster."""
+    from top.cli.terminal import write
+
+    write(f"The compiled code is in {top.compile_all()}")
 
 
 def list_benchmarks(

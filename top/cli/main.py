@@ -29,6 +29,7 @@ for command in (
     files.fetch,
 ):
     app.command()(flattened(command))
+app.command("compile")(files.compile_all)
 app.command("list")(files.list_benchmarks)
 
 

@@ -7,7 +7,7 @@ import hashlib
 import logging
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,10 +15,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import UserProvidedCacheLocator
+from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 from numba.extending import intrinsic
 
 from top.problem.folders import cache_folder
+from top.problem.linking import InnerCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("top")
@@ -32,12 +33,17 @@ wide = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """Compile a small kernel into its callers."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(
+        F,
+        numba.njit(no_cpython_wrapper=True, pipeline_class=InnerCompiler, forceinline=True, **_OPTIONS)(
+            function
+        ),
+    )
 
 
 def entry(function: F) -> F:
@@ -51,7 +57,9 @@ def entry(function: F) -> F:
     previous = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = str(folder), f"{__name__}.Locator"
     try:
-        dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+        dispatcher = numba.njit(**_OPTIONS)(function)
+        if folder is not None:
+            dispatcher._cache = _SharedCache(function)
     finally:
         numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = previous
     _entries.add(dispatcher)
@@ -66,21 +74,50 @@ class Locator(UserProvidedCacheLocator):
             super().ensure_cache_path()
 
 
-class _Announcer(event.Listener):
+class _SharedCache(FunctionCache):
+    """Two processes that save a kernel at once could file one version's code under the other's types."""
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        from filelock import FileLock
+
+        os.makedirs(self.cache_path, exist_ok=True)
+        with FileLock(Path(self.cache_path, "saving.lock")):
+            super().save_overload(signature, compiled)
+
+
+class NotCached(Exception):
+    """A kernel would have to be compiled."""
+
+
+class _Watcher(event.Listener):
+    refusing = False
+
     def on_start(self, compilation: event.Event) -> None:
         if compilation.data["dispatcher"] in _entries:
-            _announce()
+            if self.refusing:
+                raise NotCached
+            announce()
 
     def on_end(self, compilation: event.Event) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _watcher := _Watcher())
+
+
+@contextlib.contextmanager
+def only_cached() -> Iterator[None]:
+    """Meanwhile, in any thread, a kernel that is not in the cache raises `NotCached`."""
+    _watcher.refusing = True
+    try:
+        yield
+    finally:
+        _watcher.refusing = False
 
 
 @cache
-def _announce() -> None:
-    log.warning("Compiling for this machine. This takes up to a minute, once; the result is cached.")
+def announce() -> None:
+    log.warning("Compiling for this machine, once. The result is cached.")
 
 
 @cache
@@ -91,7 +128,9 @@ def _warn_uncached(cause: str) -> None:
 @cache
 def _kernel_folder(package: str) -> Path | None:
     """None if there can be none."""
-    digest = hashlib.sha256(Path(__file__).read_bytes() + numba.__version__.encode())
+    digest = hashlib.sha256(numba.__version__.encode())
+    for name in ("jit.py", "linking.py"):
+        digest.update(Path(__file__).with_name(name).read_bytes())
     for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
         source = path.read_bytes()
         if b"top.problem.jit" in source:

@@ -103,7 +103,7 @@ class Drafter:
         """From the coarsest of the target's levels up to the target."""
         finer_graphs = [target, *(level.graph for level in levels[:-1])]
         for level, g in zip(reversed(levels), reversed(finer_graphs), strict=True):
-            routes = _spelled_out(g, level, solution.routes)
+            routes = spelled_out(g, level, solution.routes)
             solution = self._roughed_out(g, routes, _fine_effort(routes) if g is self.graph else COARSE)
         return solution
 
@@ -131,7 +131,7 @@ def _fine_effort(routes: list[Route]) -> Effort:
     return FINE._replace(iterations=min(max(affordable, FINE.iterations), MOST_FINE))
 
 
-def _spelled_out(g: Graph, level: Level, routes: list[Route]) -> list[Route]:
+def spelled_out(g: Graph, level: Level, routes: list[Route]) -> list[Route]:
     """The routes of a coarse level, through all the stops of `g` that theirs stand for."""
     plan, routed = new_plan(g), np.zeros(level.graph.size, bool)
     load(g, plan, to_successors(g, [tuple(level.nodes[list(route)]) for route in routes]))

@@ -18,6 +18,7 @@ from top.problem.clock import Clock
 from top.problem.jit import entry
 
 COARSEST = 120  # nodes
+LEAST_NODES = 1.5 * COARSEST  # a smaller problem gets no levels
 SHRINK = 3  # from one level to the next
 #: A coarse stop takes at most this share of the budget that is left once it is reached.
 GRAIN = 0.15
@@ -74,7 +75,7 @@ def _drop_poor(g: Graph, tour: np.ndarray, price: float) -> int:
 
 def can_coarsen(g: Graph) -> bool:
     """Levels know of no limit but one budget."""
-    return g.size > 1.5 * COARSEST and g.limit > 0 and g.rules is None
+    return g.size > LEAST_NODES and g.limit > 0 and g.rules is None
 
 
 def coarsen(g: Graph, tour: np.ndarray, rng: np.ndarray, clock: Clock) -> list[Level]:

@@ -1,0 +1,66 @@
+"""While the searches are not compiled, the arc model proves a small problem sooner: it needs no kernel."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+
+from exact.board import Board
+from exact.mip.messages import METHOD
+from exact.mip.process import mip_process_starting
+from exact.mip.supervisor import solve_mip
+from top.api.session import Session
+from top.problem.network import Network, Route
+from top.problem.result import Result
+
+MOST_STOPS = 25
+#: For all of a process's problems together. After that, compiling is the quicker way.
+SECONDS = 5.0
+log = logging.getLogger("top")
+_seconds_left = SECONDS
+
+
+def suits_first_answer(network: Network) -> bool:
+    return 0 < network.size - 2 <= MOST_STOPS and _seconds_left > 0
+
+
+def first_answer(session: Session, start: list[Route], memory_bytes: float) -> Result | None:
+    """None unless it finds an optimum or is interrupted. The session is then as it was."""
+    global _seconds_left
+    if session.unreachable_required():
+        return None
+    board = Board(session.network)
+    board.offer(start)
+    with mip_process_starting():
+        pass
+    with session.start_clock(_seconds_left) as clock:
+        clock.supervise(lambda: solve_mip(board, clock, memory_bytes))
+    _seconds_left -= clock.elapsed
+    if not clock.interrupted and not (board.closed and board.routes is not None):
+        return None
+    while any(_improves(board, routes) for routes in _neighbours(board.routes or [])):
+        pass
+    session.report(board.reward, board.bound)
+    log.info(
+        "The arc model answered, since the other methods are not compiled yet. 'top compile' readies them."
+    )
+    return session.result(board.routes, board.bound, METHOD, board.notes)
+
+
+def _improves(board: Board, routes: list[Route]) -> bool:
+    """The arc model knows no reason to prefer short routes, and the board does."""
+    before = board.routes
+    board.offer(routes)
+    return board.routes is not before
+
+
+def _neighbours(routes: list[Route]) -> Iterator[list[Route]]:
+    """With a piece of a route turned around, or with a stop moved anywhere."""
+    for k, route in enumerate(routes):
+        for i, stop in enumerate(route):
+            for j in range(i + 2, len(route) + 1):
+                yield [*routes[:k], route[:i] + route[i:j][::-1] + route[j:], *routes[k + 1 :]]
+            rest = [*routes[:k], route[:i] + route[i + 1 :], *routes[k + 1 :]]
+            for to, other in enumerate(rest):
+                for j in range(len(other) + 1):
+                    yield [*rest[:to], (*other[:j], stop, *other[j:]), *rest[to + 1 :]]

@@ -1,0 +1,114 @@
+"""The parts of the compiled code: which a problem needs, and a toy run that reaches all entries of each.
+
+Imports are late, so that a solve pays only for its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from top.problem.clock import Clock
+from top.problem.errors import InputError
+from top.problem.instance import Instance
+from top.problem.network import Network
+
+if TYPE_CHECKING:
+    from heuristics.record import Record
+
+
+def heuristic_parts(algorithm: str, network: Network) -> list[str]:
+    """The annealing is compiled once for plain problems, and once with the other constraints."""
+    if algorithm == "alns" and not network.plain:
+        raise InputError(
+            f"{network.instance.name}: ALNS is the paper's, and cannot honour time windows, loads or unequal "
+            "vehicles: use --algorithm hybrid"
+        )
+    if not network.plain:
+        return ["constrained"]
+    if algorithm == "alns":
+        return ["alns", "shortening"]
+    from heuristics.hybrid.drafting.levels import LEAST_NODES
+
+    return ["hybrid", "shortening", *["levels"] * (network.size > LEAST_NODES)]
+
+
+def search_parts(method: str, network: Network) -> list[str]:
+    """The route search takes its subtour cuts from the edge search."""
+    if method == "mip":
+        return []
+    sweeps = method != "routes" and network.plain and network.symmetric
+    return ["edges", *["routes"] * (method != "edges"), *["sweep"] * sweeps]
+
+
+def _toy(vehicles: Any = 1) -> Network:
+    return Network(Instance([0, 1, 2, 3], vehicles, 3.5, coordinates=[(0, 0), (1, 0), (0, 1), (-1, -1)]))
+
+
+def _record(vehicles: Any = 1) -> Record:
+    from heuristics.graph import build_graph
+    from heuristics.record import Record
+
+    return Record(network := _toy(vehicles), build_graph(network))
+
+
+def _hybrid(vehicles: Any = 1) -> None:
+    from heuristics.hybrid.warm_up import warm_up
+
+    warm_up(_record(vehicles))
+
+
+def _levels() -> None:
+    from heuristics.hybrid.warm_up import warm_up_levels
+
+    warm_up_levels()
+
+
+def _alns() -> None:
+    from heuristics.alns.search import Alns
+    from heuristics.alns.settings import AlnsSettings
+
+    Alns(_record(), 0, AlnsSettings()).run(Clock(), 1)
+
+
+def _shortening() -> None:
+    (record := _record()).offer([(1, 2)])
+    record.shorten(Clock())
+
+
+def _edges() -> None:
+    from exact.edges.warm_up import warm_up
+
+    warm_up(_toy())
+
+
+def _sweep() -> None:
+    from exact.edges.warm_up import warm_up_sweep
+
+    warm_up_sweep(_toy())
+
+
+def _routes() -> None:
+    from exact.routes.warm_up import warm_up
+
+    warm_up(_toy(), Clock())
+
+
+def _proof() -> None:
+    from validation.proofs.replay import warm_up
+
+    warm_up(_toy().instance)
+
+
+#: Those that take longest come first, so that processes which share them out end together.
+PARTS: dict[str, Callable[[], None]] = {
+    "constrained": lambda: _hybrid([{"budget": 3}, {"budget": 3.5}]),
+    "hybrid": _hybrid,
+    "alns": _alns,
+    "routes": _routes,
+    "proof": _proof,
+    "edges": _edges,
+    "shortening": _shortening,
+    "levels": _levels,
+    "sweep": _sweep,
+}
