@@ -3,6 +3,7 @@ import hashlib
 import pytest
 
 import top
+from top.catalog.namesakes import REACHED, attainment, namesake_note, namesakes
 from top.catalog.published import audit, proved_counts
 from validation.verdicts import verdict
 
@@ -11,7 +12,7 @@ def test_the_published_values_add_up():
     chao = top.benchmarks("chao")
     assert (len(chao), len(top.benchmarks("dang")), sum(b.hard for b in chao)) == (387, 82, 157)
     assert [len(top.benchmarks(name)) for name in ("oplib", "oplib-gen3", "oplib-400")] == [172, 86, 90]
-    assert [len(top.benchmarks(name)) for name in ("toptw", "ctop")] == [304, 130]
+    assert [len(top.benchmarks(name)) for name in ("toptw", "ctop", "periodic")] == [304, 130, 40]
     assert sum(b.best_known for b in chao) == 195_930
     assert [(b.name, b.kim2013) for b in chao if b.kim2013 != b.best_known] == [("p4.4.n", 977)]
     assert proved_counts()["Boussier 2007"]["total"] == 270
@@ -79,7 +80,8 @@ def recheck(benchmark, **options):
     assert top.check(top.read(benchmark.name, **options), entry).violations == []
     assert entry["bound"] >= entry["reward"]
     assert entry["bound"] >= benchmark.best_known or entry["proof"]
-    assert entry["verdict"] == verdict(benchmark.best_known, entry["reward"], entry["bound"])
+    judged = verdict(benchmark.best_known, entry["reward"], entry["bound"])
+    assert entry["verdict"] == (judged if benchmark.published else None)
 
 
 def test_the_audit_of_the_generated_sets_holds():
@@ -92,3 +94,21 @@ def test_the_whole_audit_holds(data):
         benchmark = top.benchmarks(name)[0]
         folder = benchmark.set if benchmark.collection == "oplib" else benchmark.collection
         recheck(benchmark, data_dir=data / folder)
+
+
+def test_a_verdict_on_one_of_cordeaus_files_names_the_other(data):
+    usual, periodic = (top.verify(top.read(name, data_dir=data)) for name in ("pr17_m2", "pv17_m2"))
+    assert (usual.verdict, usual.reward, periodic.verdict, periodic.reward) == (
+        "refuted",
+        646,
+        "confirmed",
+        652,
+    )
+    assert "and reached on the periodic file (pv17_m2). We infer" in usual.notes[-1]
+
+
+def test_each_refuted_value_with_windows_is_reached_on_the_periodic_file():
+    refuted = [b for b in top.benchmarks("toptw") if audit()[b.name]["verdict"] == "refuted"]
+    assert refuted and all(attainment(b.best_known, namesakes(b)[1]) == REACHED for b in refuted)
+    assert "out of reach on the periodic file" in namesake_note(top.benchmarks("pr11_m1")[0])
+    assert namesake_note(top.benchmarks("pr01_m1")[0]) is None

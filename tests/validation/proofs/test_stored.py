@@ -42,7 +42,7 @@ def replay_stored(names, **options):
 
 
 def test_stored_proofs_of_generated_instances_replay():
-    replay_stored(top.find("p5.?.[dhknq]") + top.find("p6.3.[gjm]") + ["p5.3.w"])
+    replay_stored(top.find("p5.?.[dhknq]") + top.find("p6.3.[gjm]") + ["p5.3.w", "p5.2.y"])
 
 
 def test_a_sample_of_each_collection_replays(data):
@@ -54,7 +54,7 @@ def test_a_sample_of_each_collection_replays(data):
 def test_the_audit_marks_exactly_the_stored_proofs():
     marked = {name for name, entry in audit().items() if entry["proof"]}
     assert {path.stem for path in STORED.iterdir()} == marked
-    assert sum(path.stat().st_size for path in STORED.iterdir()) < 25e6
+    assert sum(path.stat().st_size for path in STORED.iterdir()) < 31.4e6
 
 
 @pytest.mark.parametrize("name", ["p5.3.q", "p6.4.l"])
@@ -69,3 +69,7 @@ def test_format_1_still_replays_and_is_still_checked(name):
 def test_a_replay_needs_no_compiler(cli):
     done = cli("check", "p5.2.c", STORED, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert "50 is optimal" in done.stdout
+
+
+def test_every_optimum_of_chaos_has_one():
+    assert {audit()[benchmark.name]["proof"] for benchmark in top.benchmarks("chao")} == {"optimal"}
