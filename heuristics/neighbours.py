@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from heuristics.graph import Graph
 from top.problem.space import Space
-
-if TYPE_CHECKING:
-    from heuristics.graph import Graph
 
 NEIGHBOURS = 64
 #: With windows, the wait that two stops force on a route counts as this much distance, and the lateness as 1.

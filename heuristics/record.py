@@ -51,7 +51,7 @@ class Record:
             self.on_best(routes)
 
     def offer(self, routes: Sequence[Route]) -> None:
-        if self.network.seats(routes) is None:
+        if self.network.assignment(routes) is None:
             routes = self._cut_to_fit(routes)
             if self._stricter_limits:
                 limit, leeway = self._stricter_limits.pop(0)
@@ -77,6 +77,6 @@ class Record:
             while not network.fits(route):
                 least = min(route, key=lambda stop: value[stop])
                 route = tuple(stop for stop in route if stop != least)
-            if route and (len(network.kinds) == 1 or network.seats([*kept, route]) is not None):
+            if route and (len(network.kinds) == 1 or network.assignment([*kept, route]) is not None):
                 kept.append(route)
         return kept

@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from top.problem.packages import require_own
+from top.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from heuristics.alns.settings import AlnsSettings as AlnsSettings
@@ -41,8 +42,6 @@ if TYPE_CHECKING:
     from top.runs.jobs import Outcome as Outcome
     from validation.proofs.replay import ProofCheck as ProofCheck
     from validation.routes import Check as Check
-
-__version__ = "0.2.0"
 
 _MODULES = {
     "heuristics.alns.settings": "AlnsSettings",

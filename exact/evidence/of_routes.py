@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exact.evidence.journal import OBJECT_BYTES, Evidence, Split, Tables, shift_for
-from exact.routes.node import Border, Cut, Duals, Edge, Pair
+from exact.routes.duals import Border, Cut, Duals, Edge, Pair
 
 _ROW_BYTES = 300
 

@@ -10,6 +10,7 @@ import pyomo.core as pyo
 
 from top.problem.kind import Kind, Load
 from top.problem.network import Network
+from top.problem.timing import after_leg
 
 #: The model allows this much more than each limit, so that no solver tolerance can exclude a route that fits.
 #: Routes are rechecked afterwards.
@@ -124,7 +125,9 @@ class _Builder:
         model, times, timed = self.model, self.times, self.network.instance.timed
 
         def soonest_time(k: int, i: int, j: int) -> float:
-            return max(times[k].earliest[i] + times[k].legs[i, j], times[k].earliest[j] if timed else 0.0)
+            return after_leg(
+                times[k].earliest[i], times[k].legs[i, j], times[k].earliest[j] if timed else 0.0
+            )
 
         spent, soonest = self._if_driven(lambda k, i, j: times[k].legs[i, j]), self._if_driven(soonest_time)
         latest = self._if_driven(lambda k, i, j: times[k].latest[j])

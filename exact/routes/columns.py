@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exact.routes.node import Border, Cut, Duals, Edge, Pair, mask, membership
+from exact.routes.duals import Border, Cut, Duals, Edge, Pair, mask, membership
 from top.problem.clock import Clock
-from top.problem.jit import entry
+from top.problem.jit import after_leg, entry
 from top.problem.kind import Kind
 from top.problem.network import Route
 
@@ -131,14 +130,23 @@ def profits(paths: np.ndarray, rewards: np.ndarray, duals: Duals) -> np.ndarray:
 
 def all_fit(paths: np.ndarray, kind: Kind, clock: Clock) -> bool:
     """Whether no path breaks a limit. Labelling lets through those that do by a rounding error."""
-    times, doubtful = np.full(len(paths), kind.ready[0]), np.zeros(len(paths), bool)
-    for tails, heads in pairwise(paths.T):
-        clock.check()
-        times = np.maximum(times + kind.travel.matrix[tails, heads], kind.ready[heads])
-        doubtful |= times >= kind.due[heads] - kind.doubt
+    doubtful = np.zeros(len(paths), bool)
+    _mark_late(np.ascontiguousarray(paths), kind.travel.matrix, kind.ready, kind.due - kind.doubt, doubtful)
+    clock.check()
     for load in kind.loads:
         doubtful |= sum(load.amounts[nodes] for nodes in paths.T) >= load.safe_limit
     return all(map(kind.fits, to_routes(paths[doubtful])))
+
+
+@entry
+def _mark_late(
+    paths: np.ndarray, legs: np.ndarray, ready: np.ndarray, due: np.ndarray, late: np.ndarray
+) -> None:
+    for row in range(len(paths)):
+        path, time = paths[row], ready[0]
+        for k in range(1, len(path)):
+            time = after_leg(time, legs[path[k - 1], path[k]], ready[path[k]])
+            late[row] |= time >= due[path[k]]
 
 
 @entry

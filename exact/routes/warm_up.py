@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from exact.routes import columns
+from exact.routes.duals import Duals
 from exact.routes.master.subset_rows import separate
-from exact.routes.node import Duals, Node
+from exact.routes.node import Node
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import nearest_memory
 from top.problem.clock import Clock
@@ -21,6 +22,7 @@ def warm_up(network: Network, clock: Clock) -> None:
     pricer.reduce(node, node.profits[0], 100)
     paths = found.paths
     columns.profits(paths, network.rewards, duals)
+    columns.all_fit(paths, network.kinds[0], clock)
     columns.cut_counts(paths, [], network.size)
     columns.border_counts(paths, [], network.size)
     separate(paths, np.full(len(paths), 0.5), network.matrix, 1, True)

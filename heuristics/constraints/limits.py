@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.constraints.rules import Rules, demand, is_constrained, is_timed
+from heuristics.constraints.loads import excess_share, overloaded
+from heuristics.constraints.rules import Rules, is_constrained, is_timed
 from heuristics.constraints.windows import lateness_by, time_insertion
 from heuristics.graph import Graph, leg
 from heuristics.plan import Plan, after, before, insert, insertion_cost, leg_after, removal_saving, route_of
-from top.problem.jit import inline
+from top.problem.jit import inline, wide
 
 
 @inline
@@ -22,27 +23,12 @@ def overtime(rules: Rules | None, g: Graph, route: Any, r: int) -> float:
 
 
 @inline
-def load_of(rules: Rules | None, route: Any) -> float:
-    if rules is None:
-        return 0.0
-    return route.load
-
-
-@inline
-def load_limits(rules: Rules | None, r: int) -> tuple[float, float]:
-    if rules is None:
-        return np.inf, np.inf
-    return rules.vehicle[np.uint64(r)].capacity, rules.vehicle[np.uint64(r)].max_stops
-
-
-@inline
-def is_over(g: Graph, route: Any, r: int) -> bool:
-    """Whether a route of vehicle r breaks any limit."""
+def is_over(g: Graph, p: Plan, route: Any, r: int) -> bool:
+    """Whether a route of vehicle r, as it is or was, breaks any limit."""
     late = overtime(g.rules, g, route, r) > 0
     if not is_constrained(g.rules):
         return late
-    capacity, max_stops = load_limits(g.rules, r)
-    return route.stops > 0 and (late or load_of(g.rules, route) > capacity or route.stops > max_stops)
+    return route.stops > 0 and (late or overloaded(g.rules, p.loads, route, r, wide(0)))
 
 
 @inline
@@ -57,10 +43,8 @@ def extra_overtime(g: Graph, p: Plan, stop: int, a: int) -> float:
 def can_take(g: Graph, p: Plan, stop: int, a: int) -> bool:
     """Whether the route keeps all its limits with `stop` right after a."""
     r = route_of(p, a)
-    route, (capacity, max_stops) = p.route[np.uint64(r)], load_limits(g.rules, r)
-    if is_constrained(g.rules) and (
-        load_of(g.rules, route) + demand(g.rules, stop) > capacity or route.stops + 1 > max_stops
-    ):
+    route = p.route[np.uint64(r)]
+    if overloaded(g.rules, p.loads, route, r, stop):
         return False
     return overtime(g.rules, g, route, r) + extra_overtime(g, p, stop, a) <= 0
 
@@ -76,7 +60,7 @@ def take(g: Graph, p: Plan, stop: int, a: int) -> None:
 def relief(g: Graph, p: Plan, stop: int) -> float:
     """How much nearer to fitting its route is without a stop. A whole load counts as a whole budget."""
     r, a, b = route_of(p, stop), before(p, stop), after(p, stop)
-    route, (capacity, max_stops) = p.route[np.uint64(r)], load_limits(g.rules, r)
+    route = p.route[np.uint64(r)]
     saving = (
         lateness_by(g.rules, g, p, a, stop, b, leg(g, a, b))
         if is_timed(g.rules)
@@ -84,7 +68,5 @@ def relief(g: Graph, p: Plan, stop: int) -> float:
     )
     if not is_constrained(g.rules):
         return min(saving, overtime(g.rules, g, route, r))
-    load = load_of(g.rules, route)
-    lighter = min(demand(g.rules, stop), load - capacity) / load if load > capacity else 0.0
-    fewer = 1 / route.stops if route.stops > max_stops else 0.0
-    return min(saving, max(0.0, overtime(g.rules, g, route, r))) + g.limit * (lighter + fewer)
+    lighter = excess_share(g.rules, p.loads, r, stop)
+    return min(saving, max(0.0, overtime(g.rules, g, route, r))) + g.limit * lighter

@@ -10,20 +10,10 @@ import numpy as np
 from top.problem.jit import inline
 from top.problem.kind import Kind
 from top.problem.network import Network
+from top.problem.timing import node_windows
 
-#: The two loads: what a route's stops demand, and how many they are.
-LOADS = ("capacity", "max_stops")
-_NODE = np.dtype([("ready", "f8"), ("due", "f8"), ("demand", "f8")])
-_VEHICLE = np.dtype(
-    [
-        ("limit", "f8"),
-        ("capacity", "f8"),
-        ("max_stops", "f8"),
-        ("idle", "f8"),
-        ("kind", "i8"),
-        ("travel", "i8"),
-    ]
-)
+_NODE = np.dtype([("ready", "f8"), ("due", "f8")])
+_VEHICLE = np.dtype([("limit", "f8"), ("idle", "f8"), ("kind", "i8"), ("travel", "i8")])
 
 
 class Rules(NamedTuple):
@@ -31,10 +21,11 @@ class Rules(NamedTuple):
 
     size: int  # the first head
     timed: bool
-    loaded: bool
     node: Any
     vehicle: Any
     depot_legs: np.ndarray  # for each start and end, and each stop: the leg to the stop, and that from it
+    amounts: np.ndarray  # by stop and by the network's loads
+    load_limits: np.ndarray  # by vehicle and load; infinite where it has none
 
 
 def build_rules(network: Network, leeway: int) -> Rules | None:
@@ -45,27 +36,29 @@ def build_rules(network: Network, leeway: int) -> Rules | None:
     kinds = np.arange(len(network.kinds)).repeat([kind.count for kind in network.kinds])
     vehicle = np.array([_vehicle(network, k, leeway) for k in range(len(network.kinds))], _VEHICLE)[kinds]
     node = np.zeros(size + 2 * len(kinds), _NODE)
-    if instance.demand is not None:
-        node["demand"][:size] = network.travel.of_stops(instance.demand)
-    opens, closes = (times[network.rows] for times in instance.windows)
-    doubt = leeway * max(kind.doubt for kind in network.kinds)
-    node["ready"][:size] = opens + network.service
-    node["due"][:size] = instance.tolerated(closes) + network.service * (not instance.finish_by_close) + doubt
+    ready, due = node_windows(instance, network.rows, network.service)
+    node["ready"][:size], node["due"][:size] = ready, due + leeway * max(kind.doubt for kind in network.kinds)
     shifts = np.array([_shift(kind, leeway) for kind in network.kinds])[kinds]
     node["ready"][size:], node["due"][size:] = shifts[:, 0].repeat(2), shifts.ravel()
     node["due"] = np.maximum(node["due"], node["ready"])
     # Finite legs keep differences of lengths meaningful.
     legs = np.minimum([travel.straight_ways() for travel in network.travels], 2 * network.loose_limit or 1.0)
-    return Rules(size, instance.timed, bool(network.loads), node, vehicle, legs.transpose(0, 2, 1).copy())
+    amounts = np.reshape([loads[0].amounts for loads in network.loads], (len(network.loads), size)).T.copy()
+    limits = np.array([_load_limits(network, kind, leeway) for kind in network.kinds], float)[kinds]
+    return Rules(size, instance.timed, node, vehicle, legs.transpose(0, 2, 1).copy(), amounts, limits)
+
+
+def _load_limits(network: Network, kind: Kind, leeway: int) -> list[float]:
+    own = {load.name: (load.safe_limit, load.limit, load.loose_limit)[leeway + 1] for load in kind.loads}
+    return [own.get(loads[0].name, math.inf) for loads in network.loads]
 
 
 def _vehicle(network: Network, number: int, leeway: int) -> tuple[float, ...]:
     kind = network.kinds[number]
-    limits = {load.name: (load.safe_limit, load.limit, load.loose_limit)[leeway + 1] for load in kind.loads}
     # An unused vehicle always fits.
     idle = max(0.0, min(kind.travel.along([])[0], kind.due[-1] - kind.ready[0] - 2 * kind.doubt))
     limit, travel = max(0.0, kind.limit + leeway * kind.doubt), network.travels.index(kind.travel)
-    return limit, *(limits.get(name, math.inf) for name in LOADS), idle, number, travel
+    return limit, idle, number, travel
 
 
 def _shift(kind: Kind, leeway: int) -> tuple[float, float]:
@@ -94,17 +87,3 @@ def depot_leg(rules: Rules | None, a: int, b: int) -> float:
     if a < rules.size:
         return rules.depot_legs[np.uint64(vehicle.travel), np.uint64(a), 1]
     return rules.depot_legs[np.uint64(vehicle.travel), np.uint64(b), 0] if b < rules.size else vehicle.idle
-
-
-@inline
-def demand(rules: Rules | None, stop: int) -> float:
-    if rules is None:
-        return 0.0
-    return rules.node[np.uint64(stop)].demand
-
-
-@inline
-def carry(rules: Rules | None, route: Any, stop: int, sign: int) -> None:
-    """Add a stop's demand to a route's load, or take it off."""
-    if rules is not None:
-        route.load += sign * demand(rules, stop)

@@ -6,19 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from heuristics.constraints.limits import load_limits, load_of, overtime
+from heuristics.constraints.limits import overtime
+from heuristics.constraints.loads import excess_share
 from heuristics.constraints.windows import retime
 from heuristics.graph import Graph
 from heuristics.plan import Plan, commit, head, insert, new_plan, undo
-from top.problem.jit import entry
+from top.problem.assignment import cheapest_assignment
+from top.problem.jit import entry, wide
 from top.problem.network import Route
-from top.problem.seating import cheapest_seats
 
 #: Breaking a limit outweighs length by this much, in shares of each.
 _STRICTNESS = 1e12
 
 
-def seated(g: Graph, routes: Sequence[Route]) -> Sequence[Route]:
+def assigned(g: Graph, routes: Sequence[Route]) -> Sequence[Route]:
     """The route of each vehicle in turn."""
     if g.rules is None or not g.rules.vehicle["kind"].any() or not (routes := [r for r in routes if r]):
         return routes
@@ -26,11 +27,11 @@ def seated(g: Graph, routes: Sequence[Route]) -> Sequence[Route]:
     plan, strains = new_plan(g), np.zeros((len(routes), len(firsts)))
     for route, row in zip(routes, strains, strict=True):
         _measure(g, plan, np.array(route, np.int64), firsts, row)
-    seats: list[Route] = [()] * g.vehicles
-    for route, kind in zip(routes, cheapest_seats(strains, counts.tolist()) or [], strict=True):
-        seats[firsts[kind]] = route
+    by_vehicle: list[Route] = [()] * g.vehicles
+    for route, kind in zip(routes, cheapest_assignment(strains, counts.tolist()) or [], strict=True):
+        by_vehicle[firsts[kind]] = route
         firsts[kind] += 1
-    return seats
+    return by_vehicle
 
 
 @entry
@@ -42,10 +43,7 @@ def _measure(g: Graph, p: Plan, stops: np.ndarray, vehicles: np.ndarray, strains
         for stop in stops[::-1]:
             insert(g, p, stop, head(g, r))
         retime(g, p, r)
-        route, (capacity, max_stops), scale = p.route[r], load_limits(g.rules, r), g.limit or 1.0
-        load = load_of(g.rules, route)
-        excess = max(0.0, overtime(g.rules, g, route, r)) / scale + max(0.0, 1 - max_stops / route.stops)
-        strains[k] = (
-            _STRICTNESS * (excess + (1 - capacity / load if load > capacity else 0.0)) + route.length / scale
-        )
+        route, scale = p.route[r], g.limit or 1.0
+        excess = max(0.0, overtime(g.rules, g, route, r)) / scale + excess_share(g.rules, p.loads, r, wide(0))
+        strains[k] = _STRICTNESS * excess + route.length / scale
         undo(p)

@@ -12,14 +12,17 @@ import numpy as np
 from heuristics.constraints.rules import Rules, is_timed
 from heuristics.graph import Graph, leg
 from heuristics.plan import Plan, after, before, edit_node, edit_route, leg_after, route_of
-from top.problem.jit import inline, kernel, wide
+from top.problem.jit import after_leg, inline, kernel, wide
 
 
 @inline
 def waiting(rules: Rules | None, g: Graph, p: Plan, a: int, stop: int) -> float:
     if rules is None:
         return 0.0
-    return max(0.0, rules.node[stop].ready - p.node[a].time - leg(g, a, stop)) if rules.timed else 0.0
+    if not rules.timed:
+        return 0.0
+    time, travel = p.node[a].time, leg(g, a, stop)
+    return after_leg(time, travel, rules.node[stop].ready) - (time + travel)
 
 
 @inline
@@ -32,7 +35,7 @@ def lateness_by(rules: Rules | None, g: Graph, p: Plan, a: int, stop: int, b: in
         p.node[np.uint64(a)].time,
         p.node[np.uint64(b)].latest,
     )
-    time = max(leaves + leg(g, a, stop), window.ready)
+    time = after_leg(leaves, leg(g, a, stop), window.ready)
     late = max(0.0, time - window.due) + max(0.0, min(time, window.due) + leg(g, stop, b) - latest)
     return late - max(0.0, leaves + straight - latest)
 
@@ -42,10 +45,11 @@ def _push_times(rules: Rules, p: Plan, a: int, whole: bool) -> float:
     """Renew the times behind a, to the `whole` route's end or while they change. Return the lateness met."""
     time, late = p.node[np.uint64(a)].time, 0.0
     while True:
-        time, a = time + leg_after(p, a), after(p, a)
+        travel, a = leg_after(p, a), after(p, a)
         window = rules.node[np.uint64(a)]
+        time = after_leg(time, travel, window.ready)
         late += max(0.0, time - window.due)
-        time = min(max(time, window.ready), window.due)
+        time = min(time, window.due)
         if a >= rules.size:
             return late
         if time != p.node[np.uint64(a)].time:

@@ -1,4 +1,4 @@
-"""The hybrid search. It raises broods of drafts, and between them improves its pool by annealing runs."""
+"""The hybrid search. It breeds populations of drafts, and between them improves its pool by annealing."""
 
 from __future__ import annotations
 
@@ -9,23 +9,23 @@ import numpy as np
 
 from heuristics.hybrid.allowance import Allowance
 from heuristics.hybrid.annealing.run import Cooling, Run
-from heuristics.hybrid.breeding.brood import breed
 from heuristics.hybrid.breeding.evolution import Evolution
+from heuristics.hybrid.breeding.population import breed
 from heuristics.hybrid.drafting.levels import can_coarsen
-from heuristics.hybrid.drafting.race import Race, Rematch
+from heuristics.hybrid.drafting.race import Race, Variations
 from heuristics.hybrid.polishing.polish import polish
 from heuristics.randomness import spawned
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-#: The most that each takes of the time that is left: breeding, a rematch, and the breeding after that.
-BREEDING, REMATCH, REBREEDING = 0.33, 0.33, 0.65
-#: A second brood needs so many drafts of the rematch. For each, it takes so many of the first brood.
+#: The most that each takes of the time that is left: breeding, a variations, and the breeding after that.
+BREEDING, VARYING, REBREEDING = 0.33, 0.33, 0.65
+#: A second population needs so many drafts of that round. For each, it takes so many of the first population.
 LEAST_VARIANTS, OLD_DRAFTS = 3, 1.5
-ELDERS = 3  # members of the pool that a brood's result is bred with
-POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another brood can follow
-#: Between two broods, the pool gets runs of this many nodes in all.
+ELDERS = 3  # members of the pool that a population's result is bred with
+POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another population can follow
+#: Between two populations, the pool gets runs of this many nodes in all.
 RUN_NODES = 5000
 TIDY, TIDY_LENGTH, TIDY_ITERATIONS = Cooling(0.1), 50, 100_000  # iterations for each node, and at most
 
@@ -44,7 +44,7 @@ class Search:
         if hints is not None:
             self.evolution.hints = hints
         self._price = 0.0
-        self._brood_iterations, self._brood_seconds = 0, 0.0  # what the last one took
+        self._breeding_iterations, self._breeding_seconds = 0, 0.0  # what the last one took
         given = bool(record.routes)
         first = Run(record.graph, record.routes, spawned(self.chance), scatter=0.0).best()
         record.offer(first.routes)
@@ -59,9 +59,9 @@ class Search:
                 own, default_iterations(size) if iterations is None else iterations, workers
             )
             while size > 2 and not allowance.used_up and not record.done:
-                if self._can_brood(allowance):
+                if self._can_breed(allowance):
                     with allowance.share() as share:
-                        self._brood(share)
+                        self._raise_population(share)
                     self.evolution.run(allowance, RUN_NODES // size)
                 else:
                     self.evolution.run(allowance)
@@ -69,14 +69,15 @@ class Search:
         if record.done and record.routes and iterations != 0:
             tidy(record, self.chance, clock)
 
-    def _can_brood(self, allowance: Allowance) -> bool:
+    def _can_breed(self, allowance: Allowance) -> bool:
         """Whether the instance is large enough, and the allowance would do for one like the last."""
         affordable = (
-            allowance.left >= self._brood_iterations and allowance.clock.remaining >= self._brood_seconds
+            allowance.left >= self._breeding_iterations
+            and allowance.clock.remaining >= self._breeding_seconds
         )
         return can_coarsen(self.record.graph) and affordable
 
-    def _brood(self, allowance: Allowance) -> None:
+    def _raise_population(self, allowance: Allowance) -> None:
         race = Race(self.record, self._price, allowance, self.chance)
         race.run()
         if race.drafts and not self.record.done:
@@ -87,7 +88,7 @@ class Search:
                 routes, price = self._rebred(routes, price, race, allowance)
             with allowance.share(at_most=math.inf if last else POLISH * race.drafts[0].stops) as share:
                 self.evolution.take(polish(self.record, routes, price, POLISH_HEAT, share, self.chance))
-        self._brood_iterations, self._brood_seconds = allowance.spent, allowance.clock.elapsed
+        self._breeding_iterations, self._breeding_seconds = allowance.spent, allowance.clock.elapsed
 
     def _bred(self, race: Race, allowance: Allowance) -> tuple[list[Route], float]:
         """The drafts' best descendant, bred in turn with the best of the pool, and its price of length."""
@@ -104,15 +105,15 @@ class Search:
     def _rebred(
         self, routes: list[Route], price: float, race: Race, allowance: Allowance
     ) -> tuple[list[Route], float]:
-        """Few drafts may have served the regions that won. A second brood has more, at their own price."""
-        with allowance.share(REMATCH) as share:
-            (rematch := Rematch(self.record, routes, price, share, self.chance)).run()
-        if len(rematch.drafts) < LEAST_VARIANTS:
+        """Few drafts may have served the regions that won. A second population has more, at their price."""
+        with allowance.share(VARYING) as share:
+            (variations := Variations(self.record, routes, price, share, self.chance)).run()
+        if len(variations.drafts) < LEAST_VARIANTS:
             return routes, price
-        drafts = rematch.drafts + race.drafts[: int(OLD_DRAFTS * len(rematch.drafts))]
+        drafts = variations.drafts + race.drafts[: int(OLD_DRAFTS * len(variations.drafts))]
         with allowance.share(REBREEDING) as share:
             parents = [routes, *(draft.routes for draft in drafts)]
-            return breed(self.record.graph, parents, rematch.price, share, self.chance)
+            return breed(self.record.graph, parents, variations.price, share, self.chance)
 
 
 def tidy(record: Record, chance: np.random.Generator, clock: Clock) -> None:

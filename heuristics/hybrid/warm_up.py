@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from heuristics.graph import build_graph, legs_along
+from heuristics.building import build_graph
+from heuristics.graph import legs_along
 from heuristics.hybrid.allowance import Allowance
-from heuristics.hybrid.breeding.brood import breed
+from heuristics.hybrid.breeding.population import breed
 from heuristics.hybrid.breeding.recombine import Recombiner
 from heuristics.hybrid.drafting.drafts import spelled_out
 from heuristics.hybrid.drafting.levels import COARSEST, coarsen, grand_tour, thinned

@@ -7,8 +7,8 @@ import top
 from benchmarks.variants import VARIANTS, by_variant
 from exact.board import Board
 from exact.routes import columns
+from exact.routes.duals import Border, Cut, Duals
 from exact.routes.master.subset_rows import separate
-from exact.routes.node import Border, Cut, Duals
 from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import nearest_memory

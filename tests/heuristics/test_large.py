@@ -5,11 +5,11 @@ import pytest
 
 import top
 from benchmarks.generators import town_instance
-from heuristics.graph import build_graph
+from heuristics.building import build_graph
 from heuristics.hybrid.annealing.run import Run
 from heuristics.hybrid.breeding import differences
 from heuristics.hybrid.breeding.graft import Terms, graft
-from heuristics.hybrid.breeding.medley import medley
+from heuristics.hybrid.breeding.route_mix import route_mix
 from heuristics.hybrid.drafting.drafts import Drafter
 from heuristics.hybrid.drafting.levels import coarsen, grand_tour
 from heuristics.hybrid.polishing import parts, polish
@@ -63,7 +63,6 @@ def test_one_route_is_bred_twice_and_reproducibly(workers, monkeypatch):
 
 
 def test_nothing_is_compiled_once_the_clock_runs():
-    top.solve(top.read("p5.2.d"), iterations=1)
     compiled = {entry: len(entry.signatures) for entry in jit._entries}
     for seed in range(12):
         top.solve(large_instance(seed), iterations=15_000, workers=2)
@@ -124,11 +123,11 @@ def test_a_graft_is_a_set_of_routes_and_no_worse_than_its_stock(shape):
     assert changes
 
 
-def test_a_medley_joins_the_good_routes_of_different_solutions():
+def test_a_route_mix_joins_the_good_routes_of_different_solutions():
     points = [(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)]
     g = build_graph(Network(top.Instance([0, 9, 1, 9, 1], 2, 2, coordinates=points)))
     a, b = (Solution.of(g, routes, 0.1) for routes in ([(1,), (2,)], [(3,), (4,)]))
-    assert sorted(medley(g, a, [b], np.random.default_rng(0), Clock())) == [(1,), (3,)]
+    assert sorted(route_mix(g, a, [b], np.random.default_rng(0), Clock())) == [(1,), (3,)]
 
 
 @pytest.mark.parametrize(("vehicles", "count"), [(1, 4), (3, 2), (3, 3), (8, 2)])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import top
-from heuristics import graph
+from heuristics import building
 from tests.oracle import agrees, optimum, random_instance
 from top.problem.clock import Clock
 from top.problem.network import Network
@@ -90,7 +90,7 @@ def test_large_instances_need_no_matrix_and_find_the_same_neighbours(shape):
         **shape,
     )
     network = Network(instance)
-    g = graph.build_graph(network)
+    g = building.build_graph(network)
     legs = (network.matrix - network.service)[1:-1, 1:-1] + np.diag(np.full(network.size - 2, np.inf))
     assert g.computed
     assert (g.near[1:-1, :10] == np.argsort(legs, axis=1)[:, :10] + 1).all()
@@ -101,7 +101,7 @@ def test_recombination_finds_the_best_disjoint_routes():
     from heuristics.hybrid.breeding.recombine import Recombiner
 
     instance = top.Instance([0, 5, 5, 4, 4], 2, 99, coordinates=[(k, 0) for k in range(5)])
-    recombiner = Recombiner(graph.build_graph(Network(instance)))
+    recombiner = Recombiner(building.build_graph(Network(instance)))
     recombiner.add(np.array([1, 2, 0, 1, 3, 0, 2, 4, 0, 3, 0, 2, 1, 0], np.int32))
     assert sorted(recombiner.best(14, Clock())) == [(1, 3), (2, 4)]
     assert recombiner.best(18, Clock()) == []

@@ -162,31 +162,48 @@ class _Batch:
             several = len(self.instances) > 1
             self._submissions[instance] = submission_of(instance, self.solution, one_of_several=several)
         start = None if self.start is None else as_solution(self.start, instance).routes
-        given: dict[str, Any] = self.options | {"start": start, "proof": self.proofs is not None}
-        settings = {k: dataclasses.asdict(v) if k == "alns" and v else v for k, v in given.items()}
-        settings = {key: value for key, value in settings.items() if value is not None and value is not False}
-        if self.command != "solve" and settings.get("algorithm") == "hybrid":
-            del settings["algorithm"]  # a stored attempt that names none used this one
-        self._settings[number] = settings = plain(settings)
-        proof = None
-        if self.proofs is not None:
-            path = proof_path(self.proofs, instance.name)
-            proof = read_bytes(path, MAX_PROOF_BYTES) if path.exists() else b""
-        if self.store and (record := self.store.load(instance)):
-            result = record.unjudged
-            settled = result.status in ("optimal", "infeasible") and not settings.get("cross_check")
-            settled &= proof is None or result.proof == result.status
-            if (settled or record.covers(self.command, settings)) and not (result.proof and proof == b""):
-                result = dataclasses.replace(result, interrupted=False)
-                judged = self._judged(instance, result, record)
-                if judged != dataclasses.replace(record.result, interrupted=False):
-                    judged = self._merge(number, None)
-                self._finish(Outcome(number, instance, judged, resumed=True))
-                return None
-            if start is None and result.routes:
-                start = result.routes
+        self._settings[number] = self._settings_with(start)
+        proof, record = self._stored_proof(instance), self.store.load(instance) if self.store else None
+        if record and self._is_done(record, self._settings[number], proof):
+            self._resume(number, record)
+            return None
+        if start is None and record and record.result.routes:
+            start = record.result.routes
         solver = _solve if self.command == "solve" else solve_to_verify
         return Job(number, instance, solver, self.options | {"start": start}, proof)
+
+    def _settings_with(self, start: Any) -> dict[str, Any]:
+        """As an attempt stores them: without those that are off."""
+        given: dict[str, Any] = self.options | {"start": start, "proof": self.proofs is not None}
+        if given.get("alns"):
+            given["alns"] = dataclasses.asdict(given["alns"])
+        if self.command != "solve" and given.get("algorithm") == "hybrid":
+            del given["algorithm"]  # a stored attempt that names none used this one
+        return plain({key: value for key, value in given.items() if value is not None and value is not False})
+
+    def _stored_proof(self, instance: Instance) -> bytes | None:
+        """As a `Job` takes it."""
+        if self.proofs is None:
+            return None
+        path = proof_path(self.proofs, instance.name)
+        return read_bytes(path, MAX_PROOF_BYTES) if path.exists() else b""
+
+    def _is_done(self, record: Record, settings: dict[str, Any], proof: bytes | None) -> bool:
+        result = record.unjudged
+        if result.proof and proof == b"":  # its file is gone
+            return False
+        is_proved = result.status in ("optimal", "infeasible") and (
+            proof is None or result.proof == result.status
+        )
+        return (is_proved and not settings.get("cross_check")) or record.covers(self.command, settings)
+
+    def _resume(self, number: int, record: Record) -> None:
+        """The record is saved again only if it is now judged otherwise."""
+        instance = self.instances[number]
+        result = self._judged(instance, dataclasses.replace(record.unjudged, interrupted=False), record)
+        if result != dataclasses.replace(record.result, interrupted=False):
+            result = self._merge(number, None)
+        self._finish(Outcome(number, instance, result, resumed=True))
 
     def take(self, reply: Reply) -> None:
         instance, result, error = self.instances[reply.job], reply.result, reply.error

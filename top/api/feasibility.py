@@ -32,7 +32,7 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
         # Other stops shorten a route by rounding at most. So allow for that, and put them out of reach.
         service = np.where(required, instance.service, min(MAX_MAGNITUDE, 2 * network.loose_limit + 1))
         routes, proved = _serve(instance.replace(service=service, tolerance=_wide(network)), network, clock)
-        if routes is None or network.seats(routes) is not None:
+        if routes is None or network.assignment(routes) is not None:
             return routes, proved
     return _serve(instance, network, clock)
 

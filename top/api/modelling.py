@@ -87,8 +87,8 @@ def solve_model(
     with session.start_clock() as clock:
         grant = partial(wishes.grant, clock) if wishes else None
         solve = partial(solve_mip, board, clock, memory_bytes, start=routes, wishes=grant, seed=session.seed)
-        seats = clock.supervise(lambda: _solve_changed(model, board, clock, solve))
-    return session.result(board.routes, board.bound, METHOD, board.notes, seats)
+        driven_by = clock.supervise(lambda: _solve_changed(model, board, clock, solve))
+    return session.result(board.routes, board.bound, METHOD, board.notes, driven_by)
 
 
 def _solve_changed(model: Any, board: Board, clock: Clock, solve: Callable[..., Any]) -> list[int] | None:

@@ -46,7 +46,7 @@ def _toy(vehicles: Any = 1) -> Network:
 
 
 def _record(vehicles: Any = 1) -> Record:
-    from heuristics.graph import build_graph
+    from heuristics.building import build_graph
     from heuristics.record import Record
 
     return Record(network := _toy(vehicles), build_graph(network))

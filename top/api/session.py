@@ -104,7 +104,7 @@ class Session:
         rows = [self.instance.row_of(stop) for route in routes for stop in route]
         if len(set(rows) & set(self.network.rows[1:-1].tolist())) < len(rows):
             return False
-        return self.network.seats(self.network.from_ids(routes)) is not None
+        return self.network.assignment(self.network.from_ids(routes)) is not None
 
     def public(self, value: float | None) -> float | None:
         """A solver's reward or bound as the user counts it."""
@@ -140,15 +140,15 @@ class Session:
         bound: float | None,
         method: str,
         notes: Sequence[str] = (),
-        seats: Sequence[int] | None = None,
+        driven_by: Sequence[int] | None = None,
         **extra: Any,
     ) -> Result:
         """Recheck the routes with the validator. A bound of minus infinity says that there can be none.
 
-        `seats` are the kinds that drive the routes, where that is not free to choose.
+        `driven_by` are the kinds that drive the routes, where that is not free to choose.
         """
         instance, network = self.instance, self.network
-        named, vehicles = self._by_vehicle([route for route in routes or [] if route], seats)
+        named, vehicles = self._by_vehicle([route for route in routes or [] if route], driven_by)
         check = check_routes(instance, named, vehicles=vehicles)
         if routes is not None and not check.valid:
             raise ContradictionError(
@@ -185,15 +185,15 @@ class Session:
         )
 
     def _by_vehicle(
-        self, routes: list[Route], seats: Sequence[int] | None
+        self, routes: list[Route], driven_by: Sequence[int] | None
     ) -> tuple[list[list[Id]], list[Id] | None]:
         """The routes' stops and, for a fleet, their vehicles, in the fleet's order."""
         network, named = self.network, self.network.to_ids(routes)
         named_vehicles = self.instance.fleet is not None or network.apart
-        if not named_vehicles or (seats := seats or network.seats(routes)) is None:
+        if not named_vehicles or (driven_by := driven_by or network.assignment(routes)) is None:
             return named, None
         idle = [chain.from_iterable(repeat(v.id, v.count) for v in kind.vehicles) for kind in network.kinds]
-        drivers = [cast(Id, next(idle[kind])) for kind in seats]
+        drivers = [cast(Id, next(idle[kind])) for kind in driven_by]
         place = {vehicle.id: number for number, vehicle in enumerate(self.instance.vehicle_types)}
-        order = sorted(range(len(routes)), key=lambda k: (place.get(drivers[k], 0), seats[k]))
+        order = sorted(range(len(routes)), key=lambda k: (place.get(drivers[k], 0), driven_by[k]))
         return [named[k] for k in order], [drivers[k] for k in order]

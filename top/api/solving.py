@@ -11,7 +11,7 @@ from typing import Any
 
 from heuristics.alns import settings as alns_settings
 from heuristics.alns.settings import AlnsSettings
-from heuristics.graph import build_graph
+from heuristics.building import build_graph
 from heuristics.record import Record
 from top.api.feasibility import settle_required
 from top.api.kernels import load_kernels

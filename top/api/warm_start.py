@@ -11,7 +11,7 @@ import numpy as np
 
 from exact.board import Board
 from heuristics.alns.settings import ITERATIONS, AlnsSettings
-from heuristics.graph import build_graph
+from heuristics.building import build_graph
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 
 from exact.mip.messages import Wish
-from heuristics.graph import build_graph
+from heuristics.building import build_graph
 from heuristics.record import Record
 from top.api.kernels import load_kernels
 from top.api.parts import heuristic_parts
@@ -38,7 +38,7 @@ class Wishes:
         record = Record(network, build_graph(network))
         wanted = (wish.rewards > 0) | wish.required
         start = [left for route in wish.start if (left := tuple(stop for stop in route if wanted[stop]))]
-        if network.seats(start) is not None:
+        if network.assignment(start) is not None:
             record.offer(start)
         heuristic = new_heuristic(self.algorithm, record, next(self._seeds))
         with clock.child(SHARE * wish.seconds) as share:

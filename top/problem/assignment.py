@@ -10,7 +10,7 @@ import numpy as np
 from top.problem.kind import Kind
 
 
-def seat(kinds: Sequence[Kind], routes: Sequence[Sequence[int]]) -> list[int] | None:
+def assign(kinds: Sequence[Kind], routes: Sequence[Sequence[int]]) -> list[int] | None:
     """A kind for each route, such that all fit and together are shortest. None if there is no way.
 
     A pair that is within the budget is taken to fit until it is chosen, which saves testing most of them.
@@ -21,7 +21,7 @@ def seat(kinds: Sequence[Kind], routes: Sequence[Sequence[int]]) -> list[int] | 
         return [0] * len(routes) if all(map(kinds[0].fits, routes)) else None
     fits = cache(lambda route, kind: kinds[kind].fits(routes[route]))
     lengths = _lengths(kinds, routes)
-    while (chosen := cheapest_seats(lengths, [kind.count for kind in kinds])) is not None:
+    while (chosen := cheapest_assignment(lengths, [kind.count for kind in kinds])) is not None:
         if not (misfits := [route for route, kind in enumerate(chosen) if not fits(route, kind)]):
             return chosen
         for route in misfits:
@@ -40,7 +40,7 @@ def _lengths(kinds: Sequence[Kind], routes: Sequence[Sequence[int]]) -> np.ndarr
     return np.where(lengths <= [kind.loose_limit for kind in kinds], lengths, np.inf)
 
 
-def cheapest_seats(costs: np.ndarray, counts: Sequence[int]) -> list[int] | None:
+def cheapest_assignment(costs: np.ndarray, counts: Sequence[int]) -> list[int] | None:
     """A kind for each row of `costs`, and none more often than its count. None if that costs infinity."""
     from scipy.optimize import linear_sum_assignment
 

@@ -3,19 +3,43 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, Required, TypedDict, cast
 
 from top.problem.errors import InputError, VehicleError, quoted
 from top.problem.limits import MAX_FLEET, MAX_VEHICLES
+from top.problem.nodes import Nodes
 from top.problem.values import Id, amount, whole
 
-if TYPE_CHECKING:
-    from top.problem.instance import Instance
 
-FIELDS = ("id", "count", "start", "end", "budget", "departs", "capacity", "max_stops")
+class Listed(TypedDict, total=False):
+    """An entry of a fleet, checked. It lacks what is left to the problem."""
+
+    id: Required[Id]
+    count: Required[int]
+    start: Id
+    end: Id | None  # None for an open route
+    budget: float
+    departs: float
+    capacity: float
+    max_stops: int
+
+
+class Usual(NamedTuple):
+    """What a vehicle has unless it is listed with its own."""
+
+    start_row: int
+    end_row: int | None  # None for open routes
+    returns: bool  # whether the problem has no end, so that each returns to its own start
+    budget: float
+    departs: float | None  # None: when its start opens
+    capacity: float | None
+    max_stops: int | None
+
+
+FIELDS = tuple(Listed.__annotations__)
 
 
 @dataclass(frozen=True)
@@ -32,38 +56,44 @@ class Vehicle:
     max_stops: float
 
     @classmethod
-    def of(cls, instance: Instance, given: Mapping[str, Any], position: int) -> Vehicle:
-        """With no end from the vehicle or the problem, it returns to its own start."""
-
-        def row_of(role: str) -> int:
-            if (row := instance.row_of(given[role])) is None:
-                raise VehicleError(position, f"the {role} {quoted(given[role])} is not the id of any row")
+    def of(cls, listed: Listed, usual: Usual, nodes: Nodes) -> Vehicle:
+        def row_of(role: str, name: Id) -> int:
+            if (row := nodes.rows.get(str(name))) is None:
+                raise InputError(f"the {role} {quoted(name)} is not the id of any row")
             return row
 
-        def own(field: str, default: float) -> float:
-            value = given.get(field, getattr(instance, field))
-            return default if value is None else value
-
-        start = row_of("start") if "start" in given else instance.start_row
-        if "end" in given:
-            end = None if given["end"] is None else row_of("end")
+        start = row_of("start", listed["start"]) if "start" in listed else usual.start_row
+        if "end" in listed:
+            end = None if listed["end"] is None else row_of("end", listed["end"])
         else:
-            end = instance.end_row if instance.open or instance.end is not None else start
+            end = start if usual.returns else usual.end_row
         return cls(
-            id=given["id"],
-            count=given["count"],
+            id=listed["id"],
+            count=listed["count"],
             start_row=start,
             end_row=end,
-            budget=given.get("budget", instance.budget),
-            departs=own("departs", float(instance.windows[0][start])),
-            capacity=own("capacity", math.inf),
-            max_stops=own("max_stops", math.inf),
+            budget=listed.get("budget", usual.budget),
+            departs=_either(listed.get("departs", usual.departs), float(nodes.windows[0][start])),
+            capacity=_either(listed.get("capacity", usual.capacity), math.inf),
+            max_stops=_either(listed.get("max_stops", usual.max_stops), math.inf),
         )
 
     @property
     def terms(self) -> tuple[Any, ...]:
         """All that decides which routes it can drive."""
         return self.start_row, self.end_row, self.budget, self.departs, self.capacity, self.max_stops
+
+
+def _either(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+def vehicles_of(fleet: Sequence[Listed], usual: Usual, nodes: Nodes) -> Iterator[Vehicle]:
+    for position, listed in enumerate(fleet):
+        try:
+            yield Vehicle.of(listed, usual, nodes)
+        except InputError as error:
+            raise VehicleError(position, str(error)) from None
 
 
 def limits_of(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -77,11 +107,11 @@ def limits_of(given: Mapping[str, Any]) -> dict[str, Any]:
     return limits
 
 
-def checked_fleet(entries: Any, has_budget: bool) -> tuple[dict[str, Any], ...]:
+def checked_fleet(entries: Any, has_budget: bool) -> tuple[Listed, ...]:
     """Each entry with an id and a count, and without the fields that are left to the problem."""
     if not isinstance(entries, list | tuple) or not 0 < len(entries) <= MAX_FLEET:
         raise InputError(f"a fleet must be a list of 1 to {MAX_FLEET:,} vehicles")
-    fleet: dict[str, dict[str, Any]] = {}
+    fleet: dict[str, Listed] = {}
     for position, given in enumerate(entries):
         try:
             vehicle = _checked_vehicle(given, position + 1)
@@ -95,7 +125,7 @@ def checked_fleet(entries: Any, has_budget: bool) -> tuple[dict[str, Any], ...]:
     return tuple(fleet.values())
 
 
-def _checked_vehicle(given: Any, number: int) -> dict[str, Any]:
+def _checked_vehicle(given: Any, number: int) -> Listed:
     if not isinstance(given, Mapping):
         raise InputError(f"expected named fields, not {quoted(given)}")
     if unknown := [field for field in given if field not in FIELDS]:
@@ -108,7 +138,7 @@ def _checked_vehicle(given: Any, number: int) -> dict[str, Any]:
         vehicle["end"] = None
     if given.get("count") is not None:
         vehicle["count"] = whole(given["count"], "the count", 1, MAX_VEHICLES)
-    return vehicle | limits_of(given)
+    return cast(Listed, vehicle | limits_of(given))
 
 
 def _checked_id(value: Any, field: str) -> Id:

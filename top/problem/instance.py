@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import json
-import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -14,20 +13,16 @@ from typing import Any
 import numpy as np
 
 from top.problem.errors import InputError, RowError, quoted
-from top.problem.fleet import Vehicle, checked_fleet, limits_of
+from top.problem.fleet import Usual, Vehicle, checked_fleet, limits_of, vehicles_of
 from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_VEHICLES
+from top.problem.nodes import Nodes
 from top.problem.rounded import RoundedMatrix
 from top.problem.times import show_time
 from top.problem.values import (
     Id,
     amount,
-    amounts,
-    flags,
     in_order_of,
-    optional_amounts,
-    points,
     travel_matrix,
-    unique_ids,
     whole,
 )
 
@@ -119,27 +114,23 @@ class Instance:
     files: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        rewards = amounts(self.rewards, "reward", None)
-        size = len(rewards)
         if self.coordinates is None and self.matrix is None:
             raise InputError("the stops need coordinates or a travel matrix")
         if self.open and self.end is not None:
             raise InputError("open routes have no end: give one or the other")
-        ids = unique_ids(self.ids, size)
-        labels = getattr(self.rewards, "axes", [None])[0] if self.ids is None else ids  # a series has some
-        clean = {
-            "rewards": rewards,
-            "ids": ids,
-            "coordinates": points(self.coordinates, size, self.geographic),
-            "matrix": travel_matrix(in_order_of(labels, self.matrix), size),
-            "service": amounts(np.zeros(size) if self.service is None else self.service, "service", size),
-            "required": flags(self.required, size),
+        nodes = Nodes.checked(self, self.geographic)
+        labels = (
+            getattr(self.rewards, "axes", [None])[0] if self.ids is None else nodes.ids
+        )  # a series has some
+        clean: dict[str, Any] = {
+            field.name: getattr(nodes, field.name) for field in dataclasses.fields(nodes)
+        }
+        clean |= {
+            "_nodes": nodes,
+            "matrix": travel_matrix(in_order_of(labels, self.matrix), len(nodes.ids)),
             "speed": None if self.speed is None else amount(self.speed, "the speed"),
             "tolerance": None if self.tolerance is None else amount(self.tolerance, "the tolerance"),
             "base_reward": amount(self.base_reward, "the base reward"),
-            "opens": optional_amounts(self.opens, "opens", size, 0.0),
-            "closes": optional_amounts(self.closes, "closes", size, math.inf),
-            "demand": optional_amounts(self.demand, "demand", size, 0.0),
             "finish_by_close": bool(self.finish_by_close),
             "notes": tuple(self.notes),
         }
@@ -227,12 +218,15 @@ class Instance:
         chord += np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_a - lon_b) / 2) ** 2
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
 
-    @cached_property
+    @property
+    def nodes(self) -> Nodes:
+        """The fields that have an entry for each node, as one typed record."""
+        return vars(self)["_nodes"]
+
+    @property
     def windows(self) -> tuple[np.ndarray, np.ndarray]:
         """When each node opens and closes: 0 and infinity where nothing was given."""
-        size = len(self.ids)
-        opens = np.zeros(size) if self.opens is None else self.opens
-        return opens, np.full(size, math.inf) if self.closes is None else self.closes
+        return self.nodes.windows
 
     @property
     def timed(self) -> bool:
@@ -253,8 +247,10 @@ class Instance:
     @cached_property
     def vehicle_types(self) -> tuple[Vehicle, ...]:
         """Each entry of the fleet, or the one for equal vehicles, with the problem's values filled in."""
-        fleet = self.fleet or [{"id": None, "count": self.vehicles}]
-        return tuple(Vehicle.of(self, given, position) for position, given in enumerate(fleet))
+        ends = self.start_row, self.end_row, not self.open and self.end is None
+        usual = Usual(*ends, self.budget, self.departs, self.capacity, self.max_stops)
+        fleet: Any = self.fleet or [{"id": None, "count": self.vehicles}]
+        return tuple(vehicles_of(fleet, usual, self.nodes))
 
     def vehicle(self, name: object) -> Vehicle | None:
         """The entry of the fleet with this id, or None."""
@@ -271,27 +267,23 @@ class Instance:
 
     def row_of(self, stop: object) -> int | None:
         """Return the position of an id, or None. The integer 7 and the text "7" are one id; "007" is not."""
-        return self._rows.get(str(stop))
+        return self.nodes.rows.get(str(stop))
 
     def rows_of(self, stops: Iterable[Id]) -> list[int]:
         """Return the positions of ids that are known to exist."""
-        return [self._rows[str(stop)] for stop in stops]
-
-    @cached_property
-    def _rows(self) -> dict[str, int]:
-        return {str(stop): row for row, stop in enumerate(self.ids)}
+        return [self.nodes.rows[str(stop)] for stop in stops]
 
     @property
     def start_row(self) -> int:
         """The position of the start, for vehicles that have none of their own."""
-        return 0 if self.start is None else self._rows[str(self.start)]
+        return 0 if self.start is None else self.nodes.rows[str(self.start)]
 
     @property
     def end_row(self) -> int | None:
         """The position of the end, likewise; None for open routes."""
         if self.open:
             return None
-        return self.start_row if self.end is None else self._rows[str(self.end)]
+        return self.start_row if self.end is None else self.nodes.rows[str(self.end)]
 
     @cached_property
     def depots(self) -> frozenset[int]:
@@ -329,7 +321,7 @@ class Instance:
             fleet = [[str(vehicle.id), vehicle.count, *vehicle.terms] for vehicle in self.vehicle_types]
             head = [*head, self.finish_by_close and self.closes is not None, fleet]
             arrays += [*self.windows, np.zeros(0) if self.demand is None else self.demand]
-        digest = hashlib.sha256(json.dumps([head, list(self._rows)]).encode())
+        digest = hashlib.sha256(json.dumps([head, list(self.nodes.rows)]).encode())
         for array in arrays:
             for first in range(0, len(array), _HASHED_ROWS):  # adding 0.0 turns -0.0 into 0.0
                 digest.update((array[first : first + _HASHED_ROWS] + 0.0).astype("<f8").tobytes())

@@ -18,6 +18,7 @@ from numba.core import event
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 from numba.extending import intrinsic
 
+from top.problem import timing
 from top.problem.folders import cache_folder
 from top.problem.linking import InnerCompiler
 
@@ -129,7 +130,7 @@ def _warn_uncached(cause: str) -> None:
 def _kernel_folder(package: str) -> Path | None:
     """None if there can be none."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for name in ("jit.py", "linking.py"):
+    for name in ("jit.py", "linking.py", "timing.py"):
         digest.update(Path(__file__).with_name(name).read_bytes())
     for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
         source = path.read_bytes()
@@ -164,3 +165,6 @@ _load = _load_plainly if numba.config.DISABLE_JIT else _load_atomically
 def stopped(flag: Any) -> bool:
     """Read a `Clock.flag`. The read is atomic, so the compiler cannot lift it out of a loop."""
     return _load(flag) != 0
+
+
+after_leg = inline(timing.after_leg)

@@ -11,6 +11,7 @@ import numpy as np
 
 from top.problem.fleet import Vehicle
 from top.problem.instance import EARTH_RADIUS_KM, Instance
+from top.problem.timing import after_leg, node_windows
 from top.problem.travel import ROUNDING, Travel, Ways
 
 #: Says whether a vehicle can drive a route through these rows of the instance.
@@ -62,11 +63,10 @@ class Kind:
         instance, travel, departs = self.instance, self.travel, self.vehicle.departs
         if not instance.timed:
             return np.zeros(self.size), np.full(self.size, self.limit)
-        opens, closes = (times[travel.rows] for times in instance.windows)
+        ready, due = node_windows(instance, travel.rows, travel.service)
         if travel.open:
-            opens[-1], closes[-1] = 0.0, math.inf
-        due = instance.tolerated(closes) + (0.0 if instance.finish_by_close else travel.service)
-        return np.maximum(0.0, opens - departs) + travel.service, np.minimum(due - departs, self.limit)
+            ready[-1], due[-1] = 0.0, math.inf
+        return np.maximum(travel.service, ready - departs), np.minimum(due - departs, self.limit)
 
     def _loads(self) -> list[Load]:
         """Those that all stops together would exceed."""
@@ -74,9 +74,9 @@ class Kind:
         loads = [
             Load("max_stops", of_stops(np.ones(len(instance.ids))), self.vehicle.max_stops + _WHOLE_MARGIN)
         ]
-        if instance.demand is not None:
+        if instance.nodes.demand is not None:
             capacity = float(instance.tolerated(self.vehicle.capacity))
-            loads.insert(0, Load("capacity", of_stops(instance.demand), capacity))
+            loads.insert(0, Load("capacity", of_stops(instance.nodes.demand), capacity))
         return [load for load in loads if load.amounts.sum() > load.safe_limit]
 
     def obstacles(self, ways: Ways) -> dict[str, np.ndarray]:
@@ -153,7 +153,7 @@ class Kind:
             return math.fsum(legs) - self.limit
         path, times = [0, *route, self.size - 1], [self.ready[0]]
         for leg, ready in zip(legs.tolist(), self.ready[path[1:]].tolist(), strict=True):
-            times.append(max(times[-1] + leg, ready))
+            times.append(after_leg(times[-1], leg, ready))
         return float((times - self.due[path]).max())
 
 

@@ -11,12 +11,12 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from top.problem.assignment import assign
 from top.problem.fleet import Vehicle
 from top.problem.instance import Instance
 from top.problem.kind import Kind, Load, Referee
 from top.problem.optimality import divisor, is_useful
 from top.problem.rounded import RoundedMatrix
-from top.problem.seating import seat
 from top.problem.travel import NearestDepots, Travel
 from top.problem.values import Id
 
@@ -28,7 +28,7 @@ _METRIC_TEST_TRAVELS = 8
 
 
 class Network:
-    """Nodes are numbered as in `Travel`. Routes do not name their vehicles: `seats` finds some for them.
+    """Nodes are numbered as in `Travel`. Routes do not name their vehicles: `assignment` finds some for them.
 
     The network's own travel and limits allow whatever some kind does: the nearest start and end, the longest
     budget, no windows and no loads. So a bound on them holds for all kinds.
@@ -175,7 +175,7 @@ class Network:
 
     def _length(self, routes: Iterable[Sequence[int]]) -> float:
         driven = [route for route in routes if route]
-        kinds = [0] * len(driven) if len(self.kinds) == 1 else self.seats(driven) or []
+        kinds = [0] * len(driven) if len(self.kinds) == 1 else self.assignment(driven) or []
         return sum(
             math.fsum(self.kinds[k].travel.along(route)) for k, route in zip(kinds, driven, strict=True)
         )
@@ -184,9 +184,9 @@ class Network:
         """Whether some vehicle can drive it."""
         return any(kind.fits(route) for kind in self.kinds)
 
-    def seats(self, routes: Iterable[Sequence[int]]) -> list[int] | None:
+    def assignment(self, routes: Iterable[Sequence[int]]) -> list[int] | None:
         """For each route with stops, the kind that drives it. None if the vehicles cannot drive them all."""
-        return seat(self.kinds, [route for route in routes if route])
+        return assign(self.kinds, [route for route in routes if route])
 
     def reward(self, routes: Iterable[Sequence[int]]) -> float:
         return math.fsum(self.rewards[stop] for route in routes for stop in route)
@@ -205,7 +205,7 @@ class Network:
         return (
             len(set(stops)) == len(stops)
             and self.required[stops].sum() == self.required.sum()
-            and self.seats(routes) is not None
+            and self.assignment(routes) is not None
         )
 
     def to_ids(self, routes: Iterable[Sequence[int]]) -> list[list[Id]]:

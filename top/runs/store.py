@@ -14,13 +14,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import top
 from top.formats.files import file_stem, write_atomically
 from top.formats.json_text import parse_json
 from top.formats.text import decode, fault, read_bytes
 from top.problem.errors import InputError, StorageError, quoted
 from top.problem.instance import Instance
 from top.problem.result import FORMAT, STATUSES, Result, plain
+from top.version import __version__
 
 log = logging.getLogger("top")
 _LOCK_SECONDS = 60
@@ -53,7 +53,7 @@ class Record:
 
 @cache
 def versions() -> dict[str, str]:
-    found = {"top": top.__version__, "python": platform.python_version()}
+    found = {"top": __version__, "python": platform.python_version()}
     for name in ("numpy", "numba", "highspy", "pyomo"):
         with contextlib.suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)

@@ -19,7 +19,7 @@ from top.problem.jit import entry, inline, stopped
 #: whose next visit counts. In a front, LINK is its index until it is settled. In a guide, it is the
 #: best profit so far.
 LENGTH, PROFIT, MEMORY, ODD, LOAD, STOPS, LINK = range(7)
-SWEEPS, BUCKETS = 400, 512
+STAGES, BUCKETS = 400, 512
 MAX_PROFIT = 1 << 60  # a leg changes a profit by less than this, so that nothing overflows unnoticed
 
 
@@ -207,7 +207,7 @@ def label(
     """
     best, horizon, busy, new = threshold - 1, 0, True, store.new
     while busy or horizon < reach:
-        horizon, busy = min(reach, horizon + side.limit // SWEEPS + 1), False
+        horizon, busy = min(reach, horizon + side.limit // STAGES + 1), False
         for j in range(len(side.gain)):
             first = store.labelled[j]
             for arc in range(store.first_arc[j], store.first_arc[j + 1]):

@@ -58,7 +58,7 @@ def _expand(
             children[state, choice] = NOWHERE
             new_words[count, 0], new_words[count, 1] = words[state, 0], words[state, 1]
             slots = new_slots[count]
-            loss = losses[state] + added[choice, _degree(slots, a), _degree(slots, b)]
+            loss = losses[state] + (added[choice, 0, _degree(slots, a)] + added[choice, 1, _degree(slots, b)])
             if loss > gap or (choice and not _drive(slots, a, b, vehicles)):
                 continue
             for side in range(2):

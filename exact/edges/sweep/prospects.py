@@ -14,15 +14,17 @@ from top.problem.jit import entry
 def look_ahead(steps: np.ndarray) -> tuple[np.ndarray, float]:
     """What each step adds to the loss so far plus all prospects, and their sum before the first step.
 
-    The former is by choice and by the degrees of the step's two nodes, of which a depot's counts as 0. It is
+    The former is by choice, by the step's two nodes and by that node's degree, which is 0 for a depot. It is
     infinite where a stop could no longer end with two edges or none.
     """
     nodes = steps["nodes"]
     prospects = np.zeros((nodes.max(initial=0) + 1, 4))
-    prospects[nodes[nodes > 0]] = np.insert(steps["visit_losses"][nodes > 0], [1, 2], np.inf, axis=1)
+    stops, (skipped, visited) = nodes[nodes > 0], steps["visit_losses"][nodes > 0].T
+    prospects[stops] = np.inf  # by degree, once all of a stop's edges are decided
+    prospects[stops, 0], prospects[stops, 2] = skipped, visited
     added = np.zeros((len(steps), 2, 2, 3))
     _go_back(steps, prospects, added)
-    return added[:, :, 0, :, None] + added[:, :, 1, None, :], float(prospects[:, 0].sum())
+    return added, float(prospects[:, 0].sum())
 
 
 @entry

@@ -8,7 +8,7 @@ from exact.edges.graph import EdgeGraph
 from exact.edges.separation.conflicts import conflict_cuts
 from exact.edges.separation.subtours import subtour_cuts
 from exact.edges.separation.support import Support
-from exact.routes.node import Border
+from exact.routes.duals import Border
 
 MIN_VIOLATION = 0.02
 

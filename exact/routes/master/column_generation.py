@@ -10,8 +10,9 @@ import numpy as np
 from exact.board import Board
 from exact.routes import columns
 from exact.routes.columns import Columns
+from exact.routes.duals import Duals
 from exact.routes.master.lp import Master
-from exact.routes.node import Duals, Node
+from exact.routes.node import Node
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.pricer import Beam
 

@@ -10,7 +10,8 @@ import numpy as np
 from exact.highs import LpFailure, new_highs, set_options, sparse_rows
 from exact.routes import columns
 from exact.routes.columns import Columns
-from exact.routes.node import Border, Cut, Duals, Edge, Node, Pair
+from exact.routes.duals import Border, Cut, Duals, Edge, Pair
+from exact.routes.node import Node
 from top.problem.network import Network
 
 _PRIMAL, _DUAL = 4, 1

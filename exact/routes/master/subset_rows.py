@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from exact.routes import columns
-from exact.routes.node import Cut
+from exact.routes.duals import Cut
 from top.problem.jit import entry, inline
 from top.problem.network import Route
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from exact.routes.columns import cut_masks
-from exact.routes.node import MAX_MEMORY, Duals
+from exact.routes.duals import MAX_MEMORY, Duals
 from exact.routes.pricing.labels import (
     ARC,
     FULL,
@@ -136,7 +136,7 @@ class Direction:
         """Label up to length `reach`. It either finishes or raises: partial labels bound nothing."""
         while True:
             self._prepare(arcs, memory, duals)
-            status = self._sweep(
+            status = self._grow(
                 reach, self.limit // steps + 1 if steps else self.step, beam, bounds, threshold
             )
             if status == UNFINISHED:
@@ -145,12 +145,12 @@ class Direction:
                 return
             self.buffers.grow()
 
-    def _sweep(self, reach: int, step: int, beam: int, bounds: Table, threshold: float) -> int:
-        """Sweep the length in stretches, so that other work can have its turn between them."""
+    def _grow(self, reach: int, step: int, beam: int, bounds: Table, threshold: float) -> int:
+        """Go through the length in stretches, so that other work can have its turn between them."""
         stretch = _STRETCH if beam == EXACT else 10 * _STRETCH
         for first in range(1, reach // step + 2 * self.size + 2, stretch):
-            sweeps = first, first + stretch
-            status = grow_labels(self.side, sweeps, reach, step, beam, bounds, threshold, self.clock.flag)
+            stages = first, first + stretch
+            status = grow_labels(self.side, stages, reach, step, beam, bounds, threshold, self.clock.flag)
             self.clock.check()
             if status != UNFINISHED:
                 return status

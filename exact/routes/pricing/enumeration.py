@@ -9,7 +9,7 @@ import numpy as np
 from exact.routes.pricing.joining import completion
 from exact.routes.pricing.labels import Side, Table, mirror, penalties
 from top.problem.clock import Clock
-from top.problem.jit import entry, inline, stopped
+from top.problem.jit import after_leg, entry, inline, stopped
 
 _STATE = np.dtype(
     [
@@ -99,7 +99,7 @@ def _expand(
         for a in range(first[state.node], first[state.node + 1]):
             head, j = heads[a], mirror(forward, heads[a])
             place, profit = forward.place[head], state.profit + arcs[a].bonus
-            room = forward.limit - max(state.length + arcs[a].length, place.ready)
+            room = forward.limit - after_leg(state.length, arcs[a].length, place.ready)
             if (
                 room < 0
                 or profit + table.best[j, room >> table.shift] <= threshold

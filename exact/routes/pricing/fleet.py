@@ -9,7 +9,8 @@ import numpy as np
 from exact.evidence.of_routes import RouteDuals
 from exact.routes import columns
 from exact.routes.columns import Columns
-from exact.routes.node import Duals, Node
+from exact.routes.duals import Duals
+from exact.routes.node import Node
 from exact.routes.pricing.direction import Buffers, LabelsOverflow, ShortCycle
 from exact.routes.pricing.neighbourhoods import forbid_cycles
 from exact.routes.pricing.pricer import BATCH, Beam, Pricer, Scope

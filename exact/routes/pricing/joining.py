@@ -8,7 +8,7 @@ import numpy as np
 
 from exact.routes.pricing.labels import Side, Table, carried, mirror, penalties, remembers, trace
 from exact.routes.pricing.resources import no_heavier
-from top.problem.jit import entry, inline, stopped
+from top.problem.jit import after_leg, entry, inline, stopped
 
 JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward", "i4")], align=True)
 
@@ -49,7 +49,7 @@ def join(
             for k in range(forward.place[arc.tail].labels - 1, -1, -1):
                 label = labels[np.uint64(k)]
                 room, profit = forward.limit - label.length - arc.length, label.profit + arc.bonus
-                if room < 0 or (j and max(label.length + arc.length, place.ready) <= half):
+                if room < 0 or (j and after_leg(label.length, arc.length, place.ready) <= half):
                     continue
                 least = found.profit - profit
                 if table.best[j, room >> table.shift] <= least or remembers(

@@ -1,6 +1,6 @@
 """Labelling over ng-routes, in one direction.
 
-A label is a path from node 0. Length is swept in steps; in each, every node pulls the labels that arrive
+A label is a path from node 0. Length advances in steps; in each, every node pulls the labels that arrive
 within the step along its arcs. Labels thus settle nearly in order of length, so a node needs to compare a
 newcomer only with a small *front*: its labels that no later one beats in all but length. Dominance still
 compares lengths, so the order and the front affect speed only.
@@ -17,7 +17,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from exact.routes.pricing.resources import no_heavier
-from top.problem.jit import entry, inline, stopped, wide
+from top.problem.jit import after_leg, entry, inline, stopped, wide
 
 DONE, FULL, STOPPED, UNFINISHED = range(4)
 _at = np.uint64  # an index that cannot be negative needs no test for that
@@ -39,7 +39,7 @@ ARC = np.dtype(
     [
         ("length", "i8"),
         ("bonus", "f8"),
-        ("due", "i8"),  # the arc is left alone until the sweep has reached this length
+        ("due", "i8"),  # the arc is left alone until the stage has reached this length
         ("tail", "i4"),
         ("cursor", "i4"),  # the tail's labels before this one have been dealt with
     ],
@@ -89,7 +89,7 @@ class Table(NamedTuple):
     end: np.ndarray
 
 
-class _Sweep(NamedTuple):
+class _Stage(NamedTuple):
     """One step of length, up to `horizon`, with the arguments of `grow_labels`."""
 
     horizon: int
@@ -196,53 +196,83 @@ def _extend(side: Side, i: int, old: Any, j: int, length: int, profit: float, ne
 
 
 @inline
-def _gather(side: Side, j: int, sweep: _Sweep) -> int:
-    """Collect the promising labels that reach j by the sweep's horizon. Return how many, or -1 if too many.
+def _gather(side: Side, j: int, stage: _Stage) -> int:
+    """Collect the promising labels that reach j by the stage's horizon. Return how many.
 
-    An arc skips hopeless labels ahead of time, and rests until the next label is due. No rest goes beyond
-    `cap`, the last horizon, so none loses a label. One that ends beyond `cap` is passed over if a shorter one
-    may be waiting behind it.
     When j opens, all that have waited arrive at once. The front, which is still empty, sifts them.
     """
-    place, count, horizon, bounds = side.place[_at(j)], 0, sweep.horizon, sweep.bounds
-    cap, opening = min(sweep.reach, side.limit - place.rest), not place.labels and place.ready > 0
-    if place.ready > horizon:
+    place, count = side.place[_at(j)], 0
+    if place.ready > stage.horizon:
         return 0
+    opening = not place.labels and place.ready > 0
     for a in range(place.first_arc, place.last_arc):
-        arc = side.arc[_at(a)]
-        if arc.due > horizon:
-            continue
-        tail, labels = side.place[_at(arc.tail)], side.label[_at(arc.tail)]
-        floor, floor_length = place.floor - place.profit - arc.bonus, place.floor_length - arc.length
-        arc.due = min(horizon - sweep.step + arc.length, cap)  # for labels that are yet to settle
-        first, arc.cursor = arc.cursor, tail.labels
-        for k in range(first, tail.labels):
-            old = labels[_at(k)]
-            if old.profit <= floor and old.length >= floor_length:
-                continue
-            length, profit = max(old.length + arc.length, place.ready), old.profit + arc.bonus
-            if length > cap:
-                if old.length + arc.length - tail.disorder > cap:
-                    arc.due, arc.cursor = cap, k
-                    break
-                continue
-            room = side.limit - length
-            if bounds.shift >= 0 and profit + bounds.best[j, _at(room >> bounds.shift)] <= sweep.threshold:
-                continue
-            if length > horizon:
-                arc.due, arc.cursor = length, k
-                break
-            new = side.arrivals[_at(count)]
-            if _extend(side, arc.tail, old, j, length, profit, new) and not _dominated(side, j, new):
-                new.parent, count = k, count + 1
-                if count == len(side.arrivals) - 1:
-                    return -1
-                if opening and length == place.ready and place.front < side.front.shape[1]:
-                    _enter_front(side, j, new)
-                    place.front = min(place.front, sweep.beam)
+        if side.arc[_at(a)].due <= stage.horizon and not _no_room(side, count):
+            count = _pull(side, j, side.arc[_at(a)], stage, opening, count)
     if opening:
         place.front = 0
     return count
+
+
+@inline
+def _no_room(side: Side, arrivals: int) -> bool:
+    return arrivals == len(side.arrivals) - 1
+
+
+@inline
+def _pull(side: Side, j: int, arc: Any, stage: _Stage, opening: bool, count: int) -> int:
+    """Add to the `count` arrivals at j those along one arc, and return the new count.
+
+    The arc skips hopeless labels ahead of time, and rests until the next label is due. No rest goes beyond
+    `cap`, the last horizon, so none loses a label. One that ends beyond `cap` is passed over if a shorter one
+    may be waiting behind it.
+    """
+    place, tail, labels = side.place[_at(j)], side.place[_at(arc.tail)], side.label[_at(arc.tail)]
+    cap = min(stage.reach, side.limit - place.rest)
+    floor, floor_length = place.floor - place.profit - arc.bonus, place.floor_length - arc.length
+    arc.due = min(stage.horizon - stage.step + arc.length, cap)  # for labels that are yet to settle
+    first, arc.cursor = arc.cursor, tail.labels
+    for k in range(first, tail.labels):
+        old = labels[_at(k)]
+        if old.profit <= floor and old.length >= floor_length:
+            continue
+        length, profit = after_leg(old.length, arc.length, place.ready), old.profit + arc.bonus
+        if length > cap:
+            rests = old.length + arc.length - tail.disorder > cap
+        elif _out_of_bounds(stage, j, side.limit - length, profit):
+            rests = False
+        else:
+            rests = length > stage.horizon
+            if not rests and _arrives(side, j, arc.tail, k, length, profit, count):
+                count += 1
+                _sift(side, j, side.arrivals[_at(count - 1)], stage.beam, opening)
+        if rests or _no_room(side, count):
+            arc.due, arc.cursor = min(length, cap), k
+            break
+    return count
+
+
+@inline
+def _out_of_bounds(stage: _Stage, j: int, room: int, profit: float) -> bool:
+    bounds = stage.bounds
+    return bounds.shift >= 0 and profit + bounds.best[j, _at(room >> bounds.shift)] <= stage.threshold
+
+
+@inline
+def _arrives(side: Side, j: int, i: int, k: int, length: int, profit: float, count: int) -> bool:
+    """Write what label k of i becomes at j behind the `count` arrivals. Return whether it is of use."""
+    new = side.arrivals[_at(count)]
+    new.parent = k
+    return _extend(side, i, side.label[_at(i), _at(k)], j, length, profit, new) and not _dominated(
+        side, j, new
+    )
+
+
+@inline
+def _sift(side: Side, j: int, new: Any, beam: int, opening: bool) -> None:
+    place = side.place[_at(j)]
+    if opening and new.length == place.ready and place.front < side.front.shape[1]:
+        _enter_front(side, j, new)
+        place.front = min(place.front, beam)
 
 
 @inline
@@ -296,7 +326,7 @@ def _settle(side: Side, j: int, new: Any, beam: int) -> None:
 @entry
 def grow_labels(
     side: Side,
-    sweeps: tuple[int, int],
+    stages: tuple[int, int],
     reach: int,
     step: int,
     beam: int,
@@ -304,7 +334,7 @@ def grow_labels(
     threshold: float,
     flag: np.ndarray,
 ) -> int:
-    """Find the undominated labels no longer than `reach`, or go on doing so for a range of `sweeps`.
+    """Find the undominated labels no longer than `reach`, or go on doing so for a range of `stages`.
 
     A front keeps only its `beam` best labels, so a small beam is a heuristic. With `bounds` from the other
     side, labels that cannot be completed to more than `threshold` are dropped.
@@ -313,14 +343,14 @@ def grow_labels(
     root.length, root.profit, root.memory, root.odd, root.peak = side.place[0].ready, 0.0, 0, 0, 0.0
     root.load = 0
     side.place[0].labels = 1
-    for number in range(sweeps[0], sweeps[1]):
-        sweep, settled = _Sweep(number * step, step, reach, beam, bounds, threshold), False
+    for number in range(stages[0], stages[1]):
+        stage, settled = _Stage(number * step, step, reach, beam, bounds, threshold), False
         for j in range(1, size - 1):
-            place, count = side.place[j], _gather(side, j, sweep)
+            place, count = side.place[j], _gather(side, j, stage)
             if not count:
                 continue
             if (
-                count < 0
+                _no_room(side, count)
                 or place.labels + count >= side.label.shape[1]
                 or place.front + count >= side.front.shape[1]
             ):
@@ -335,7 +365,7 @@ def grow_labels(
                 if (place.front < beam or new.profit > place.floor) and not _dominated(side, j, new):
                     _settle(side, j, new, beam)
                     settled = True
-        if not settled and sweep.horizon >= reach:
+        if not settled and stage.horizon >= reach:
             return DONE
     return UNFINISHED
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from exact.routes.node import MAX_MEMORY
+from exact.routes.duals import MAX_MEMORY
 from top.problem.network import Network, Route
 
 #: Stops this much nearer than the next are a cluster, which is remembered whole up to this size.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exact.routes import columns
-from exact.routes.node import Duals
+from exact.routes.duals import Duals
 from exact.routes.pricing.direction import EXACT, Buffers, Direction
 from exact.routes.pricing.enumeration import enumerate_routes
 from exact.routes.pricing.joining import JOIN, join, write_paths

@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from exact.routes import columns
+from exact.routes.duals import Edge, Pair
 from exact.routes.master.lp import Master
-from exact.routes.node import Edge, Node, Pair
+from exact.routes.node import Node
 
 CANDIDATES = 5
 _WHOLE = 1e-6

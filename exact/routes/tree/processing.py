@@ -10,11 +10,12 @@ from exact.board import Board
 from exact.edges.graph import EdgeGraph
 from exact.evidence.of_routes import RouteDuals, RouteSplit
 from exact.routes import columns
+from exact.routes.duals import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Edge, Pair
 from exact.routes.master.borders import separate_borders
 from exact.routes.master.column_generation import generate_columns
 from exact.routes.master.lp import Master
 from exact.routes.master.subset_rows import separate
-from exact.routes.node import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Edge, Node, Pair
+from exact.routes.node import Node
 from exact.routes.pricing.direction import LabelsOverflow, ShortCycle
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import forbid_cycles

@@ -12,7 +12,8 @@ from exact.board import Board
 from exact.edges.graph import EdgeGraph
 from exact.knapsack import best_packing
 from exact.routes.columns import Columns
-from exact.routes.node import Duals, Node
+from exact.routes.duals import Duals
+from exact.routes.node import Node
 from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import nearest_memory
@@ -43,7 +44,7 @@ class RouteSearch(BestFirst[Node]):
             entry=board.new_root(),
             arcs=tuple(kind.arcs & arcs for kind in network.kinds),
             memory=self._first_memory,
-            columns=Columns.of(routes, network.seats(routes) or [], network.size),
+            columns=Columns.of(routes, network.assignment(routes) or [], network.size),
             forced=frozenset(np.flatnonzero(network.required).tolist()),
         )
         if root.entry:

@@ -11,10 +11,10 @@ from heuristics.constraints.limits import is_over, overtime
 from heuristics.constraints.windows import retime_edited
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.archive import remember
+from heuristics.hybrid.annealing.load_penalties import adapt_load_penalties
 from heuristics.hybrid.annealing.recreate import insert_queue, order_queue, shorten
 from heuristics.hybrid.annealing.ruin import offer_neighbours, remove_strings, rewire
 from heuristics.hybrid.annealing.state import State, charge
-from heuristics.hybrid.annealing.tolls import adapt_tolls
 from heuristics.moves import trim, wander
 from heuristics.plan import UNROUTED, Plan, commit, length, route_of, store_route, undo
 from heuristics.randomness import below, uniform
@@ -29,13 +29,13 @@ FORCE = 0.3
 
 @inline
 def _random_stop(s: State) -> int:
-    return s.centres[below(s.rng, s.dials[0].centres)]
+    return s.centres[below(s.rng, s.parameters[0].centres)]
 
 
 @inline
 def _perturb(g: Graph, p: Plan, s: State) -> None:
-    dials = s.dials[0]
-    dials.waiting = 0
+    parameters = s.parameters[0]
+    parameters.waiting = 0
     centre = _random_stop(s)
     if route_of(p, centre) == UNROUTED and uniform(s.rng) < SECOND_DRAW:
         centre = _random_stop(s)
@@ -45,7 +45,7 @@ def _perturb(g: Graph, p: Plan, s: State) -> None:
         if g.size > 3 and uniform(s.rng) < REWIRE:
             rewire(g, p, s, centre)
         remove_strings(g, p, s, centre)
-    removed = dials.waiting
+    removed = parameters.waiting
     if removed:
         offer_neighbours(g, p, s, s.queue[below(s.rng, removed)])
     offer_neighbours(g, p, s, centre)
@@ -63,18 +63,22 @@ def _perturb(g: Graph, p: Plan, s: State) -> None:
 @inline
 def _keep(g: Graph, p: Plan, s: State) -> None:
     """Commit the iteration, and record the solution if it is the best that fits."""
-    dials, total = s.dials[0], p.total[0]
+    parameters, total = s.parameters[0], p.total[0]
     for k in range(total.routes):
         old = p.old_route[k]
-        dials.length += length(p, old.saved) - old.length
-        dials.overdue += int(is_over(g, p.route[old.saved], old.saved)) - int(is_over(g, old, old.saved))
+        parameters.length += length(p, old.saved) - old.length
+        parameters.overdue += int(is_over(g, p, p.route[old.saved], old.saved)) - int(
+            is_over(g, p, old, old.saved)
+        )
         s.stale[old.saved] = True
-        if total.value >= dials.archive_from:
+        if total.value >= parameters.archive_from:
             remember(g, p, s.archive, old.saved)
     commit(p)
-    gain, noise = total.value - dials.best_value, 1e-11 * abs(total.value)
-    if not dials.overdue and (gain > noise or (gain >= -noise and dials.length < dials.best_length)):
-        dials.best_value, dials.best_length = total.value, dials.length
+    gain, noise = total.value - parameters.best_value, 1e-11 * abs(total.value)
+    if not parameters.overdue and (
+        gain > noise or (gain >= -noise and parameters.length < parameters.best_length)
+    ):
+        parameters.best_value, parameters.best_length = total.value, parameters.length
         for r in range(g.vehicles):
             if s.stale[r]:
                 store_route(g, p, r, s.best)
@@ -84,39 +88,39 @@ def _keep(g: Graph, p: Plan, s: State) -> None:
 @entry
 def settle(g: Graph, p: Plan, s: State) -> None:
     """Trim the plan to fit, and record it if it is the best."""
-    dials = s.dials[0]
+    parameters = s.parameters[0]
     trim(g, p)
     commit(p)
-    dials.length, dials.overdue = 0.0, 0
+    parameters.length, parameters.overdue = 0.0, 0
     for r in range(g.vehicles):
-        dials.length += length(p, r)
-        dials.overdue += int(is_over(g, p.route[r], r))
+        parameters.length += length(p, r)
+        parameters.overdue += int(is_over(g, p, p.route[r], r))
         s.stale[r] = True
     _keep(g, p, s)
 
 
 @inline
 def _adapt_penalty(g: Graph, p: Plan, s: State, r: int) -> None:
-    dials, route = s.dials[0], p.route[r]
-    speed = dials.penalty_speed / (2 * route.stops + 50)
-    rise, fall = 1 + dials.fitting * speed, 1 + (dials.fitting - 1) * speed
+    parameters, route = s.parameters[0], p.route[r]
+    speed = parameters.penalty_speed / (2 * route.stops + 50)
+    rise, fall = 1 + parameters.fitting * speed, 1 + (parameters.fitting - 1) * speed
     penalty = s.penalty[r] * (rise if overtime(g.rules, g, route, r) > 0 else fall)
-    s.penalty[r] = min(max(penalty, dials.least_penalty), 1e15 * dials.rate)
-    adapt_tolls(g.rules, s.tolls, r, route, rise, fall)
+    s.penalty[r] = min(max(penalty, parameters.least_penalty), 1e15 * parameters.rate)
+    adapt_load_penalties(s.load_penalties, p.loads, r, rise, fall)
 
 
 @entry
 def anneal(g: Graph, p: Plan, s: State, iterations: int) -> None:
     """Run at the current temperature."""
-    dials, total = s.dials[0], p.total[0]
+    parameters, total = s.parameters[0], p.total[0]
     for _ in range(iterations):
-        dials.iteration += 1
+        parameters.iteration += 1
         _perturb(g, p, s)
         gain, touched = total.value - total.old_value, total.routes
         for k in range(touched):
             r = p.old_route[k].saved
-            gain -= charge(g, s, r, p.route[r]) - charge(g, s, r, p.old_route[k])
-        if gain >= 0 or uniform(s.rng) < math.exp(gain / dials.temperature):
+            gain -= charge(g, p, s, r, p.route[r]) - charge(g, p, s, r, p.old_route[k])
+        if gain >= 0 or uniform(s.rng) < math.exp(gain / parameters.temperature):
             _keep(g, p, s)
         else:
             undo(p)

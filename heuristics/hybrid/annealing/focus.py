@@ -20,14 +20,14 @@ def focus(g: Graph, p: Plan, s: State, core: float) -> Graph:
     if g.rules is None or not (routed := p.node["route"][: g.size] != UNROUTED).any():
         return g
     times = g.points[:, 3] + _DETOUR * p.route["length"].sum() / routed.sum()
-    for_load, for_place = np.median(s.tolls["penalty"], axis=0)
-    costs = np.median(s.penalty) * times + for_load * g.rules.node["demand"][: g.size] + for_place
+    for_loads = g.rules.amounts @ np.median(s.load_penalties["penalty"], axis=0)
+    costs = np.median(s.penalty) * times + for_loads
     s.merit[:] = g.value / np.maximum(costs, 1e-9 * costs.max() or 1.0)
     if not core:
         return g
     luck = np.random.default_rng(s.rng).lognormal(0, _LUCK, g.size)
     inside = routed | (s.merit * luck >= core * np.quantile(s.merit[routed], _MARGINAL))
     centres = 1 + np.flatnonzero(inside[1:-1])
-    s.centres[: len(centres)], s.dials["centres"] = centres, len(centres)
+    s.centres[: len(centres)], s.parameters["centres"] = centres, len(centres)
     order = np.argsort(~inside[g.near], axis=1, kind="stable")[:, :_NEIGHBOURS]
     return g._replace(near=np.ascontiguousarray(np.take_along_axis(g.near, order, axis=1)))

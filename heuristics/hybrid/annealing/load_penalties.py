@@ -9,67 +9,68 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.constraints.rules import LOADS, Rules, demand
-from heuristics.hybrid.annealing.temper import Temper
+from heuristics.constraints.rules import Rules
+from heuristics.hybrid.annealing.settings import Settings
 from top.problem.jit import inline
 
-_TOLL = np.dtype(
+_TERMS = np.dtype(
     [("limit", "f8"), ("price", "f8"), ("penalty", "f8"), ("least_penalty", "f8"), ("steepness", "f8")]
 )
 
 
-def new_tolls(rules: Rules | None) -> Any:
+def new_load_penalties(rules: Rules | None) -> Any:
     """One for each route and load. They are free until a run sets them."""
     if rules is None:
         return None
-    tolls = np.zeros((len(rules.vehicle), len(LOADS)), _TOLL)
-    for k, name in enumerate(LOADS):
-        tolls["limit"][:, k] = rules.vehicle[name]
-    return tolls
+    penalties = np.zeros(rules.load_limits.shape, _TERMS)
+    penalties["limit"] = rules.load_limits
+    return penalties
 
 
-def set_tolls(tolls: Any, loads: np.ndarray, reward: float, temper: Temper) -> np.ndarray:
+def set_load_penalties(
+    penalties: Any, loads: np.ndarray, stops: int, reward: float, settings: Settings
+) -> np.ndarray:
     """Measure them by what routes collect for their total `loads`. Return what a unit of each earns."""
-    limited = np.isfinite(tolls["limit"])
-    limits = np.where(limited, tolls["limit"], 0.0)
+    limited = np.isfinite(penalties["limit"])
+    limits = np.where(limited, penalties["limit"], 0.0)
     used = np.maximum(loads, 0.1 * limits.max(axis=0))
     rates = reward / np.where(used > 0, used, 1.0)
-    tolls["penalty"] = temper.first_penalty * rates * limited
-    tolls["least_penalty"] = temper.least_penalty * rates * limited
-    tolls["steepness"] = temper.steepness * rates / np.maximum(limits, used / loads[1] + 1e-100)
+    penalties["penalty"] = settings.first_penalty * rates * limited
+    penalties["least_penalty"] = settings.least_penalty * rates * limited
+    penalties["steepness"] = settings.steepness * rates / np.maximum(limits, used / stops + 1e-100)
     return rates
 
 
 @inline
-def _charge(toll: Any, load: float) -> float:
-    excess = max(0.0, load - toll.limit)
-    return toll.penalty * (toll.price * (load - excess) + excess) + toll.steepness * excess * excess
+def _charge(terms: Any, load: float) -> float:
+    excess = max(0.0, load - terms.limit)
+    return terms.penalty * (terms.price * (load - excess) + excess) + terms.steepness * excess * excess
 
 
 @inline
-def load_charge(rules: Rules | None, tolls: Any, r: int, route: Any) -> float:
-    if rules is None:
-        return 0.0
-    if not rules.loaded:
-        return 0.0
-    return _charge(tolls[np.uint64(r), 0], route.load) + _charge(tolls[np.uint64(r), 1], route.stops)
+def load_charge(rules: Rules | None, penalties: Any, loads: Any, r: int, route: Any) -> float:
+    paid = 0.0
+    if rules is not None:
+        for k in range(loads.shape[1]):
+            paid += _charge(penalties[np.uint64(r), k], loads[np.uint64(route.row), k])
+    return paid
 
 
 @inline
-def extra_load_charge(rules: Rules | None, tolls: Any, r: int, route: Any, stop: int) -> float:
-    if rules is None:
-        return 0.0
-    if not rules.loaded:
-        return 0.0
-    heavier = _charge(tolls[np.uint64(r), 0], route.load + demand(rules, stop))
-    return heavier + _charge(tolls[np.uint64(r), 1], route.stops + 1) - load_charge(rules, tolls, r, route)
+def extra_load_charge(rules: Rules | None, penalties: Any, loads: Any, r: int, stop: int) -> float:
+    extra = 0.0
+    if rules is not None:
+        for k in range(loads.shape[1]):
+            terms, load = penalties[np.uint64(r), k], loads[np.uint64(r), k]
+            extra += _charge(terms, load + rules.amounts[np.uint64(stop), k]) - _charge(terms, load)
+    return extra
 
 
 @inline
-def adapt_tolls(rules: Rules | None, tolls: Any, r: int, route: Any, rise: float, fall: float) -> None:
+def adapt_load_penalties(penalties: Any, loads: Any, r: int, rise: float, fall: float) -> None:
     """Multiply each penalty by `rise` if the route is beyond its limit, and else by `fall`."""
-    if rules is not None and rules.loaded:
-        for k in range(2):
-            toll = tolls[r, k]
-            factor = rise if (route.stops if k else route.load) > toll.limit else fall
-            toll.penalty = min(max(toll.penalty * factor, toll.least_penalty), 1e17 * toll.least_penalty)
+    if loads is not None:
+        for k in range(loads.shape[1]):
+            terms = penalties[r, k]
+            factor = rise if loads[r, k] > terms.limit else fall
+            terms.penalty = min(max(terms.penalty * factor, terms.least_penalty), 1e17 * terms.least_penalty)

@@ -7,9 +7,9 @@ import numpy as np
 from heuristics.constraints.limits import can_take, extra_overtime, overtime, take
 from heuristics.constraints.rules import is_constrained, is_timed
 from heuristics.graph import Graph, leg
+from heuristics.hybrid.annealing.load_penalties import extra_load_charge
 from heuristics.hybrid.annealing.ruin import turn_between
 from heuristics.hybrid.annealing.state import State, charge, time_charge
-from heuristics.hybrid.annealing.tolls import extra_load_charge
 from heuristics.moves import NOISE, swap_tails
 from heuristics.plan import (
     UNROUTED,
@@ -36,7 +36,7 @@ SHORTEN_NEIGHBOURS = 6
 def order_queue(g: Graph, s: State, centre: int) -> None:
     """Sort the queue by one of several noisy rules."""
     rule = uniform(s.rng)
-    for k in range(s.dials[0].waiting):
+    for k in range(s.parameters[0].waiting):
         stop, key = s.queue[k], uniform(s.rng)
         if rule < BY_MERIT:
             key = -s.merit[stop] * (0.5 + key)
@@ -53,9 +53,15 @@ def order_queue(g: Graph, s: State, centre: int) -> None:
 @inline
 def _extra_time_charge(g: Graph, p: Plan, s: State, r: int, extra: float, later: float) -> float:
     """The difference of two `time_charge`s, in fewer steps."""
-    dials, penalty, over = s.dials[0], s.penalty[np.uint64(r)], overtime(g.rules, g, p.route[np.uint64(r)], r)
+    parameters, penalty, over = (
+        s.parameters[0],
+        s.penalty[np.uint64(r)],
+        overtime(g.rules, g, p.route[np.uint64(r)], r),
+    )
     old, new = max(0.0, over), max(0.0, over + later)
-    return min(dials.price, penalty) * extra + (penalty + dials.steepness * (new + old)) * (new - old)
+    return min(parameters.price, penalty) * extra + (penalty + parameters.steepness * (new + old)) * (
+        new - old
+    )
 
 
 @inline
@@ -69,16 +75,16 @@ def _better_place(g: Graph, p: Plan, s: State, stop: int, r: int, a: int, b: int
     if not is_timed(g.rules):
         cost = _extra_time_charge(g, p, s, r, cost, cost)
     return a if ahead < behind else b, cost + extra_load_charge(
-        g.rules, s.tolls, r, p.route[np.uint64(r)], stop
+        g.rules, s.load_penalties, p.loads, r, wide(stop)
     )
 
 
 @inline
 def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
     """The cheapest place next to a routed neighbour or a depot, and its charge."""
-    place, least, wanted = 0, np.inf, s.dials[0].routed_neighbours
-    for k in range(-1 if s.berth[stop] else 0, g.near.shape[1]):
-        b = s.berth[stop] if k < 0 else g.near[stop, k]
+    place, least, wanted = 0, np.inf, s.parameters[0].routed_neighbours
+    for k in range(-1 if s.anchor[stop] else 0, g.near.shape[1]):
+        b = s.anchor[stop] if k < 0 else g.near[stop, k]
         r = route_of(p, b)
         if r == UNROUTED:
             continue
@@ -100,8 +106,8 @@ def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
 @inline
 def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
     """Insert each queued stop that pays for itself, and the first `forced` ones in any case."""
-    dials = s.dials[0]
-    for k in range(dials.waiting):
+    parameters = s.parameters[0]
+    for k in range(parameters.waiting):
         stop = s.queue[k]
         if route_of(p, stop) != UNROUTED or uniform(s.rng) < BLINK:
             continue
@@ -128,10 +134,10 @@ def _length_after(g: Graph, p: Plan, a: int) -> float:
 def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
     """Swap the tails behind a and b if that lowers the charge of their two routes."""
     ra, rb = route_of(p, a), route_of(p, b)
-    old = charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb])
+    old = charge(g, p, s, ra, p.route[ra]) + charge(g, p, s, rb, p.route[rb])
     if is_constrained(g.rules):  # the tails' loads and ends show once they have moved
         swap_tails(g, p, a, b)
-        if charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb]) < old:
+        if charge(g, p, s, ra, p.route[ra]) + charge(g, p, s, rb, p.route[rb]) < old:
             return True
         swap_tails(g, p, a, b)
         return False
@@ -146,32 +152,39 @@ def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
 
 @inline
 def shorten(g: Graph, p: Plan, s: State) -> None:
-    """Try 2-opt and tail swaps on the legs that this iteration made. With windows, they seldom fit."""
-    noise = NOISE * g.limit
-    for entry in range(0 if is_timed(g.rules) else p.total[0].nodes):
+    """Try 2-opt and tail swaps on the legs that this iteration made."""
+    if is_timed(g.rules):  # with windows, they seldom fit
+        return
+    for entry in range(p.total[0].nodes):
         old = p.old_node[entry]
         u = wide(old.saved)
         if u >= g.size or route_of(p, u) == UNROUTED:
             continue
         for forward in (True, False):
             other = after(p, u) if forward else before(p, u)
-            if old.route != UNROUTED and (other == old.next or other == old.prev):
-                continue
-            for k in range(min(SHORTEN_NEIGHBOURS, g.near.shape[1])):
-                v = g.near[u, k]
-                a = u if forward else before(p, u)
-                if leg(g, u, v) >= leg_after(p, a):
-                    break
-                if route_of(p, v) == route_of(p, u):
-                    b = v if forward else before(p, v)
-                    if g.symmetric and _turn_saving(g, p, a, b) > noise:
-                        turn_between(g, p, a, b)
-                        break
-                elif route_of(p, v) != UNROUTED:
-                    b = before(p, v) if forward else v
-                    crossed = leg(g, a, after(p, b)) + leg(g, b, after(p, a))
-                    if crossed < leg_after(p, a) + leg_after(p, b) - noise and _try_join(g, p, s, a, b):
-                        break
+            is_new = old.route == UNROUTED or (other != old.next and other != old.prev)
+            if is_new:
+                _shorten_leg(g, p, s, u, forward)
+
+
+@inline
+def _shorten_leg(g: Graph, p: Plan, s: State, u: int, forward: bool) -> None:
+    """Replace the leg after u, or that before it, by a shorter one to a neighbour, if that pays."""
+    a, noise = u if forward else before(p, u), NOISE * g.limit
+    for k in range(min(SHORTEN_NEIGHBOURS, g.near.shape[1])):
+        v = wide(g.near[u, k])
+        if leg(g, u, v) >= leg_after(p, a):
+            return
+        if route_of(p, v) == route_of(p, u):
+            b = v if forward else before(p, v)
+            if g.symmetric and _turn_saving(g, p, a, b) > noise:
+                turn_between(g, p, a, b)
+                return
+        elif route_of(p, v) != UNROUTED:
+            b = before(p, v) if forward else v
+            crossed = leg(g, a, after(p, b)) + leg(g, b, after(p, a))
+            if crossed < leg_after(p, a) + leg_after(p, b) - noise and _try_join(g, p, s, a, b):
+                return
 
 
 @inline

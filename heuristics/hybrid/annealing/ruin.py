@@ -17,7 +17,7 @@ LONG_STRING, LONG_CHANCE = 30, 0.04  # now and then, a string has up to so many 
 def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
     """Remove a few strings of consecutive stops near `centre` (Christiaens and Vanden Berghe, 2020)."""
     strings = 1 + below(s.rng, MOST_STRINGS)
-    longest = LONG_STRING if uniform(s.rng) < LONG_CHANCE else s.dials[0].string
+    longest = LONG_STRING if uniform(s.rng) < LONG_CHANCE else s.parameters[0].string
     for k in range(-1, g.near.shape[1]):
         stop = centre if k < 0 else g.near[centre, k]
         if route_of(p, stop) == UNROUTED:
@@ -39,10 +39,10 @@ def remove_strings(g: Graph, p: Plan, s: State, centre: int) -> None:
 @inline
 def offer_neighbours(g: Graph, p: Plan, s: State, centre: int) -> None:
     """Queue a few unrouted stops at and around `centre`."""
-    count = s.dials[0].offered
+    count = s.parameters[0].offered
     for k in range(-1, min(3 * count, g.near.shape[1])):
         stop = centre if k < 0 else g.near[centre, k]
-        if route_of(p, stop) == UNROUTED and s.queued[stop] != s.dials[0].iteration:
+        if route_of(p, stop) == UNROUTED and s.queued[stop] != s.parameters[0].iteration:
             enqueue(s, stop)
             count -= 1
             if not count:

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.constraints.vehicles import seated
+from heuristics.constraints.vehicles import assigned
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.anneal import anneal, settle
 from heuristics.hybrid.annealing.archive import routes_in
 from heuristics.hybrid.annealing.construct import construct
 from heuristics.hybrid.annealing.focus import focus
+from heuristics.hybrid.annealing.load_penalties import set_load_penalties
+from heuristics.hybrid.annealing.settings import PLAIN, Settings
 from heuristics.hybrid.annealing.state import new_state
 from heuristics.hybrid.annealing.survey import survey
-from heuristics.hybrid.annealing.temper import PLAIN, Temper
-from heuristics.hybrid.annealing.tolls import set_tolls
 from heuristics.hybrid.solution import Solution
 from heuristics.plan import UNROUTED, load, new_plan, to_routes, to_successors
 from heuristics.record import Record
@@ -34,7 +34,7 @@ _REPORT_SECONDS = 0.3
 class Cooling(NamedTuple):
     """A run's temperatures, and how strictly it keeps the budget.
 
-    Penalties rise or fall so that routes fit for the temper's share of the time: at strictness 0 each
+    Penalties rise or fall so that routes fit for the settings' share of the time: at strictness 0 each
     route by itself, which lets long routes change most freely, and at strictness 1 all at once.
     """
 
@@ -73,92 +73,108 @@ class Run:
         rng: np.ndarray,
         price: float = 0.0,
         scatter: float = SCATTER,
-        temper: Temper = PLAIN,
+        settings: Settings = PLAIN,
     ) -> None:
         """`price` is what an earlier run found a unit of length to be worth, or 0."""
-        self.graph, self.plan, self.state, self.temper = g, new_plan(g), new_state(g, rng, temper), temper
-        self.dials, self.iterations = self.state.dials[0], 0
-        load(g, self.plan, to_successors(g, seated(g, start)))
+        self.graph, self.plan, self.state, self.settings = (
+            g,
+            new_plan(g),
+            new_state(g, rng, settings),
+            settings,
+        )
+        self.parameters, self.iterations = self.state.parameters[0], 0
+        load(g, self.plan, to_successors(g, assigned(g, start)))
         construct(g, self.plan, rng, scatter)
         settle(g, self.plan, self.state)
         rewards = g.rewards[self.plan.node["route"][: g.size] != UNROUTED]
         self.stops = max(1, len(rewards))
         rewards = rewards if rewards.any() else g.rewards
         self._mean_reward = float(rewards[rewards > 0].mean()) if rewards.any() else 1.0
-        self.rate = float(self._mean_reward * self.stops / (max(self.dials["length"], 0.1 * g.limit) or 1.0))
-        self.dials["rate"], self.dials["least_penalty"] = self.rate, temper.least_penalty * self.rate
-        self.dials["price"] = temper.price * SPREAD ** (2 * int(rng[0]) / 2**64 - 1) * self.rate
-        self.dials["steepness"] = temper.steepness * self.rate / (g.limit or 1.0)
-        self.state.penalty[:] = temper.first_penalty * self.rate
+        self.rate = float(
+            self._mean_reward * self.stops / (max(self.parameters["length"], 0.1 * g.limit) or 1.0)
+        )
+        self.parameters["rate"], self.parameters["least_penalty"] = (
+            self.rate,
+            settings.least_penalty * self.rate,
+        )
+        self.parameters["price"] = settings.price * SPREAD ** (2 * int(rng[0]) / 2**64 - 1) * self.rate
+        self.parameters["steepness"] = settings.steepness * self.rate / (g.limit or 1.0)
+        self.state.penalty[:] = settings.first_penalty * self.rate
         self._limits = g.vehicles  # how many there are on all routes together
         if g.rules:
-            loads = np.array([self.plan.route["load"].sum(), self.stops])
-            self._load_rates = set_tolls(self.state.tolls, loads, self._mean_reward * self.stops, temper)
-            self._limits += int(np.isfinite(self.state.tolls["limit"]).sum())
+            loads = self.plan.loads[: g.vehicles].sum(axis=0)
+            self._load_rates = set_load_penalties(
+                self.state.load_penalties, loads, self.stops, self._mean_reward * self.stops, settings
+            )
+            self._limits += int(np.isfinite(self.state.load_penalties["limit"]).sum())
         self._penalties: list[float] = []  # the routes' mean, in the middle of the cooling
         if price:
             self.expect_price(price)
 
     def expect_price(self, price: float) -> None:
-        self.dials["price"] = min(self.dials["price"], 0.4 * price)
-        self.state.penalty[:] = max(price - self.dials["price"], self.dials["least_penalty"])
+        self.parameters["price"] = min(self.parameters["price"], 0.4 * price)
+        self.state.penalty[:] = max(price - self.parameters["price"], self.parameters["least_penalty"])
 
     def insist_on_short_routes(self) -> None:
         """Keep length at its price even where the budget is not used up."""
-        self.dials["least_penalty"] = self.dials["price"]
+        self.parameters["least_penalty"] = self.parameters["price"]
 
     def archive_from(self, value: float) -> None:
-        self.dials["archive_from"] = value
+        self.parameters["archive_from"] = value
 
     def cool(self, cooling: Cooling, iterations: float, clock: Clock, record: Record | None = None) -> None:
         """Where the clock would cut it off hot, it cools faster. The `record` hears of its progress."""
-        g, dials, started, seconds = self.graph, self.dials, clock.elapsed, clock.remaining
+        g, parameters, started, seconds = self.graph, self.parameters, clock.elapsed, clock.remaining
         chunk = math.ceil(min(_CHUNK, iterations / _LEAST_CHUNKS))
         progress, surveyed, reported = 0.0, -math.inf, started
         while self.iterations < iterations and not clock.expired and not (record and record.done):
             if self.iterations >= surveyed + max(SURVEY * self.stops, 2 * _CHUNK):
                 survey(self.graph, self.plan, self.state)
-                g, surveyed = focus(self.graph, self.plan, self.state, self.temper.core), self.iterations
-            self._turn_dials(cooling, progress)
+                g, surveyed = focus(self.graph, self.plan, self.state, self.settings.core), self.iterations
+            self._set_parameters(cooling, progress)
             anneal(g, self.plan, self.state, count := int(min(chunk, iterations - self.iterations)))
             self.iterations += count
             progress = max(self.iterations / iterations, (clock.elapsed - started) / seconds)
             if 0.3 < progress < 0.7:
                 stops = self.plan.route["stops"] + 1e-9
                 self._penalties.append(float(self.state.penalty @ stops / stops.sum()))
-            if record and clock.elapsed > reported + _REPORT_SECONDS and dials["best_value"] > record.value:
+            if (
+                record
+                and clock.elapsed > reported + _REPORT_SECONDS
+                and parameters["best_value"] > record.value
+            ):
                 record.announce(to_routes(g, self.state.best))
                 reported = clock.elapsed
 
-    def _turn_dials(self, cooling: Cooling, progress: float) -> None:
-        temper, at_once = self.temper, 1 + (self._limits - 1) * cooling.strictness(progress)
-        self.dials["temperature"] = self._mean_reward * cooling.temperature(progress)
-        self.dials["fitting"] = temper.fitting ** (1 / at_once)
+    def _set_parameters(self, cooling: Cooling, progress: float) -> None:
+        settings, at_once = self.settings, 1 + (self._limits - 1) * cooling.strictness(progress)
+        self.parameters["temperature"] = self._mean_reward * cooling.temperature(progress)
+        self.parameters["fitting"] = settings.fitting ** (1 / at_once)
         if self.graph.rules:
-            first, last = temper.load_prices
-            self.state.tolls["price"] = first + (last - first) * progress**2
+            first, last = settings.load_prices
+            self.state.load_penalties["price"] = first + (last - first) * progress**2
 
     @property
     def load_share(self) -> float:
         """With constraints: the share that loads have of the penalties, each measured by what it earns."""
-        for_loads = (np.median(self.state.tolls["penalty"], axis=0) / self._load_rates).sum()
+        for_loads = (np.median(self.state.load_penalties["penalty"], axis=0) / self._load_rates).sum()
         return float(for_loads / (for_loads + np.median(self.state.penalty) / self.rate))
 
     @property
     def price(self) -> float:
         """What a further unit of length would earn."""
         penalty = float(np.median(self._penalties or self.state.penalty))
-        return penalty + min(penalty, float(self.dials["price"]))
+        return penalty + min(penalty, float(self.parameters["price"]))
 
     def best(self) -> Solution:
         """The best solution that fitted, or the last one, trimmed, if that is better."""
         settle(self.graph, self.plan, self.state)
-        value, length = float(self.dials["best_value"]), float(self.dials["best_length"])
+        value, length = float(self.parameters["best_value"]), float(self.parameters["best_length"])
         return Solution(value, length, to_routes(self.graph, self.state.best), self.price)
 
     def last(self) -> Solution:
         """Where the run has got to, trimmed."""
-        self.dials["best_value"] = -1.0
+        self.parameters["best_value"] = -1.0
         return self.best()
 
     def archived(self) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 
-class Temper(NamedTuple):
+class Settings(NamedTuple):
     """Temperatures are in mean rewards. Prices and penalties are shares of what length or load earns."""
 
     warm: float = 0.5  # the first temperature of a run from the pool
@@ -27,19 +27,19 @@ class Temper(NamedTuple):
     core: float = 0.0  # as in `focus`; 0 takes all stops
 
 
-PLAIN = Temper()
+PLAIN = Settings()
 #: With windows, travel counts for less, since much of it would be spent waiting.
-ROUTING = Temper(
+ROUTING = Settings(
     warm=0.8, run_length=14, routed_neighbours=10, price=0.07, first_penalty=1.3, penalty_speed=1.5
 )
 #: Where loads bind too, good routes are near ties: runs stay cool, and recombination chooses among them.
-LOADING = Temper(
+LOADING = Settings(
     warm=0.09, cold=0.01, parents=2, recombine=4, string=4, offered=5, routed_neighbours=7,
     first_penalty=1.2, least_penalty=0.007, penalty_speed=0.6, load_prices=(0.5, 0.3), core=0.9,
 )  # fmt: skip
 #: Where only loads bind, a load costs nearly as much within its limit as beyond, so that stops move freely
 #: between full vehicles. With time short as well, that would empty whole routes.
-PACKING = Temper(
+PACKING = Settings(
     warm=0.03, cold=0.007, run_length=100, parents=1, recombine=2, string=5, offered=3,
     first_penalty=1.0, least_penalty=0.003, penalty_speed=0.3, steepness=0.3, fitting=0.3,
     first_strictness=0.0, load_prices=(0.85, 0.5), core=0.97,
@@ -48,7 +48,7 @@ PACKING = Temper(
 BINDING = 0.13
 
 
-def temper_for(load_share: float) -> Temper:
+def settings_for(load_share: float) -> Settings:
     """For a problem with constraints, by the share that loads had of a run's penalties."""
     if load_share > 1 - BINDING:
         return PACKING

@@ -14,18 +14,18 @@ WORTH_A_LOOK = 0.1
 
 
 def survey(g: Graph, p: Plan, s: State) -> None:
-    """Renew the state's centres and berths."""
+    """Renew the state's centres and anchors."""
     near_route = np.zeros(g.size, np.bool_)
-    _mark(g, p, s, near_route, g.value / (WORTH_A_LOOK * s.dials[0]["rate"]))
+    _mark(g, p, s, near_route, g.value / (WORTH_A_LOOK * s.parameters[0]["rate"]))
     centres = np.flatnonzero(near_route) if near_route.any() else np.arange(1, g.size - 1)
-    s.centres[: len(centres)], s.dials["centres"] = centres, len(centres)
+    s.centres[: len(centres)], s.parameters["centres"] = centres, len(centres)
 
 
 @entry
 def _mark(g: Graph, p: Plan, s: State, near_route: np.ndarray, detour: np.ndarray) -> None:
     """A leg is long if it leaves the neighbourhood of a stop at its end: no neighbour leads to its middle."""
     for stop in range(g.size):
-        s.berth[stop] = 0
+        s.anchor[stop] = 0
     for a in range(1, g.size - 1):
         if route_of(p, a) == UNROUTED:
             continue
@@ -36,17 +36,17 @@ def _mark(g: Graph, p: Plan, s: State, near_route: np.ndarray, detour: np.ndarra
             continue
         reach, behind = leg(g, a, g.near[a, -1]), before(p, a)
         if leg_after(p, a) > reach:
-            _berth_along(g, p, s, a, a, near_route, detour)
+            _anchor_along(g, p, s, a, a, near_route, detour)
         if behind >= g.size and leg_after(p, behind) > reach:
-            _berth_along(g, p, s, behind, a, near_route, detour)
+            _anchor_along(g, p, s, behind, a, near_route, detour)
 
 
 @kernel
-def _berth_along(
-    g: Graph, p: Plan, s: State, a: int, berth: int, near_route: np.ndarray, detour: np.ndarray
+def _anchor_along(
+    g: Graph, p: Plan, s: State, a: int, anchor: int, near_route: np.ndarray, detour: np.ndarray
 ) -> None:
-    """Give the `berth` to each stop for which the leg after a is the least `detour` so far."""
+    """Give the `anchor` to each stop for which the leg after a is the least `detour` so far."""
     for stop in range(1, g.size - 1):
         extra = insertion_cost(g, p, stop, a) if route_of(p, stop) == UNROUTED else np.inf
         if extra < detour[stop]:
-            s.berth[stop], detour[stop], near_route[stop] = berth, extra, True
+            s.anchor[stop], detour[stop], near_route[stop] = anchor, extra, True

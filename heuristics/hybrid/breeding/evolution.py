@@ -11,7 +11,7 @@ import numpy as np
 
 from heuristics.hybrid.allowance import Allowance, in_order
 from heuristics.hybrid.annealing.run import Cooling, Run
-from heuristics.hybrid.annealing.temper import PLAIN, ROUTING, Temper, temper_for
+from heuristics.hybrid.annealing.settings import PLAIN, ROUTING, Settings, settings_for
 from heuristics.hybrid.breeding.pool import Pool
 from heuristics.hybrid.breeding.recombine import Recombiner
 from heuristics.hybrid.solution import Solution
@@ -39,7 +39,7 @@ class Evolution:
         self.hints: deque[list[Route]] = deque()  # routes from elsewhere, to start runs from
         self._started = self._finished = self._emptied_at = self._improved_at = 0  # counts of runs
         self._best, self._recombined_at = -math.inf, 0
-        self._temper = self._fresh_temper = ROUTING if record.graph.rules else PLAIN
+        self._settings = self._fresh_settings = ROUTING if record.graph.rules else PLAIN
         self._stretch = max(1.0, record.graph.size / LARGE) if fills_itself else 1.0
 
     def run(self, allowance: Allowance, runs: float = math.inf) -> None:
@@ -65,35 +65,35 @@ class Evolution:
     def _jobs(self, allowance: Allowance, last: float) -> Iterator[partial[tuple[Run, float]]]:
         while self._started < last and not allowance.used_up and not self.record.done:
             self._started += 1
-            start, heat, temper = self._next_start()
-            iterations = allowance.reserve(temper.run_length * self._stretch * self.record.graph.size)
+            start, heat, settings = self._next_start()
+            iterations = allowance.reserve(settings.run_length * self._stretch * self.record.graph.size)
             good, rng = (1 - NEAR_BEST) * self._best, spawned(self.chance)
-            yield partial(self._anneal, start, heat, temper, iterations, allowance.clock, good, rng)
+            yield partial(self._anneal, start, heat, settings, iterations, allowance.clock, good, rng)
 
-    def _next_start(self) -> tuple[Sequence[Route], float, Temper]:
-        temper = self._temper
+    def _next_start(self) -> tuple[Sequence[Route], float, Settings]:
+        settings = self._settings
         if self.hints:
-            return self.hints.pop(), min(HINTED, temper.warm), temper
+            return self.hints.pop(), min(HINTED, settings.warm), settings
         if self._started == 1:
-            return self.record.routes, temper.warm, temper
-        filling = self._started <= self._emptied_at + temper.parents / self._stretch
+            return self.record.routes, settings.warm, settings
+        filling = self._started <= self._emptied_at + settings.parents / self._stretch
         if not self.pool.members or (self.fills_itself and (filling or self.chance.random() < FRESH)):
-            return [], HOT, self._fresh_temper
-        return self.pool.child(self.chance, self.record.graph, temper.parents), temper.warm, temper
+            return [], HOT, self._fresh_settings
+        return self.pool.child(self.chance, self.record.graph, settings.parents), settings.warm, settings
 
     def _anneal(
         self,
         start: Sequence[Route],
         heat: float,
-        temper: Temper,
+        settings: Settings,
         iterations: float,
         clock: Clock,
         good: float,
         rng: np.ndarray,
     ) -> tuple[Run, float]:
-        run = Run(self.record.graph, start, rng, temper=temper)
+        run = Run(self.record.graph, start, rng, settings=settings)
         run.archive_from(good)
-        run.cool(Cooling(heat, temper.cold, temper.first_strictness), iterations, clock, self.record)
+        run.cool(Cooling(heat, settings.cold, settings.first_strictness), iterations, clock, self.record)
         return run, iterations
 
     def _harvest(self, run: Run, clock: Clock) -> None:
@@ -101,8 +101,8 @@ class Evolution:
         self.take(run.best())
         self.recombiner.add(run.archived())
         if (rules := run.graph.rules) and not rules.timed:
-            self._temper = temper_for(run.load_share)
-        if self._finished >= self._recombined_at + run.temper.recombine:
+            self._settings = settings_for(run.load_share)
+        if self._finished >= self._recombined_at + run.settings.recombine:
             self._recombined_at = self._finished
             self._recombine(run.price, clock)
 

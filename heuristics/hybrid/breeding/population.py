@@ -16,7 +16,7 @@ from heuristics.randomness import spawned
 from top.problem.network import Route
 
 GENERATIONS = 150
-#: In one generation, the whole brood takes about one graft for so many routed stops. More lose variety.
+#: In one generation, the whole population takes about one graft for so many routed stops. More lose variety.
 STOPS_A_GRAFT = 15
 STIFFNESS, STIFFEST = 6, 16  # for one vehicle; each further one adds 1
 _FIRST_PRICE, _PRICE_STEP = 0.8, 1.25
@@ -29,24 +29,25 @@ def breed(
 ) -> tuple[list[Route], float]:
     """The best descendant, which may be a little over budget, and the price of length that it was bred at.
 
-    The price follows the brood's strain, so that its routes keep near the budget.
+    The price follows the population's strain, so that its routes keep near the budget.
     """
     if len(parents) == 1:
         return parents[0], price
-    brood, clock = [to_links(g, routes) for routes in parents], allowance.clock
+    population, clock = [to_links(g, routes) for routes in parents], allowance.clock
     most = math.ceil(sum(map(len, parents[0])) / STOPS_A_GRAFT / len(parents))
     terms = Terms(_FIRST_PRICE * price, float(min(STIFFNESS + g.vehicles - 1, STIFFEST)))
     for _ in range(GENERATIONS):
-        order = chance.permutation(len(brood))
+        order = chance.permutation(len(population))
         couples = zip(order, np.roll(order, 1), strict=True)
         jobs = [
-            partial(graft, g, brood[a], brood[b], spawned(chance), terms, most, clock) for a, b in couples
+            partial(graft, g, population[a], population[b], spawned(chance), terms, most, clock)
+            for a, b in couples
         ]
         children = list(in_order(jobs, allowance.workers))
-        brood = [child.links for child in children]
+        population = [child.links for child in children]
         trials = sum(child.trials for child in children)
         allowance.spend(int(min(trials * g.size / _NODES_AN_ITERATION, allowance.left)))
-        if allowance.used_up or sum(child.changes for child in children) <= len(brood) // 10:
+        if allowance.used_up or sum(child.changes for child in children) <= len(population) // 10:
             break
         step = math.sqrt(np.median([child.strain for child in children]))
         terms = terms._replace(price=terms.price * min(max(step, 1 / _PRICE_STEP), _PRICE_STEP))

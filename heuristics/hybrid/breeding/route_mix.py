@@ -16,7 +16,7 @@ _REFUND = (0.3, 1.0)  # the share of a shared stop's length that is expected to 
 _LUCK = 0.02
 
 
-def medley(
+def route_mix(
     g: Graph, base: Solution, others: Sequence[Solution], chance: np.random.Generator, clock: Clock
 ) -> list[Route]:
     """Begin with `base`, and exchange one route at a time for the one that adds most.

@@ -11,8 +11,8 @@ from heuristics.graph import Graph
 from heuristics.hybrid.allowance import Allowance
 from heuristics.hybrid.annealing.construct import fill_in
 from heuristics.hybrid.annealing.run import Cooling, Run
-from heuristics.hybrid.breeding.medley import medley
 from heuristics.hybrid.breeding.pool import Pool
+from heuristics.hybrid.breeding.route_mix import route_mix
 from heuristics.hybrid.drafting.levels import Level, coarsen, grand_tour, thinned
 from heuristics.hybrid.solution import Solution
 from heuristics.plan import load, new_plan, to_routes, to_successors
@@ -31,8 +31,8 @@ DIRECT, MIXED, COARSE, COARSE_MIXED = Effort(1.0, 8), Effort(0.7, 4), Effort(1.0
 FINE, MOST_FINE, FINE_ITERATIONS = Effort(1.0, 2), 5, 9000
 #: The coarsest level gets so many fresh runs, each of so many iterations for a node, or in all.
 OUTLINES, OUTLINE_HEAT, OUTLINE_LENGTH, OUTLINE_ITERATIONS = 2, 2.0, 30, 100_000
-#: With several vehicles, a level of at most so many nodes tries so many outlines, and then so many medleys.
-TRIAL_NODES, TRIAL_OUTLINES, TRIAL_MEDLEYS = 1200, 4, 6
+#: With several vehicles, a level of at most so many nodes tries so many outlines, and then route mixes.
+TRIAL_NODES, TRIAL_OUTLINES, TRIAL_MIXES = 1200, 4, 6
 _USUAL_PRICE = 0.6  # as a share of what length earns on average
 #: One annealing takes at most this share of the time left, so that a draft gets to the finest level.
 _STEP_SHARE = 0.15
@@ -52,7 +52,9 @@ class Drafter:
 
     def mixed(self, base: Solution, drafts: list[Solution]) -> Iterator[Solution]:
         """A draft like `base`, with whole routes of others."""
-        yield self._roughed_out(self.graph, medley(self.graph, base, drafts, self.chance, self.clock), MIXED)
+        yield self._roughed_out(
+            self.graph, route_mix(self.graph, base, drafts, self.chance, self.clock), MIXED
+        )
 
     def varied(self, routes: list[Route]) -> Iterator[Solution]:
         """A draft of the same regions."""
@@ -82,9 +84,11 @@ class Drafter:
         tried = [
             self._refined(g, coarser, each) for each in self._outlines(coarser[-1].graph, TRIAL_OUTLINES)
         ]
-        for _ in range(TRIAL_MEDLEYS):
+        for _ in range(TRIAL_MIXES):
             base = one_of_the_best(sorted(tried, key=lambda each: each.rank), self.chance)
-            tried.append(self._roughed_out(g, medley(g, base, tried, self.chance, self.clock), COARSE_MIXED))
+            tried.append(
+                self._roughed_out(g, route_mix(g, base, tried, self.chance, self.clock), COARSE_MIXED)
+            )
         return sorted(tried, key=lambda each: each.rank)
 
     def _outlines(self, g: Graph, count: int) -> list[Solution]:

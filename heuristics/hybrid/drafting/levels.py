@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.graph import Graph, leg, legs_along, service, subgraph
+from heuristics.building import subgraph
+from heuristics.graph import Graph, leg, legs_along, service
 from heuristics.randomness import uniform
 from heuristics.three_opt import shortened, travel
 from top.problem.clock import Clock

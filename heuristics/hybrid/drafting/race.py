@@ -20,14 +20,14 @@ from top.problem.network import Route
 #: Drafting takes at most this share of the allowance.
 SHARE = 0.57
 #: It ends with the `WANTED` number of drafts only if they took less than the share `QUICK`. Else no second
-#: brood would have time, so it goes on to the `MOST`.
+#: population would have time, so it goes on to the `MOST`.
 WANTED, QUICK, MOST = 30, 0.15, 120
 DIRECT_EVERY = 8  # every so many jobs make a draft without coarse levels
-MEDLEYS = 0.7  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
-_MEDLEYS_FROM = 7
+MIXES = 0.7  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
+_MIXES_FROM = 7
 #: Drafts by levels take these in turn. High ones suit dense towns, which are best judged by their cores.
 THINNINGS = (0.5, 2.5, 1.5, 3.0, 2.0, 4.0, 0.6, 5.0)
-VARIANTS = 10  # the most drafts of a rematch
+VARIANTS = 10  # the most drafts of a round of variations
 
 
 class Race:
@@ -64,15 +64,15 @@ class Race:
             yield partial(_perform, self._method(drafter, number), own)
 
     def _method(self, drafter: Drafter, number: int) -> Callable[[], Iterator[Solution]]:
-        can_mix = self.record.graph.vehicles > 1 and len(self.drafts) >= _MEDLEYS_FROM
-        if can_mix and self.chance.random() < MEDLEYS:
+        can_mix = self.record.graph.vehicles > 1 and len(self.drafts) >= _MIXES_FROM
+        if can_mix and self.chance.random() < MIXES:
             return partial(drafter.mixed, one_of_the_best(self.drafts, self.chance), self.drafts)
         if number % DIRECT_EVERY == 2:
             return drafter.direct
         return partial(drafter.by_levels, next(self._thinnings))
 
 
-class Rematch(Race):
+class Variations(Race):
     """All its drafts begin with the same routes."""
 
     def __init__(

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.graph import Graph, legs_along, subgraph
+from heuristics.building import subgraph
+from heuristics.graph import Graph, legs_along
 from top.problem.network import Route
 
 _HOPS = 2  # an unrouted stop joins a part within so many steps from neighbour to neighbour

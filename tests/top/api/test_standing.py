@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import top
-from exact.routes.node import Duals
+from exact.routes.duals import Duals
 from tests.conftest import ROOT
 from top.api.verifying import combine
 from top.problem.result import GAP_NOTE
