@@ -7,6 +7,7 @@ demo: .venv/.run
 	$(BIN)/top verify 'p5.2.[c-h]' 'p6.3.[g-i]' --workers 1
 
 test: .venv/.dev
+	$(BIN)/top compile
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.dev

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import top
+
 ROOT = Path(__file__).parent.parent
 DATA = os.environ.pop("TOP_DATA", None)  # only the tests that ask for the data see it
 DATA = Path(DATA).resolve() if DATA else None
@@ -56,3 +58,9 @@ def cli(tmp_path):
         return done
 
     return cli
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """Otherwise the arc model would answer small problems in place of the searches."""
+    top.compile_all()

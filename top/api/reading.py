@@ -6,7 +6,7 @@ import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from top.catalog import download, generated, lookup, published
 from top.catalog.lookup import Folder
@@ -23,54 +23,35 @@ from top.formats.text import fault, located
 from top.problem.errors import InputError
 from top.problem.instance import Instance
 from top.problem.limits import MAX_MATRIX_BYTES
-from top.problem.values import Id
+from top.problem.options import ProblemOptions, given_options, with_options
 
 log = logging.getLogger("top")
 Source = str | os.PathLike[str]
 
 
+@with_options
 def read(
     source: Source,
     *,
-    vehicles: Any = None,
-    budget: Any = None,
-    start: Id | None = None,
-    end: Id | None = None,
-    open: bool = False,
-    speed: float | None = None,
-    matrix: Any = None,
-    tolerance: float | None = None,
     data_dir: Folder = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    fleet: Any = None,
-    departs: Any = None,
-    capacity: float | None = None,
-    max_stops: int | None = None,
-    finish_by_close: bool = False,
     truncate: int | str | None = None,
-    matrix_unit: str | None = None,
-    pass_through: bool = False,
     columns: Mapping[str, Any] | None = None,
     sheet: str | Mapping[str, str] | None = None,
+    **options: Unpack[ProblemOptions],
 ) -> Instance:
     """Read an instance from a file (CSV, xlsx, JSON or a benchmark's layout) or by its benchmark name.
 
+    The options override what the file says. A table needs `vehicles` and `budget`, or a `fleet`. A budget may
+    be a timedelta. A matrix may be a path, an array, a data frame or an answer of OSRM or Google, and a fleet
+    a path or whatever `from_table` takes.
+
     Parameters
     ----------
-    vehicles, budget, start, end, open, speed, tolerance, departs, capacity, max_stops, finish_by_close
-        As in `Instance`. They override what the file says. A table needs the first two, or a fleet.
-        `budget` may carry its unit, as ``"8h"`` or a timedelta do, and `departs` be a clock time.
-    fleet
-        Unequal vehicles: the path of a CSV, Excel or JSON file, or whatever `from_table` takes.
+    {options}
     truncate
         For the published layout with windows: the decimals that each leg is cut down to, or ``"none"``.
-    matrix
-        Travel times: an array, a data frame, an answer of OSRM or Google, or the path of a file with one.
-    matrix_unit
-        ``s``, ``min`` or ``h``; with a speed, ``km`` or ``miles``. Without a matrix, that of x and y.
-    pass_through
-        Let a route pass stops without serving them: travel becomes the shortest path.
     columns
         The heading for a field, such as ``{"reward": "Revenue"}``. An empty one leaves the field out.
     sheet
@@ -88,45 +69,25 @@ def read(
     names = lookup.expand(os.fspath(source), data_dir)
     if len(names) > 1:
         raise InputError(f"{source}: matches {len(names)} instances, but one is needed here")
-    given = {"vehicles": vehicles, "budget": budget, "start": start, "end": end, "open": open or None}
-    given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "fleet": fleet, "departs": departs}
-    given |= {"capacity": capacity, "max_stops": max_stops, "finish_by_close": finish_by_close or None}
-    given |= {"matrix_unit": matrix_unit, "pass_through": pass_through or None}
+    given = given_options(options, "read")
     reading = Reading(encoding, decimal, sheets_by_role(sheet), chosen_fields(columns or {}))
-    draft = _draft(names[0], data_dir, reading, truncate, has_matrix=matrix is not None)
+    draft = _draft(names[0], data_dir, reading, truncate, has_matrix=given["matrix"] is not None)
     return build(draft, given, reading)
 
 
+@with_options
 def from_table(
     table: Any,
     *,
-    vehicles: Any = None,
-    budget: Any = None,
-    start: Id | None = None,
-    end: Id | None = None,
-    open: bool = False,
-    speed: float | None = None,
-    matrix: Any = None,
-    tolerance: float | None = None,
     name: str = "table",
-    fleet: Any = None,
-    departs: Any = None,
-    capacity: float | None = None,
-    max_stops: int | None = None,
-    finish_by_close: bool = False,
-    matrix_unit: str | None = None,
-    pass_through: bool = False,
     columns: Mapping[str, Any] | None = None,
+    **options: Unpack[ProblemOptions],
 ) -> Instance:
     """Build an instance from a data frame, a series, a list of records, or a mapping of columns or rows.
 
     The columns are those of a CSV file; the other parameters are those of `read`.
     """
-    given = {"vehicles": vehicles, "budget": budget, "start": start, "end": end, "open": open or None}
-    given |= {"speed": speed, "matrix": matrix, "tolerance": tolerance, "name": name, "fleet": fleet}
-    given |= {"departs": departs, "capacity": capacity, "max_stops": max_stops}
-    given |= {"finish_by_close": finish_by_close or None}
-    given |= {"matrix_unit": matrix_unit, "pass_through": pass_through or None}
+    given, matrix = given_options(options, "from_table") | {"name": name}, options.get("matrix")
     reading = Reading(columns=chosen_fields(columns or {}), source=name)
     return build(parse_records(table, reading, matrix is not None, labels_of(matrix)), given, reading)
 

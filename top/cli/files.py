@@ -40,7 +40,9 @@ def check(
 
 def plot(
     instance: Annotated[str, Argument(help="A file or a benchmark name.")],
-    file: Annotated[Path | None, Argument(help="A solution. Default: solve the instance now.")] = None,
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A solution. Default: solve the instance now.")
+    ] = None,
     *,
     output: Annotated[
         Path | None, Option("--output", "--out", "-o", metavar="FILE", help=".png or .svg.")

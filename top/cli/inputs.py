@@ -10,9 +10,7 @@ from top.cli import display
 from top.cli.options import Problem
 from top.formats.reading import ROLES, Reading
 from top.problem.errors import quoted
-
-#: Someone who repeats one of these may mean a value for each vehicle.
-_OF_VEHICLES = ("vehicles", "budget", "start", "end", "departs", "capacity", "max_stops")
+from top.problem.options import OPTIONS
 
 
 def read_all(patterns: list[str], problem: Problem) -> tuple[list[top.Instance], list[str]]:
@@ -34,7 +32,7 @@ def read_one(name: str, problem: Problem) -> top.Instance:
     arguments: dict[str, Any] = asdict(problem)
     arguments |= {"sheet": _sheets(problem), "columns": _columns(arguments.pop("column") or [])}
     repeats = Reading(source=name)
-    for key in _OF_VEHICLES:
+    for key in (name for name, about in OPTIONS.items() if about.of_vehicles):
         values = arguments[key] or [None]
         arguments[key], option = values[-1], "--" + key.replace("_", "-")
         if len(set(values)) > 1:

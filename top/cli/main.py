@@ -6,12 +6,14 @@ import logging
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import top
 from top.cli import files, solvers, streams
+from top.cli.helping import GroupedCommand
 from top.cli.options import flattened
 from top.problem.errors import StorageError, TopError, exit_status
 from top.problem.packages import require_own
@@ -19,18 +21,19 @@ from top.problem.packages import require_own
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (
-    solvers.solve,
-    solvers.exact,
-    solvers.verify,
-    files.check,
-    files.plot,
-    files.report,
-    files.fetch,
-):
-    app.command()(flattened(command))
-app.command("compile")(files.compile_all)
-app.command("list")(files.list_benchmarks)
+_COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
+    "solve": (solvers.solve, "sites.csv --vehicles 2 --budget 8h --speed 50"),
+    "exact": (solvers.exact, "sites.csv --fleet vans.csv --speed 50 --export plan.html"),
+    "verify": (solvers.verify, "'p1.2.*' --solutions mine --out run"),
+    "check": (files.check, "p5.3.k proofs/p5.3.k.proof"),
+    "plot": (files.plot, "p5.3.k plan.json --output plan.png"),
+    "report": (files.report, "run --format latex"),
+    "list": (files.list_benchmarks, "dang --verdict improved"),
+    "fetch": (files.fetch, "chao dang"),
+    "compile": (files.compile_all, ""),
+}
+for name, (command, example) in _COMMANDS.items():
+    app.command(name, cls=GroupedCommand, epilog=f"top {name} {example}".strip())(flattened(command))
 
 
 def _version(wanted: bool) -> None:

@@ -3,12 +3,14 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from top.problem.options import OPTIONS, About
 
 Instances = Annotated[
     list[str],
@@ -16,52 +18,29 @@ Instances = Annotated[
 ]
 
 
-@dataclass
-class Problem:
-    """How to read an instance: the arguments of `top.read`, but that some may be repeated."""
-
-    vehicles: Annotated[list[int] | None, Option(help="How many routes there may be.")] = None
-    budget: Annotated[
-        list[str] | None,
-        Option(metavar="LENGTH", help="Each vehicle's travel, service and waiting: 40, 8h, 210min or 3:30."),
-    ] = None
-    start: Annotated[
-        list[str] | None, Option(metavar="ID", help="Where routes start. Default: the first row.")
-    ] = None
-    end: Annotated[list[str] | None, Option(metavar="ID", help="Where routes end. Default: the start.")] = (
-        None
+def _problem_field(name: str, about: About) -> tuple[str, Any, Any]:
+    option = Option(
+        "--" + name.replace("_", "-"), *about.aliases, metavar=about.value or None, help=about.help
     )
-    open: Annotated[bool, Option("--open", help="Routes end at their last stop.")] = False
-    speed: Annotated[
-        float | None, Option(help="Distance in a unit of time; km/h for latitude/longitude.")
-    ] = None
-    matrix: Annotated[Path | None, Option(metavar="FILE", help="Travel times: CSV, xlsx or JSON.")] = None
-    matrix_unit: Annotated[
-        str | None,
-        Option(
-            "--matrix-unit", "--travel-unit", metavar="s|min|h", help="That of the matrix, or of x and y."
-        ),
-    ] = None
-    pass_through: Annotated[
-        bool, Option("--pass-through", help="Routes may pass stops without serving them.")
-    ] = False
+    if about.switch:
+        return name, Annotated[bool, option], False
+    kind: Any = list[about.typed_as] if about.of_vehicles else about.typed_as  # type: ignore[name-defined]
+    return name, Annotated[kind | None, option], None
+
+
+#: The options that state a problem. Those of vehicles are lists, so that a repeated one can be noted.
+Stated: Any = dataclasses.make_dataclass("Stated", [_problem_field(*item) for item in OPTIONS.items()])
+
+
+@dataclass
+class Problem(Stated):
+    """The arguments of `top.read`."""
+
     column: Annotated[
         list[str] | None, Option(metavar="FIELD=HEADING", help="The column for a field: reward=Revenue.")
     ] = None
     sheet: Annotated[
         list[str] | None, Option(metavar="NAME", help="The stops' worksheet; or matrix=NAME, fleet=NAME.")
-    ] = None
-    fleet: Annotated[Path | None, Option(metavar="FILE", help="Unequal vehicles, one in each row.")] = None
-    departs: Annotated[
-        list[str] | None, Option(metavar="TIME", help="When vehicles leave, such as 09:00.")
-    ] = None
-    finish_by_close: Annotated[
-        bool, Option("--finish-by-close", help="Service must also end within the window.")
-    ] = False
-    capacity: Annotated[list[float] | None, Option(help="The most demand that one vehicle serves.")] = None
-    max_stops: Annotated[list[int] | None, Option(help="The most stops on one route.")] = None
-    tolerance: Annotated[
-        float | None, Option(help="How far a budget, window or capacity may be exceeded.")
     ] = None
     truncate: Annotated[
         str | None, Option(metavar="N|none", help="Decimals of a leg, in a window benchmark.")
@@ -69,10 +48,12 @@ class Problem:
     data_dir: Annotated[Path | None, Option(metavar="DIR", help="Benchmark files. Default: $TOP_DATA.")] = (
         None
     )
-    encoding: Annotated[str | None, Option(help="The code page of files that are not Unicode.")] = None
-    decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ',', where 1,234 is ambiguous.")] = (
-        None
-    )
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The code page of files that are not Unicode.")
+    ] = None
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="The decimal mark, '.' or ',', where 1,234 is ambiguous.")
+    ] = None
 
 
 @dataclass
@@ -80,8 +61,10 @@ class Run:
     """How to run a batch, and where its results go."""
 
     time_limit: Annotated[float | None, Option(min=0, metavar="S", help="Seconds for each instance.")] = None
-    seed: Annotated[int, Option(min=0, help="For the heuristic.")] = 0
-    workers: Annotated[int | None, Option(min=1, help="Cores to use in all. Default: all.")] = None
+    seed: Annotated[int, Option(min=0, metavar="N", help="For the heuristic.")] = 0
+    workers: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use in all. Default: all.")] = (
+        None
+    )
     start_from: Annotated[Path | None, Option(metavar="FILE", help="Begin from this solution.")] = None
     json: Annotated[bool, Option("--json", help="Print one JSON object a line, and nothing else.")] = False
     routes: Annotated[bool, Option("--routes", help="Show the routes for several instances too.")] = False
@@ -112,29 +95,48 @@ class Proving:
 class Alns:
     """The fields of `top.AlnsSettings`."""
 
-    pool_size: Annotated[int, Option(min=1, help="ALNS: solutions kept.")] = 20
-    max_deleted: Annotated[int, Option(min=1, help="ALNS: most stops that a random replacement deletes.")] = 3
-    replacement_tries: Annotated[int, Option(min=1, help="ALNS: random replacements tried on a route.")] = 100
-    local_search: Annotated[bool, Option(help="ALNS: use the local search.")] = True
-    shift: Annotated[bool, Option(help="ALNS: use shift and insertion.")] = True
-    replacement: Annotated[bool, Option(help="ALNS: use the replacements.")] = True
+    pool_size: Annotated[int, Option(min=1, metavar="N", help="Solutions kept.")] = 20
+    max_deleted: Annotated[
+        int, Option(min=1, metavar="N", help="Most stops that a random replacement deletes.")
+    ] = 3
+    replacement_tries: Annotated[
+        int, Option(min=1, metavar="N", help="Random replacements tried on a route.")
+    ] = 100
+    local_search: Annotated[bool, Option(help="Use the local search.")] = True
+    shift: Annotated[bool, Option(help="Use shift and insertion.")] = True
+    replacement: Annotated[bool, Option(help="Use the replacements.")] = True
+
+
+#: The headings of `--help`. An option goes under that of its class, unless it is listed itself.
+_GROUPS = {Problem: "The problem", Run: "Running", Proving: "Proving", Alns: "ALNS"}
+_OWN_GROUPS = dict.fromkeys(
+    ("column", "sheet", "truncate", "data_dir", "encoding", "decimal"), "Reading files"
+)
+_OWN_GROUPS |= dict.fromkeys(("json", "routes", "out", "export", "plot"), "Output")
+
+
+def _grouped(group: type) -> Iterator[inspect.Parameter]:
+    for name, parameter in inspect.signature(group).parameters.items():
+        parameter.annotation.__metadata__[0].rich_help_panel = _OWN_GROUPS.get(name, _GROUPS[group])
+        yield parameter
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each dataclass among a command's parameters as that dataclass's options."""
-    parameters, groups = [], {}
+    parameters: list[inspect.Parameter] = []
+    groups: dict[str, Any] = {}
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
         else:
             parameters.append(parameter)
     for group in groups.values():
-        parameters += inspect.signature(group).parameters.values()  # type: ignore[arg-type]
+        parameters += _grouped(group)
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
         for name, group in groups.items():
-            given[name] = group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})  # type: ignore[operator]
+            given[name] = group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})
         command(**given)
 
     flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]

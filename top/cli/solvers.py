@@ -14,8 +14,12 @@ def solve(
     instances: Instances,
     *,
     algorithm: Annotated[str, Option(metavar="hybrid|alns", help="The heuristic.")] = "hybrid",
-    iterations: Annotated[int | None, Option(min=0, help="For each run. ALNS's default: 5000.")] = None,
-    runs: Annotated[int, Option(min=1, help="Independent runs; shows the best and the mean.")] = 1,
+    iterations: Annotated[
+        int | None, Option(min=0, metavar="N", help="For each run. ALNS's default: 5000.")
+    ] = None,
+    runs: Annotated[
+        int, Option(min=1, metavar="N", help="Independent runs; shows the best and the mean.")
+    ] = 1,
     target: Annotated[float | None, Option(metavar="VALUE", help="Stop at this reward.")] = None,
     run: Run,
     problem: Problem,

@@ -7,6 +7,10 @@ import subprocess
 import sys
 
 import pytest
+import typer
+
+from tests.conftest import ROOT
+from top.cli.main import app
 
 
 def test_help_imports_nothing_heavy():
@@ -100,7 +104,7 @@ def test_list_shows_published_values_and_ours(cli):
 
 
 def test_kernels_run_without_a_writable_cache(write):
-    code = "from heuristics.graph import *; import top\n"
+    code = "from heuristics.building import *; from heuristics.graph import *; import top\n"
     code += "print(legs_along(build_graph(Network(top.read('p5.2.d'))), [0, 1]).all())"
     environment = os.environ | {"TOP_CACHE": str(write("a file", "") / "cache")}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
@@ -108,7 +112,7 @@ def test_kernels_run_without_a_writable_cache(write):
 
 
 def test_a_cache_that_can_only_be_read_is_used(tmp_path):
-    code = "from heuristics.graph import *; import top\n"
+    code = "from heuristics.building import *; from heuristics.graph import *; import top\n"
     code += "legs_along(build_graph(Network(top.read('p5.2.d'))), [0, 1])"
     refuse = (  # a mode would not stop root
         "import os, sys\ndef hook(event, given):\n"
@@ -155,7 +159,7 @@ def test_a_long_list_of_stops_left_out_is_summed_up(cli):
 
 def test_kernels_run_when_the_cache_fills_up(tmp_path):
     code = "import resource, top; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))\n"
-    code += "from top.api.kernels import load_kernels; load_kernels('proof'); print('loaded')"
+    code += "from top.api.kernels import load_kernels; load_kernels('sweep'); print('loaded')"
     environment = os.environ | {"TOP_CACHE": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     assert done.stdout == "loaded\n" and done.stderr.count("could not be cached") == 1
@@ -190,3 +194,68 @@ def test_progress_is_live_and_ctrl_c_keeps_the_best(tmp_path, arguments, awaited
         and (arguments.startswith("solve") or result["bound"] > result["reward"])
     )
     assert json.loads((tmp_path / f"{result['instance']}.json").read_text())["reward"] == result["reward"]
+
+
+def test_help_has_groups_plain_values_and_an_example():
+    for name, command in typer.main.get_command(app).commands.items():
+        shown = command.get_help(typer.Context(command, info_name=name))
+        assert f"Example:\n  top {name}" in shown and not re.search(
+            r"None|<list|x>=|FLOAT|INTEGER|TEXT", shown
+        )
+        assert name != "exact" or re.search(r"(?s)Proving:.*--method.*The problem:.*--vehicles N", shown)
+
+
+def test_a_small_problem_does_not_wait_for_the_compiler(cli, tmp_path):
+    examples, empty = ROOT / "data/examples", os.environ | {"TOP_CACHE": str(tmp_path / "cache")}
+    command = ("exact", examples / "sites.csv", "--vehicles", 2, "--budget", 3.5, "--speed", 30, "--json")
+    done, (compiled,) = cli(*command, env=empty), cli(*command).results
+    assert (done.results[0]["status"], done.results[0]["method"]) == ("optimal", "mip")
+    assert done.results[0]["reward"] == compiled["reward"] and compiled["method"] != "mip"
+    assert sum(done.results[0]["lengths"]) < 1.02 * sum(compiled["lengths"])
+    assert "Compiling" not in done.stderr and not list(tmp_path.rglob("*.nbc"))
+
+
+def test_parts_are_compiled_in_processes_that_end_with_the_command(tmp_path):
+    code = "import psutil; from top.api.kernels import *; load_kernels('shortening', 'sweep')\n"
+    code += "print(psutil.Process().children(), missing_parts(['sweep', 'routes']))"
+    environment = os.environ | {"TOP_CACHE": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert done.stdout == "[] ['routes']\n" and "2 of 2 parts" in done.stderr
+
+
+def test_top_compile_readies_everything_or_says_why_not(cli, write):
+    assert cli("compile").stderr == ""
+    unwritable = os.environ | {"TOP_CACHE": str(write("a file", "") / "cache")}
+    assert "TOP_CACHE names another" in cli("compile", env=unwritable, status=2).stderr.splitlines()[-1]
+
+
+LOADING = """
+import top
+from benchmarks.generators import town_instance
+from top.api.session import Session
+from top.problem import jit
+
+def count():
+    return sum(len(entry.signatures) for entry in jit._entries)
+
+def start_clock(session, start=Session.start_clock):
+    global before
+    before = count()
+    return start(session)
+
+Session.start_clock, small = start_clock, top.read("p5.2.k")
+for solver, instance, options in [
+    (top.exact, small.replace(max_stops=9), {"time_limit": 0.5}),
+    (top.exact, small, {"algorithm": "alns", "method": "edges", "time_limit": 0.5}),
+    (top.solve, small, {"iterations": 60_000}),
+    (top.solve, town_instance(400, 4, 2, 100), {"iterations": 60_000}),
+]:
+    solver(instance, **options)
+    print(before, count())
+"""
+
+
+def test_a_problem_loads_the_parts_that_it_needs_before_its_clock_starts():
+    done = subprocess.run([sys.executable, "-c", LOADING], capture_output=True, text=True)
+    counts = [tuple(map(int, line.split())) for line in done.stdout.splitlines()]
+    assert len(set(counts)) == 4 and all(before == after for before, after in counts), done.stderr

@@ -21,12 +21,10 @@ from top.formats.tables.stops import parse_records
 from top.formats.text import located
 from top.problem.errors import InputError, quoted
 from top.problem.limits import MAX_NODES
+from top.problem.options import OPTIONS
 
-_SWITCHES = ("open", "finish_by_close", "pass_through")
-_KEYS = (
-    *("vehicles", "budget", "start", "end", "speed", "tolerance", "matrix", "matrix_unit", "name"),
-    *("departs", "capacity", "max_stops", *_SWITCHES),
-)
+_KEYS = (*(name for name, about in OPTIONS.items() if about.in_json), "name")
+_SWITCHES = [name for name, about in OPTIONS.items() if about.switch]
 _REMARKS = ("comment", "description", "notes", "units", "format", "schema", "source")
 
 
