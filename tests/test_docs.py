@@ -19,13 +19,26 @@ def pages_with(language):
     return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name)
 
 
+def comparable(output):
+    """Without what timing decides: the seconds, which search ends first, and the order of the routes."""
+    timeless = re.sub(r" +\d+\.\d\d$|(?<=%)  edges|(?<=%)  routes", "", output, flags=re.MULTILINE)
+    timeless = re.sub(
+        r"(?<=lengths )[\d., ]+(?= \()", lambda found: str(sorted(found[0].split(", "))), timeless
+    )
+    return [" ".join(line.split()) for line in timeless.splitlines() if line.strip(" \u2500")]
+
+
 @pages_with("console")
 def test_commands(page, cli, tmp_path):
+    """Each shows all of its standard output, but that "..." stands for some lines."""
     shutil.copytree(ROOT / "data/examples", tmp_path / "data/examples")
     for example in "".join(blocks(page, "console")).split("$ top ")[1:]:
-        command, *expected = example.splitlines()
-        shown = " ".join(cli(*shlex.split(command)).stdout.split())
-        assert expected and all(line in shown for line in expected), shown
+        command, _, expected = example.partition("\n")
+        pattern = "".join(
+            "(.*\n)*" if line == "..." else re.escape(line) + "\n" for line in comparable(expected)
+        )
+        shown = cli(*shlex.split(command)).stdout
+        assert pattern and re.fullmatch(pattern, "".join(line + "\n" for line in comparable(shown))), shown
 
 
 @pages_with("python")

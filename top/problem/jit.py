@@ -76,9 +76,13 @@ class Locator(UserProvidedCacheLocator):
 
 
 class _SharedCache(FunctionCache):
-    """Two processes that save a kernel at once could file one version's code under the other's types."""
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first load all that it takes to compile, which is a third of a short command's time."""
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Two processes that save a kernel at once could file one version's code under the other's types."""
         from filelock import FileLock
 
         os.makedirs(self.cache_path, exist_ok=True)
