@@ -121,7 +121,7 @@ def trim(g: Graph, p: Plan) -> None:
     On a long route, one pass takes all stops that are nearly as poor as the poorest.
     """
     for r in range(g.vehicles):
-        while is_over(g, p, p.route[r], r) and p.route[r].stops:
+        while is_over(g, p.route[r], r) and p.route[r].stops:
             stop = first(g, p, r)
             worst, most = stop, -np.inf
             while stop < g.size:
@@ -132,7 +132,7 @@ def trim(g: Graph, p: Plan) -> None:
             remove(g, p, worst)
             retime(g, p, r)
             stop = first(g, p, r) if p.route[r].stops > _LONG_ROUTE else g.size
-            while stop < g.size and is_over(g, p, p.route[r], r):
+            while stop < g.size and is_over(g, p.route[r], r):
                 following = after(p, stop)
                 if _merit_of_dropping(g, p, stop) >= 0.9 * most:
                     remove(g, p, stop)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.constraints.loads import carry, move_loads
+from heuristics.constraints.loads import carry
 from heuristics.graph import Graph, leg
 from top.problem.jit import entry, inline, wide
 from top.problem.network import Route
@@ -15,8 +15,8 @@ from top.problem.network import Route
 UNROUTED = -1
 _NODE = [("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved", "i4")]
 _ROUTE = [("length", "f8"), ("stops", "i4"), ("saved", "i4")]
-#: The further fields of a plan with constraints.
-_TIMES, _SUMS = [("time", "f8"), ("latest", "f8")], [("late", "f8"), ("row", "i8")]
+#: The further fields of a node with constraints.
+_TIMES = [("time", "f8"), ("latest", "f8")]
 _TOTAL = np.dtype([("value", "f8"), ("old_value", "f8"), ("nodes", "i8"), ("routes", "i8")], align=True)
 
 
@@ -32,18 +32,15 @@ class Plan(NamedTuple):
     total: Any
     old_node: Any
     old_route: Any
-    loads: Any  # with constraints: a row for each route, and then one for each saved copy
 
 
 def new_plan(g: Graph) -> Plan:
     nodes = g.size + 2 * g.vehicles
     node = np.dtype(_NODE + _TIMES if g.rules else _NODE, align=True)
-    route = np.dtype(_ROUTE + _SUMS if g.rules else _ROUTE, align=True)
+    sums: list[Any] = [("late", "f8"), ("loads", g.rules.node.dtype["amounts"])] if g.rules else []
+    route = np.dtype(_ROUTE + sums, align=True)
     shapes = [(nodes, node), (g.vehicles, route), (1, _TOTAL), (nodes, node), (g.vehicles, route)]
-    loads = np.zeros((2 * g.vehicles, g.rules.amounts.shape[1])) if g.rules else None
-    plan = Plan._make([*(np.zeros(count, dtype) for count, dtype in shapes), loads])
-    if g.rules:
-        plan.route["row"] = np.arange(g.vehicles)
+    plan = Plan(*(np.zeros(count, dtype) for count, dtype in shapes))
     load(g, plan, to_successors(g, []))
     return plan
 
@@ -121,7 +118,6 @@ def edit_route(p: Plan, r: int) -> Any:
     if not route.saved:
         p.old_route[total.routes] = route
         p.old_route[total.routes].saved = r
-        move_loads(p.loads, p.old_route[total.routes], len(p.route) + total.routes)
         total.routes += 1
         route.saved = 1
     return route
@@ -145,7 +141,7 @@ def assign(g: Graph, p: Plan, stop: int, r: int) -> None:
         route = edit_route(p, node.route)
         route.length -= node.leg
         route.stops -= 1
-        carry(g.rules, p.loads, route, stop, -1.0)
+        carry(g.rules, route, stop, -1.0)
     node.route = r
     if r == UNROUTED:
         node.leg = 0.0
@@ -153,7 +149,7 @@ def assign(g: Graph, p: Plan, stop: int, r: int) -> None:
         route = edit_route(p, r)
         route.length += node.leg
         route.stops += 1
-        carry(g.rules, p.loads, route, stop, 1.0)
+        carry(g.rules, route, stop, 1.0)
 
 
 @inline
@@ -203,9 +199,7 @@ def undo(p: Plan) -> None:
     for k in range(total.nodes):
         p.node[p.old_node[k].saved] = p.old_node[k]
     for k in range(total.routes):
-        r = wide(p.old_route[k].saved)
-        p.route[r] = p.old_route[k]
-        move_loads(p.loads, p.route[r], r)
+        p.route[p.old_route[k].saved] = p.old_route[k]
     total.value = total.old_value
     commit(p)
 

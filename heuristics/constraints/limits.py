@@ -11,7 +11,7 @@ from heuristics.constraints.rules import Rules, is_constrained, is_timed
 from heuristics.constraints.windows import lateness_by, time_insertion
 from heuristics.graph import Graph, leg
 from heuristics.plan import Plan, after, before, insert, insertion_cost, leg_after, removal_saving, route_of
-from top.problem.jit import inline, wide
+from top.problem.jit import inline
 
 
 @inline
@@ -23,12 +23,12 @@ def overtime(rules: Rules | None, g: Graph, route: Any, r: int) -> float:
 
 
 @inline
-def is_over(g: Graph, p: Plan, route: Any, r: int) -> bool:
+def is_over(g: Graph, route: Any, r: int) -> bool:
     """Whether a route of vehicle r, as it is or was, breaks any limit."""
     late = overtime(g.rules, g, route, r) > 0
     if not is_constrained(g.rules):
         return late
-    return route.stops > 0 and (late or overloaded(g.rules, p.loads, route, r, wide(0)))
+    return route.stops > 0 and (late or overloaded(g.rules, route, r, 0))
 
 
 @inline
@@ -44,7 +44,7 @@ def can_take(g: Graph, p: Plan, stop: int, a: int) -> bool:
     """Whether the route keeps all its limits with `stop` right after a."""
     r = route_of(p, a)
     route = p.route[np.uint64(r)]
-    if overloaded(g.rules, p.loads, route, r, stop):
+    if overloaded(g.rules, route, r, stop):
         return False
     return overtime(g.rules, g, route, r) + extra_overtime(g, p, stop, a) <= 0
 
@@ -68,5 +68,5 @@ def relief(g: Graph, p: Plan, stop: int) -> float:
     )
     if not is_constrained(g.rules):
         return min(saving, overtime(g.rules, g, route, r))
-    lighter = excess_share(g.rules, p.loads, r, stop)
+    lighter = excess_share(g.rules, route, r, stop)
     return min(saving, max(0.0, overtime(g.rules, g, route, r))) + g.limit * lighter

@@ -1,7 +1,4 @@
-"""A route's loads, such as what its stops demand and how many they are. There may be any number of them.
-
-They stand in a table of the plan, in the `row` that a route, or its saved copy, names.
-"""
+"""A route's loads, such as what its stops demand and how many they are: a list in its record."""
 
 from __future__ import annotations
 
@@ -16,42 +13,33 @@ _at = np.uint64
 
 
 @inline
-def carry(rules: Rules | None, loads: Any, route: Any, stop: int, sign: float) -> None:
+def carry(rules: Rules | None, route: Any, stop: int, sign: float) -> None:
     """Add a stop's amounts to a route's loads, or take them off."""
     if rules is not None:
-        for k in range(loads.shape[1]):
-            loads[_at(route.row), k] += sign * rules.amounts[_at(stop), k]
+        for k in range(len(route.loads)):
+            route.loads[k] += sign * rules.node[_at(stop)].amounts[k]
 
 
 @inline
-def move_loads(loads: np.ndarray | None, route: Any, row: int) -> None:
-    """Give a route's record another row, with the same loads."""
-    if loads is not None:
-        for k in range(loads.shape[1]):
-            loads[_at(row), k] = loads[_at(route.row), k]
-        route.row = row
-
-
-@inline
-def overloaded(rules: Rules | None, loads: Any, route: Any, r: int, stop: int) -> bool:
+def overloaded(rules: Rules | None, route: Any, r: int, stop: int) -> bool:
     """Whether a route of vehicle r is beyond a limit with a further stop. Node 0 adds nothing."""
     over = False
-    if rules is not None:
-        for k in range(loads.shape[1]):
-            over |= loads[_at(route.row), k] + rules.amounts[_at(stop), k] > rules.load_limits[_at(r), k]
+    if rules is not None and rules.loaded:
+        for k in range(len(route.loads)):
+            over |= route.loads[k] + rules.node[_at(stop)].amounts[k] > rules.vehicle[_at(r)].load_limits[k]
     return over
 
 
 @inline
-def excess_share(rules: Rules | None, loads: Any, r: int, stop: int) -> float:
-    """The shares of route r's loads that are beyond their limits, as far as they are this stop's.
+def excess_share(rules: Rules | None, route: Any, r: int, stop: int) -> float:
+    """The shares of the route's loads that are beyond their limits, as far as they are this stop's.
 
     For node 0, they are those of all its stops.
     """
     share = 0.0
     if rules is not None:
-        for k in range(loads.shape[1]):
-            excess = loads[r, k] - rules.load_limits[r, k]
+        for k in range(len(route.loads)):
+            excess = route.loads[k] - rules.vehicle[r].load_limits[k]
             if excess > 0:
-                share += (min(rules.amounts[stop, k], excess) if stop else excess) / loads[r, k]
+                share += (min(rules.node[stop].amounts[k], excess) if stop else excess) / route.loads[k]
     return share

@@ -12,8 +12,10 @@ from top.problem.kind import Kind
 from top.problem.network import Network
 from top.problem.timing import node_windows
 
-_NODE = np.dtype([("ready", "f8"), ("due", "f8")])
-_VEHICLE = np.dtype([("limit", "f8"), ("idle", "f8"), ("kind", "i8"), ("travel", "i8")])
+#: The records have room for at least so many loads, so that kernels are compiled once for all of those.
+_LEAST_LOADS = 2
+_NODE = [("ready", "f8"), ("due", "f8")]
+_VEHICLE = [("limit", "f8"), ("idle", "f8"), ("kind", "i8"), ("travel", "i8")]
 
 
 class Rules(NamedTuple):
@@ -21,11 +23,10 @@ class Rules(NamedTuple):
 
     size: int  # the first head
     timed: bool
-    node: Any
-    vehicle: Any
+    loaded: bool
+    node: Any  # with its `amounts` of each of the network's loads
+    vehicle: Any  # with its `load_limits`, which are infinite where it has none
     depot_legs: np.ndarray  # for each start and end, and each stop: the leg to the stop, and that from it
-    amounts: np.ndarray  # by stop and by the network's loads
-    load_limits: np.ndarray  # by vehicle and load; infinite where it has none
 
 
 def build_rules(network: Network, leeway: int) -> Rules | None:
@@ -34,8 +35,15 @@ def build_rules(network: Network, leeway: int) -> Rules | None:
         return None
     instance, size = network.instance, network.size
     kinds = np.arange(len(network.kinds)).repeat([kind.count for kind in network.kinds])
-    vehicle = np.array([_vehicle(network, k, leeway) for k in range(len(network.kinds))], _VEHICLE)[kinds]
-    node = np.zeros(size + 2 * len(kinds), _NODE)
+    room = max(_LEAST_LOADS, len(network.loads))
+    terms = [
+        (*_vehicle(network, k, leeway), _load_limits(network, k, leeway, room))
+        for k in range(len(network.kinds))
+    ]
+    vehicle = np.array(terms, [*_VEHICLE, ("load_limits", "f8", (room,))])[kinds]
+    node = np.zeros(size + 2 * len(kinds), [*_NODE, ("amounts", "f8", (room,))])
+    for k, loads in enumerate(network.loads):
+        node["amounts"][:size, k] = loads[0].amounts
     ready, due = node_windows(instance, network.rows, network.service)
     node["ready"][:size], node["due"][:size] = ready, due + leeway * max(kind.doubt for kind in network.kinds)
     shifts = np.array([_shift(kind, leeway) for kind in network.kinds])[kinds]
@@ -43,14 +51,16 @@ def build_rules(network: Network, leeway: int) -> Rules | None:
     node["due"] = np.maximum(node["due"], node["ready"])
     # Finite legs keep differences of lengths meaningful.
     legs = np.minimum([travel.straight_ways() for travel in network.travels], 2 * network.loose_limit or 1.0)
-    amounts = np.reshape([loads[0].amounts for loads in network.loads], (len(network.loads), size)).T.copy()
-    limits = np.array([_load_limits(network, kind, leeway) for kind in network.kinds], float)[kinds]
-    return Rules(size, instance.timed, node, vehicle, legs.transpose(0, 2, 1).copy(), amounts, limits)
+    return Rules(size, instance.timed, bool(network.loads), node, vehicle, legs.transpose(0, 2, 1).copy())
 
 
-def _load_limits(network: Network, kind: Kind, leeway: int) -> list[float]:
-    own = {load.name: (load.safe_limit, load.limit, load.loose_limit)[leeway + 1] for load in kind.loads}
-    return [own.get(loads[0].name, math.inf) for loads in network.loads]
+def _load_limits(network: Network, number: int, leeway: int, room: int) -> list[float]:
+    own = {
+        load.name: (load.safe_limit, load.limit, load.loose_limit)[leeway + 1]
+        for load in network.kinds[number].loads
+    }
+    limits = [own.get(loads[0].name, math.inf) for loads in network.loads]
+    return limits + [math.inf] * (room - len(limits))
 
 
 def _vehicle(network: Network, number: int, leeway: int) -> tuple[float, ...]:

@@ -12,7 +12,7 @@ from heuristics.constraints.windows import retime
 from heuristics.graph import Graph
 from heuristics.plan import Plan, commit, head, insert, new_plan, undo
 from top.problem.assignment import cheapest_assignment
-from top.problem.jit import entry, wide
+from top.problem.jit import entry
 from top.problem.network import Route
 
 #: Breaking a limit outweighs length by this much, in shares of each.
@@ -44,6 +44,6 @@ def _measure(g: Graph, p: Plan, stops: np.ndarray, vehicles: np.ndarray, strains
             insert(g, p, stop, head(g, r))
         retime(g, p, r)
         route, scale = p.route[r], g.limit or 1.0
-        excess = max(0.0, overtime(g.rules, g, route, r)) / scale + excess_share(g.rules, p.loads, r, wide(0))
+        excess = max(0.0, overtime(g.rules, g, route, r)) / scale + excess_share(g.rules, route, r, 0)
         strains[k] = _STRICTNESS * excess + route.length / scale
         undo(p)

@@ -20,7 +20,7 @@ from numba.extending import intrinsic
 
 from top.problem import timing
 from top.problem.folders import cache_folder
-from top.problem.linking import InnerCompiler
+from top.problem.linking import inner_kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 log = logging.getLogger("top")
@@ -28,23 +28,18 @@ log = logging.getLogger("top")
 # Kernels allocate nothing, so reference counting is off: it would cost more than most moves do.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _entries: set[Any] = set()
-#: Makes an index 64 bits wide, so that the kernels that it is passed to are compiled for one type.
+#: Makes an index a signed one of 64 bits, whichever field it is read from.
 wide = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, pipeline_class=InnerCompiler, **_OPTIONS)(function))
+    return cast(F, inner_kernel(function, **_OPTIONS))
 
 
 def inline(function: F) -> F:
     """Compile a small kernel into its callers."""
-    return cast(
-        F,
-        numba.njit(no_cpython_wrapper=True, pipeline_class=InnerCompiler, forceinline=True, **_OPTIONS)(
-            function
-        ),
-    )
+    return cast(F, inner_kernel(function, forceinline=True, **_OPTIONS))
 
 
 def entry(function: F) -> F:

@@ -67,9 +67,7 @@ def _keep(g: Graph, p: Plan, s: State) -> None:
     for k in range(total.routes):
         old = p.old_route[k]
         parameters.length += length(p, old.saved) - old.length
-        parameters.overdue += int(is_over(g, p, p.route[old.saved], old.saved)) - int(
-            is_over(g, p, old, old.saved)
-        )
+        parameters.overdue += int(is_over(g, p.route[old.saved], old.saved)) - int(is_over(g, old, old.saved))
         s.stale[old.saved] = True
         if total.value >= parameters.archive_from:
             remember(g, p, s.archive, old.saved)
@@ -94,7 +92,7 @@ def settle(g: Graph, p: Plan, s: State) -> None:
     parameters.length, parameters.overdue = 0.0, 0
     for r in range(g.vehicles):
         parameters.length += length(p, r)
-        parameters.overdue += int(is_over(g, p, p.route[r], r))
+        parameters.overdue += int(is_over(g, p.route[r], r))
         s.stale[r] = True
     _keep(g, p, s)
 
@@ -106,7 +104,7 @@ def _adapt_penalty(g: Graph, p: Plan, s: State, r: int) -> None:
     rise, fall = 1 + parameters.fitting * speed, 1 + (parameters.fitting - 1) * speed
     penalty = s.penalty[r] * (rise if overtime(g.rules, g, route, r) > 0 else fall)
     s.penalty[r] = min(max(penalty, parameters.least_penalty), 1e15 * parameters.rate)
-    adapt_load_penalties(s.load_penalties, p.loads, r, rise, fall)
+    adapt_load_penalties(g.rules, s.load_penalties, r, route, rise, fall)
 
 
 @entry
@@ -119,7 +117,7 @@ def anneal(g: Graph, p: Plan, s: State, iterations: int) -> None:
         gain, touched = total.value - total.old_value, total.routes
         for k in range(touched):
             r = p.old_route[k].saved
-            gain -= charge(g, p, s, r, p.route[r]) - charge(g, p, s, r, p.old_route[k])
+            gain -= charge(g, s, r, p.route[r]) - charge(g, s, r, p.old_route[k])
         if gain >= 0 or uniform(s.rng) < math.exp(gain / parameters.temperature):
             _keep(g, p, s)
         else:

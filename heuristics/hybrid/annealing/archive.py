@@ -33,7 +33,7 @@ def new_archive(g: Graph) -> Archive:
 
 @kernel
 def remember(g: Graph, p: Plan, archive: Archive, r: int) -> None:
-    if not len(archive.stops) or is_over(g, p, p.route[r], r) or not 0 < p.route[r].stops <= LONGEST:
+    if not len(archive.stops) or is_over(g, p.route[r], r) or not 0 < p.route[r].stops <= LONGEST:
         return
     end = archive.used[0] if archive.used[0] + LONGEST < len(archive.stops) else 0
     key, stop = 0, first(g, p, r)

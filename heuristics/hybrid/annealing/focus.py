@@ -20,7 +20,7 @@ def focus(g: Graph, p: Plan, s: State, core: float) -> Graph:
     if g.rules is None or not (routed := p.node["route"][: g.size] != UNROUTED).any():
         return g
     times = g.points[:, 3] + _DETOUR * p.route["length"].sum() / routed.sum()
-    for_loads = g.rules.amounts @ np.median(s.load_penalties["penalty"], axis=0)
+    for_loads = g.rules.node["amounts"][: g.size] @ np.median(s.load_penalties["penalty"], axis=0)
     costs = np.median(s.penalty) * times + for_loads
     s.merit[:] = g.value / np.maximum(costs, 1e-9 * costs.max() or 1.0)
     if not core:

@@ -22,8 +22,8 @@ def new_load_penalties(rules: Rules | None) -> Any:
     """One for each route and load. They are free until a run sets them."""
     if rules is None:
         return None
-    penalties = np.zeros(rules.load_limits.shape, _TERMS)
-    penalties["limit"] = rules.load_limits
+    penalties = np.zeros(rules.vehicle["load_limits"].shape, _TERMS)
+    penalties["limit"] = rules.vehicle["load_limits"]
     return penalties
 
 
@@ -48,29 +48,31 @@ def _charge(terms: Any, load: float) -> float:
 
 
 @inline
-def load_charge(rules: Rules | None, penalties: Any, loads: Any, r: int, route: Any) -> float:
+def load_charge(rules: Rules | None, penalties: Any, r: int, route: Any) -> float:
     paid = 0.0
-    if rules is not None:
-        for k in range(loads.shape[1]):
-            paid += _charge(penalties[np.uint64(r), k], loads[np.uint64(route.row), k])
+    if rules is not None and rules.loaded:
+        for k in range(len(route.loads)):
+            paid += _charge(penalties[np.uint64(r), k], route.loads[k])
     return paid
 
 
 @inline
-def extra_load_charge(rules: Rules | None, penalties: Any, loads: Any, r: int, stop: int) -> float:
+def extra_load_charge(rules: Rules | None, penalties: Any, r: int, route: Any, stop: int) -> float:
     extra = 0.0
-    if rules is not None:
-        for k in range(loads.shape[1]):
-            terms, load = penalties[np.uint64(r), k], loads[np.uint64(r), k]
-            extra += _charge(terms, load + rules.amounts[np.uint64(stop), k]) - _charge(terms, load)
+    if rules is not None and rules.loaded:
+        for k in range(len(route.loads)):
+            terms, load = penalties[np.uint64(r), k], route.loads[k]
+            extra += _charge(terms, load + rules.node[np.uint64(stop)].amounts[k]) - _charge(terms, load)
     return extra
 
 
 @inline
-def adapt_load_penalties(penalties: Any, loads: Any, r: int, rise: float, fall: float) -> None:
+def adapt_load_penalties(
+    rules: Rules | None, penalties: Any, r: int, route: Any, rise: float, fall: float
+) -> None:
     """Multiply each penalty by `rise` if the route is beyond its limit, and else by `fall`."""
-    if loads is not None:
-        for k in range(loads.shape[1]):
+    if rules is not None and rules.loaded:
+        for k in range(len(route.loads)):
             terms = penalties[r, k]
-            factor = rise if loads[r, k] > terms.limit else fall
+            factor = rise if route.loads[k] > terms.limit else fall
             terms.penalty = min(max(terms.penalty * factor, terms.least_penalty), 1e17 * terms.least_penalty)

@@ -75,7 +75,7 @@ def _better_place(g: Graph, p: Plan, s: State, stop: int, r: int, a: int, b: int
     if not is_timed(g.rules):
         cost = _extra_time_charge(g, p, s, r, cost, cost)
     return a if ahead < behind else b, cost + extra_load_charge(
-        g.rules, s.load_penalties, p.loads, r, wide(stop)
+        g.rules, s.load_penalties, r, p.route[np.uint64(r)], stop
     )
 
 
@@ -134,10 +134,10 @@ def _length_after(g: Graph, p: Plan, a: int) -> float:
 def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
     """Swap the tails behind a and b if that lowers the charge of their two routes."""
     ra, rb = route_of(p, a), route_of(p, b)
-    old = charge(g, p, s, ra, p.route[ra]) + charge(g, p, s, rb, p.route[rb])
+    old = charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb])
     if is_constrained(g.rules):  # the tails' loads and ends show once they have moved
         swap_tails(g, p, a, b)
-        if charge(g, p, s, ra, p.route[ra]) + charge(g, p, s, rb, p.route[rb]) < old:
+        if charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb]) < old:
             return True
         swap_tails(g, p, a, b)
         return False

@@ -102,7 +102,7 @@ class Run:
         self.state.penalty[:] = settings.first_penalty * self.rate
         self._limits = g.vehicles  # how many there are on all routes together
         if g.rules:
-            loads = self.plan.loads[: g.vehicles].sum(axis=0)
+            loads = self.plan.route["loads"].sum(axis=0)
             self._load_rates = set_load_penalties(
                 self.state.load_penalties, loads, self.stops, self._mean_reward * self.stops, settings
             )

@@ -11,7 +11,7 @@ from heuristics.graph import Graph
 from heuristics.hybrid.annealing.archive import Archive, new_archive
 from heuristics.hybrid.annealing.load_penalties import load_charge, new_load_penalties
 from heuristics.hybrid.annealing.settings import Settings
-from heuristics.plan import Plan, to_successors
+from heuristics.plan import to_successors
 from top.problem.jit import inline
 
 _PARAMETERS = np.dtype(
@@ -89,10 +89,10 @@ def time_charge(s: State, r: int, length: float, over: float) -> float:
 
 
 @inline
-def charge(g: Graph, p: Plan, s: State, r: int, route: Any) -> float:
+def charge(g: Graph, s: State, r: int, route: Any) -> float:
     """The same for a route of vehicle r as it is or was, with its loads."""
     paid = time_charge(s, r, route.length, overtime(g.rules, g, route, r))
-    return paid + load_charge(g.rules, s.load_penalties, p.loads, r, route)
+    return paid + load_charge(g.rules, s.load_penalties, r, route)
 
 
 @inline
