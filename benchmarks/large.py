@@ -65,13 +65,14 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="a JSON file that keeps the rewards, to resume from")
     arguments = parser.parse_args()
     rewards, seconds = Rewards(arguments.out), arguments.seconds
-    print("| instance | best value | best seed | worst seed | PyVRP |")
+    print("| instance | best value | best seed | worst seed | PyVRP | published |")
     for instance, known in instances(arguments.family):
         ours = [rewards.of("hybrid", instance, seconds, seed) for seed in range(SEEDS)]
         peer = rewards.of("pyvrp", instance, seconds, 0)
         best = max(*ours, peer, known or rewards.of("hybrid", instance, LONGER * seconds, SEEDS))
         gaps = " | ".join(f"{1 - reward / best:.2%}" for reward in (max(ours), min(ours), peer))
-        print(f"| {instance.name} | {best:,.0f} | {gaps} |", flush=True)
+        published = f"{1 - top.benchmarks(instance.name)[0].best_known / best:.2%}" if known else ""
+        print(f"| {instance.name} | {best:,.0f} | {gaps} | {published} |", flush=True)
 
 
 if __name__ == "__main__":
