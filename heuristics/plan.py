@@ -9,7 +9,7 @@ import numpy as np
 
 from heuristics.constraints.loads import carry
 from heuristics.graph import Graph, leg
-from top.problem.jit import entry, inline, wide
+from top.problem.jit import copy_record, entry, inline, wide
 from top.problem.network import Route
 
 UNROUTED = -1
@@ -105,7 +105,7 @@ def length(p: Plan, r: int) -> float:
 def edit_node(p: Plan, a: int) -> Any:
     node, total = p.node[np.uint64(a)], p.total[0]
     if not node.saved:
-        p.old_node[total.nodes] = node
+        copy_record(p.old_node[total.nodes], node)
         p.old_node[total.nodes].saved = a
         total.nodes += 1
         node.saved = 1
@@ -116,7 +116,7 @@ def edit_node(p: Plan, a: int) -> Any:
 def edit_route(p: Plan, r: int) -> Any:
     route, total = p.route[np.uint64(r)], p.total[0]
     if not route.saved:
-        p.old_route[total.routes] = route
+        copy_record(p.old_route[total.routes], route)
         p.old_route[total.routes].saved = r
         total.routes += 1
         route.saved = 1
@@ -197,9 +197,9 @@ def undo(p: Plan) -> None:
     """Return to the last `commit`."""
     total = p.total[0]
     for k in range(total.nodes):
-        p.node[p.old_node[k].saved] = p.old_node[k]
+        copy_record(p.node[p.old_node[k].saved], p.old_node[k])
     for k in range(total.routes):
-        p.route[p.old_route[k].saved] = p.old_route[k]
+        copy_record(p.route[p.old_route[k].saved], p.old_route[k])
     total.value = total.old_value
     commit(p)
 

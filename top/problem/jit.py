@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import cgutils, event
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 from numba.extending import intrinsic
 
@@ -166,4 +166,20 @@ def stopped(flag: Any) -> bool:
     return _load(flag) != 0
 
 
+def _copy_by_fields(target: Any, source: Any) -> None:
+    for name in source.dtype.names:
+        target[name] = source[name]
+
+
+@intrinsic
+def _copy_at_once(_: Any, target: Any, source: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        cgutils.raw_memcpy(builder, *arguments, context.get_constant(numba.int64, target.size), 1)
+        return context.get_dummy_value()
+
+    return (numba.none(target, source), generate) if target == source else None
+
+
+#: For two different records of one type. numba's own assignment goes byte by byte.
+copy_record = _copy_by_fields if numba.config.DISABLE_JIT else _copy_at_once
 after_leg = inline(timing.after_leg)
