@@ -16,8 +16,9 @@ from top.problem.result import FORMAT, plain, show
 
 def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: bool) -> bool:
     """Check the solution or proof in a file, or the instance's in a folder. Return whether it is valid."""
-    if path.is_dir() and proof_path(path, instance.name).exists():
-        path = proof_path(path, instance.name)
+    if path.is_dir():  # our own files go before any others of the instance's name
+        ours = (proof_path(path, instance.name).with_suffix(ending) for ending in (".proof", ".json"))
+        path = next((file for file in ours if file.exists()), path)
     path = solution_file(path, instance)
     outcome: top.Check | top.ProofCheck
     if path.suffix == ".proof" or (

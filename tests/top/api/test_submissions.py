@@ -144,3 +144,9 @@ def test_travel_times_are_the_legs_that_count():
         rows = range(len(instance.ids))
         assert np.allclose(instance.travel_times(), [[leg(instance, a, b) for b in rows] for a in rows])
         assert instance.travel_times([0, 1], 2).tolist() == instance.travel_times()[:2, 2].tolist()
+
+
+def test_check_takes_a_folders_result_before_other_files_of_its_name(cli, write):
+    write("p5.2.c.json", json.dumps({"routes": audit()["p5.2.c"]["routes"]}))
+    write("p5.2.c.csv", "an export")
+    assert "valid solution: reward 50" in cli("check", "p5.2.c", ".").stdout
