@@ -19,7 +19,7 @@ from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-#: The most that each takes of the time that is left: breeding, a variations, and the breeding after that.
+#: The most that each takes of the time that is left: breeding, variations, and the breeding after that.
 BREEDING, VARYING, REBREEDING = 0.33, 0.33, 0.65
 #: A second population needs so many drafts of that round. For each, it takes so many of the first population.
 LEAST_VARIANTS, OLD_DRAFTS = 3, 1.5

@@ -21,7 +21,8 @@ _seconds_left = SECONDS
 
 
 def suits_first_answer(network: Network) -> bool:
-    return 0 < network.size - 2 <= MOST_STOPS and _seconds_left > 0
+    """Stops out of reach count too: other budgets on the same stops will need the compiler in any case."""
+    return network.size > 2 and len(network.instance.stops) <= MOST_STOPS and _seconds_left > 0
 
 
 def first_answer(session: Session, start: list[Route], memory_bytes: float) -> Result | None:
