@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -34,11 +35,14 @@ def export(instance: Instance, result: Any, path: Target) -> None:
     """Write a plan as ``.html`` or ``.xlsx`` for people, or as ``.json``, ``.csv`` or ``.geojson``.
 
     `result` is a `Result`, or anything else that `check` takes. That is rechecked, and refused if invalid.
+    A bound or status that it states cannot be rechecked, so it is left out.
     """
     check_targets(_inputs(instance, result), [(Path(path), "the export")])
-    write_export(
-        Path(path), [(instance, result if isinstance(result, Result) else _rechecked(instance, result))]
-    )
+    if not isinstance(result, Result):
+        checked = _rechecked(instance, result)
+        status = "unknown" if checked.reward is None else "feasible"
+        result = replace(checked, status=status, bound=None, history=[])
+    write_export(Path(path), [(instance, result)])
 
 
 def _inputs(instance: Instance, solution: Any) -> list[Any]:

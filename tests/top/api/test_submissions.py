@@ -92,6 +92,19 @@ def test_every_function_takes_the_same_forms(write, tmp_path):
         top.export(SMALL, [[1, 2, 3]], tmp_path / "plan.csv")
 
 
+@pytest.mark.parametrize(
+    ("stated", "status"),
+    [({"routes": [[3]], "bound": 6}, "feasible"), ({"routes": [], "status": "infeasible"}, "unknown")],
+)
+def test_an_export_does_not_repeat_what_a_solution_claims(write, tmp_path, stated, status):
+    for solution in (stated, write("claims.json", json.dumps(stated))):
+        for ending in (".csv", ".html", ".xlsx", ".json"):
+            top.export(SMALL, solution, tmp_path / f"plan{ending}")
+        plan = json.loads((tmp_path / "plan.json").read_text())
+        assert (plan["status"], plan["bound"]) == (status, None)
+        assert "It is optimal" not in (tmp_path / "plan.html").read_text()
+
+
 def test_a_submission_is_scored_and_no_solver_sees_it():
     weak = top.verify(SMALL, 13, solution=[[3]])
     assert (weak.submitted, weak.violations, weak.verdict) == (6, [], "confirmed")
