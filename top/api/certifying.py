@@ -90,9 +90,8 @@ def _text(instance: Instance, result: Result, certified: Certified) -> str:
     bound = certified.bound
     if bound is not None and result.reward is not None:
         collected = total_reward(instance, instance.rows_of(chain(*result.routes)))
-        bound = max(
-            bound, int(collected) if collected.denominator == 1 else result.reward
-        )  # by its last digit
+        # Rounding can leave the bound below the reward, by its last digit.
+        bound = max(bound, int(collected) if collected.denominator == 1 else result.reward)
     claim: dict[str, Any] = {
         "tolerance": instance.tolerance,
         "bound": bound,

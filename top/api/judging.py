@@ -31,9 +31,9 @@ class Submission(NamedTuple):
 
 def submission_of(instance: Instance, solution: Any, *, one_of_several: bool = False) -> Submission:
     """A file that serves several instances has to say which one each solution is for."""
-    if isinstance(solution, str | os.PathLike) and not os.path.isdir(solution):
+    if one_of_several and isinstance(solution, str | os.PathLike) and not os.path.isdir(solution):
         data = read_solution(Path(solution), instance)
-        if one_of_several and not is_for(data, instance.name):
+        if not is_for(data, instance.name):
             cause = 'for several instances, give a folder, or a JSON object a line with "instance"'
             raise fault(solution, None, f"no solution in it is for {quoted(instance.name)}: {cause}")
     checked = check(instance, solution)
@@ -53,11 +53,8 @@ def judge(
 ) -> Result:
     """Add claim, verdict, published optimum and submission. `claims` and `bounds` come from `load_values`."""
     benchmark, notes = identify(instance.name, instance.checksum), []
-    claim, upper, author = (
-        _value(claims, instance, benchmark),
-        _value(bounds, instance, benchmark),
-        OWN_BOUNDS,
-    )
+    claim = _value(claims, instance, benchmark)
+    upper, author = _value(bounds, instance, benchmark), OWN_BOUNDS
     if claim is None:
         unknown = isinstance(claims, str) and not benchmark
         cause = (
