@@ -40,7 +40,9 @@ class Board:
         self.step = network.step
         self.gain = self.step or CLOSED_GAP * self.total
         self._margin = ROUNDING * (self.total or 1.0)
-        self.bound = self.total if self.step else self.total + self._margin
+        #: What a solution would collect with the best stop of each group.
+        self.most = math.fsum(network.best_of_groups(network.rewards))
+        self.bound = self.most if self.step else self.most + self._margin
         self.root_bound: float | None = None
         self.method = ""  # the one that gave the bound
         self.notes: list[str] = []
@@ -101,7 +103,7 @@ class Board:
 
     def new_root(self) -> Entry | None:
         """Where a search records its evidence, if a proof is wanted."""
-        return self.journal.new_root(self.total) if self.journal else None
+        return self.journal.new_root(self.most) if self.journal else None
 
     def restrict(self, arcs: np.ndarray, root: Entry | None = None) -> None:
         """In a journal, `root` has the steps that have ruled out the others."""

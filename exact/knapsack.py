@@ -16,6 +16,7 @@ from top.problem.clock import Clock
 from top.problem.limits import MAX_EDGE_STOPS
 from top.problem.network import Network
 from top.problem.space import Space
+from top.problem.travel import fastest
 
 _BLOCK = 256
 
@@ -23,14 +24,12 @@ _BLOCK = 256
 class Packing(Evidence):
     """For any price of weight, no solution collects more than the price of the capacity plus the earnings."""
 
-    def __init__(self, limit: str, rewards: np.ndarray, weights: np.ndarray, capacity: float) -> None:
-        with np.errstate(over="ignore"):
-            ratio = np.divide(rewards, weights, out=np.full(len(rewards), np.inf), where=weights > 0)
-        order = np.argsort(-ratio)
-        left_out = order[np.cumsum(weights[order]) > capacity]
-        price = float(ratio[left_out[0]]) if len(left_out) and np.isfinite(ratio[left_out[0]]) else 0.0
+    def __init__(self, limit: str, network: Network, weights: np.ndarray, capacity: float) -> None:
+        price = _best_price(network.rewards, weights, capacity)
+        if network.grouped:
+            price = _price_for_groups(network, weights, capacity, price)
         self.limit, self.price = limit, price * capacity
-        self.earnings = np.maximum(0.0, rewards - price * weights)  # of each stop
+        self.earnings = _earnings(network, weights, price)
         self.bound = self.price + float(self.earnings.sum())
 
     def written(self, tables: Tables, slack: float) -> dict[str, Any]:
@@ -42,6 +41,29 @@ class Packing(Evidence):
             "shift": shift,
             "price": math.ceil(math.ldexp(self.price, shift)),
         }
+
+
+def _earnings(network: Network, weights: np.ndarray, price: float) -> np.ndarray:
+    """Of each stop. Only the best of a group counts, and stands at its leader."""
+    return network.best_of_groups(np.maximum(0.0, network.rewards - price * weights))
+
+
+def _best_price(rewards: np.ndarray, weights: np.ndarray, capacity: float) -> float:
+    with np.errstate(over="ignore"):
+        ratio = np.divide(rewards, weights, out=np.full(len(rewards), np.inf), where=weights > 0)
+    order = np.argsort(-ratio)
+    left_out = order[np.cumsum(weights[order]) > capacity]
+    return float(ratio[left_out[0]]) if len(left_out) and np.isfinite(ratio[left_out[0]]) else 0.0
+
+
+def _price_for_groups(network: Network, weights: np.ndarray, capacity: float, highest: float) -> float:
+    """The bound is convex in the price, and fewer stops compete for the room than without groups."""
+    from scipy.optimize import minimize_scalar
+
+    def bound(share: float) -> float:
+        return share * highest * capacity + float(_earnings(network, weights, share * highest).sum())
+
+    return highest * min(0.0, float(minimize_scalar(bound, bounds=(0, 1), method="bounded").x), key=bound)
 
 
 def bound_by_knapsack(board: Board, clock: Clock) -> None:
@@ -62,7 +84,7 @@ def stop_weights(network: Network, clock: Clock | None) -> np.ndarray:
     if (
         network.size - 2 > MAX_EDGE_STOPS
         and network.instance.matrix is None
-        and (space := network.travels[0].space)
+        and (space := fastest(network.travels).space)
     ):
         return weights_by_nearest(network, space)
     nodes, weights = np.arange(network.size), np.zeros(network.size)
@@ -101,6 +123,6 @@ def best_packing(network: Network, clock: Clock | None = None) -> Packing:
     knapsacks = [("budget", stop_weights(network, clock), [kind.loose_limit for kind in network.kinds])]
     knapsacks += [(own[0].name, own[0].amounts, [load.loose_limit for load in own]) for own in network.loads]
     packings = (
-        Packing(name, network.rewards, weights, float(counts @ limits)) for name, weights, limits in knapsacks
+        Packing(name, network, weights, float(counts @ limits)) for name, weights, limits in knapsacks
     )
     return min(packings, key=lambda packing: packing.bound)

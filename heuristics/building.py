@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from heuristics.constraints.roster import build_roster
 from heuristics.constraints.rules import build_rules
 from heuristics.graph import Graph, leg, service
 from heuristics.neighbours import with_neighbours
 from top.problem.jit import entry
 from top.problem.network import Network
 from top.problem.space import Space
+from top.problem.travel import fastest
 
 #: Above this size, computing a leg is faster than fetching it from a matrix. The legs are the same.
 MATRIX_NODES = 600
 
 
 def build_graph(network: Network) -> Graph:
-    size, nodes, travel = network.size, np.arange(network.size), network.travels[0]
+    size, nodes, travel = network.size, np.arange(network.size), fastest(network.travels)
     space = travel.space or Space(np.zeros((size, 3)), 1.0)
     computed = size > MATRIX_NODES and travel.space is not None
     matrix = np.zeros((1, 1))
@@ -45,6 +47,7 @@ def build_graph(network: Network) -> Graph:
         to_end=network.travel.legs(nodes, nodes[-1:]) if computed else network.to_end,
         near=np.zeros((size, 0), np.int32),
         rules=build_rules(network, 1),
+        roster=build_roster(network, 1),
     )
     return with_neighbours(graph)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.roster import Roster
 from heuristics.constraints.rules import Rules, depot_leg, is_constrained
 from top.problem.jit import entry, inline, kernel
 
@@ -33,6 +34,7 @@ class Graph(NamedTuple):
     to_end: np.ndarray
     near: np.ndarray  # for each stop, other stops by distance, and by how their windows suit
     rules: Rules | None  # None for a plain problem
+    roster: Roster | None
 
 
 @kernel

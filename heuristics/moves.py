@@ -21,6 +21,7 @@ from heuristics.plan import (
     length,
     link,
     remove,
+    rival_of,
     route_of,
 )
 from heuristics.randomness import below, uniform
@@ -95,7 +96,10 @@ def wander(g: Graph, p: Plan, rng: np.ndarray) -> None:
     while length(p, r) > g.limit or a == head(g, r) or uniform(rng) < 0.9:
         chosen, weights = 0, 0.0
         for stop in range(1, g.size - 1):
-            if route_of(p, stop) != r and used + leg(g, a, stop) + g.to_end[stop] <= g.limit:
+            if (
+                route_of(p, rival_of(g.roster, p, stop) or stop) != r
+                and used + leg(g, a, stop) + g.to_end[stop] <= g.limit
+            ):
                 weight = 1 / (0.05 + leg(g, a, stop) / (g.limit or 1.0)) ** 2  # short legs first
                 weights += weight
                 if uniform(rng) * weights < weight:

@@ -20,7 +20,7 @@ _BLOCK = 256
 def with_neighbours(g: Graph) -> Graph:
     near = np.zeros((g.size, max(0, min(NEIGHBOURS, g.size - 3))), np.int32)
     count, space = near.shape[1], Space(g.points[1:-1, :3], g.pace, g.norm)
-    if g.computed and g.rules and g.rules.timed:
+    if g.computed and g.rules and g.rules.windowed:
         near[1:-1] = _nearest_in_time(g, 1 + space.nearest(_TIMED_CHOICE * count), count)
     elif g.computed:
         near[1:-1] = 1 + space.nearest(count)
@@ -45,7 +45,7 @@ def _nearest_in_time(g: Graph, choices: np.ndarray, count: int) -> np.ndarray:
 
 def _timed_gaps(g: Graph, a: np.ndarray, b: np.ndarray, travel: np.ndarray) -> np.ndarray:
     """Travel from a to b, with the wait or lateness that their windows force (Vidal et al., 2013)."""
-    if not g.rules or not g.rules.timed:
+    if not g.rules or not g.rules.windowed:
         return travel
     ready, due, legs = g.rules.node["ready"], g.rules.node["due"], travel + g.points[b, 3]
     return (

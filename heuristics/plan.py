@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.constraints.loads import carry
+from heuristics.constraints.roster import Roster
 from heuristics.graph import Graph, leg
 from top.problem.jit import copy_record, entry, inline, wide
 from top.problem.network import Route
@@ -17,6 +18,8 @@ _NODE = [("leg", "f8"), ("next", "u4"), ("prev", "u4"), ("route", "i4"), ("saved
 _ROUTE = [("length", "f8"), ("stops", "i4"), ("saved", "i4")]
 #: The further fields of a node with constraints.
 _TIMES = [("time", "f8"), ("latest", "f8")]
+#: And those with a roster. The leader of a group knows which of its stops was `chosen` last.
+_ROSTERED = [("owing", "f8"), ("latest_owing", "f8"), ("chosen", "i8")]
 _TOTAL = np.dtype([("value", "f8"), ("old_value", "f8"), ("nodes", "i8"), ("routes", "i8")], align=True)
 
 
@@ -36,7 +39,7 @@ class Plan(NamedTuple):
 
 def new_plan(g: Graph) -> Plan:
     nodes = g.size + 2 * g.vehicles
-    node = np.dtype(_NODE + _TIMES if g.rules else _NODE, align=True)
+    node = np.dtype(_NODE + _TIMES * bool(g.rules) + _ROSTERED * bool(g.roster), align=True)
     sums: list[Any] = [("late", "f8"), ("loads", g.rules.node.dtype["amounts"])] if g.rules else []
     route = np.dtype(_ROUTE + sums, align=True)
     shapes = [(nodes, node), (g.vehicles, route), (1, _TOTAL), (nodes, node), (g.vehicles, route)]
@@ -166,12 +169,33 @@ def removal_saving(g: Graph, p: Plan, stop: int) -> float:
 
 @inline
 def insert(g: Graph, p: Plan, stop: int, a: int) -> None:
-    """Visit an unrouted stop right after a."""
+    """Visit an unrouted stop right after a, in place of any other of its group."""
     b = after(p, a)
     assign(g, p, stop, route_of(p, a))
     link(g, p, a, stop)
     link(g, p, stop, b)
     p.total[0].value += g.value[stop]
+    _choose(g.roster, g, p, stop)
+
+
+@inline
+def rival_of(roster: Roster | None, p: Plan, stop: int) -> int:
+    """The other stop of its group that is routed, or 0."""
+    if roster is None:
+        return 0
+    chosen = p.node[np.uint64(roster.leader[np.uint64(stop)])].chosen
+    return chosen if chosen != stop and route_of(p, chosen) != UNROUTED else 0
+
+
+@inline
+def _choose(roster: Roster | None, g: Graph, p: Plan, stop: int) -> None:
+    if roster is None:
+        return
+    leader, rival = roster.leader[np.uint64(stop)], rival_of(roster, p, stop)
+    if rival:
+        remove(g, p, rival)
+    if leader:
+        edit_node(p, leader).chosen = stop
 
 
 @inline

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from threading import Lock
 
+from heuristics.constraints.roster import build_roster
 from heuristics.constraints.rules import build_rules
 from heuristics.graph import Graph
 from heuristics.three_opt import shorten_routes
@@ -55,7 +56,8 @@ class Record:
             routes = self._cut_to_fit(routes)
             if self._stricter_limits:
                 limit, leeway = self._stricter_limits.pop(0)
-                self.graph = self.graph._replace(limit=limit, rules=build_rules(self.network, leeway))
+                rules, roster = build_rules(self.network, leeway), build_roster(self.network, leeway)
+                self.graph = self.graph._replace(limit=limit, rules=rules, roster=roster)
         value = math.fsum(self.graph.value[[stop for route in routes for stop in route]])
         with self._lock:
             gain = surplus(self.graph.value, routes, self.routes)

@@ -8,13 +8,16 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
-from top.problem.errors import quoted
+from top.problem.errors import listed, quoted
 from top.problem.fleet import Vehicle
 from top.problem.instance import Instance
+from top.problem.nodes import UNNAMED
 from top.problem.result import show
 from top.problem.values import Id
-from validation.driving import broken_limits, drive
+from validation.driving import broken_limits, drive, load_of
+from validation.leaving import latest_departure
 
 NEEDS_VEHICLES = 'the vehicles are unequal, so the solution needs "vehicles": the id for each route'
 
@@ -31,6 +34,10 @@ class Check:
         Recomputed, for each route as given. Unknown stops are left out of them.
     starts, loads
         Likewise when each service starts, if there are windows, and each route's load, if there are demands.
+        Named loads are a mapping.
+    breaks, leaves
+        Where they apply: when each route's break begins, or None if it needs none; and the latest departure
+        that ends it no later.
     """
 
     violations: list[str]
@@ -38,7 +45,9 @@ class Check:
     lengths: list[float]
     arrivals: list[list[float]]
     starts: list[list[float]] | None = None
-    loads: list[float] | None = None
+    loads: list[Any] | None = None
+    breaks: list[float | None] | None = None
+    leaves: list[float] | None = None
 
     @property
     def valid(self) -> bool:
@@ -74,24 +83,31 @@ def check_routes(
     """List every violation. The other arguments are what the solution says of itself, if anything."""
     drivers, violations = _drivers(instance, routes, vehicles)
     visited: dict[int, int] = {}
-    drives = []
+    drives, loads, leaves, on_clock = [], [], [], instance.on_clock
     for number, (route, vehicle) in enumerate(zip(routes, drivers, strict=True), 1):
         rows, faults = _rows(instance, route, number, visited)
-        drives.append(drive(instance, rows, vehicle or instance.vehicle_types[0]))
+        drives.append(drive(instance, rows, driver := vehicle or instance.vehicle_types[0]))
+        loads.append(load_of(instance, rows))
+        leaves += [latest_departure(instance, driver, drives[-1])] if on_clock else []
         faults += broken_limits(instance, rows, vehicle, drives[-1]) if vehicle else []
         named = f" (vehicle {quoted(vehicle.id)})" if vehicle and vehicles and instance.fleet else ""
         violations += [f"route {number}{named}: {fault}" for fault in faults]
     for row in instance.stops:
         if instance.required[row] and row not in visited:
             violations.append(f"required stop {quoted(instance.ids[row])} is not visited")
+    for name, rows in instance.groups.items():
+        if len(served := [instance.ids[row] for row in rows if row in visited]) > 1:
+            violations.append(f"{len(served)} stops of the group {quoted(name)} are served: {listed(served)}")
     collected = total_reward(instance, visited)
     check = Check(
         violations,
         float(collected),
         [driven.length for driven in drives],
-        [driven.arrivals for driven in drives],
-        [driven.starts for driven in drives] if instance.timed else None,
-        None if instance.demand is None else [driven.load for driven in drives],
+        [driven.arrivals[1:-1] for driven in drives],
+        [driven.starts[1:-1] for driven in drives] if instance.timed else None,
+        None if instance.demand is None else [load.get(UNNAMED, load) for load in loads],
+        [driven.break_start for driven in drives] if any(v.break_ for v in instance.vehicle_types) else None,
+        leaves if on_clock else None,
     )
     if reward is not None and not _agrees(reward, collected):
         shown = show(int(collected) if collected.denominator == 1 else check.reward)

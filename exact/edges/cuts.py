@@ -15,10 +15,20 @@ MAX_TEETH = 15
 
 
 class Family(IntEnum):
-    """Why a cut is valid. A proof names it so, with the load after the underscore."""
+    """Why a cut is valid. A proof names it so. The last two have a code for each of the network's loads."""
 
-    SUBTOUR, END, EDGE, BLOSSOM, ENTERED, SELDOM, BUDGET = range(7)
-    LOAD_CAPACITY, LOAD_MAX_STOPS, FLEET_CAPACITY, FLEET_MAX_STOPS = range(7, 11)
+    SUBTOUR, END, EDGE, BLOSSOM, ENTERED, SELDOM, BUDGET, GROUP, LOAD, FLEET = range(10)
+
+    def of_load(self, number: int) -> int:
+        return self + 2 * number
+
+
+def decoded(code: int) -> tuple[Family, int | None]:
+    """The family, and the number of its load."""
+    if code < Family.LOAD:
+        return Family(code), None
+    number, offset = divmod(code - Family.LOAD, 2)
+    return Family(Family.LOAD + offset), number
 
 
 _BUDGET, _SELDOM = Family.BUDGET.value, Family.SELDOM.value
@@ -40,7 +50,7 @@ class Cuts(NamedTuple):
     family: np.ndarray
 
     @staticmethod
-    def across(family: Family, inside: np.ndarray, least: float = 0.0) -> Cuts:
+    def across(family: int, inside: np.ndarray, least: float = 0.0) -> Cuts:
         """A cut for each row of `inside`, with no other terms yet."""
         count = len(inside)
         return Cuts(

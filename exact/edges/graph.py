@@ -21,6 +21,8 @@ class EdgeGraph:
         self.network, self.vehicles = network, network.vehicles
         self.directed = not network.symmetric
         self.closed = not self.directed and _ends_coincide(network)
+        #: A proof's edges know no break, and would still have the single stops that it rules out.
+        self.without_single_stops = self.closed and self.vehicles == 1 and not network.kinds[0].pause
         self.size = network.size - self.closed
         self.end = 0 if self.closed else self.size - 1
         self.rewards = network.rewards[: self.size]
@@ -73,8 +75,8 @@ class EdgeGraph:
         return self.tails.astype(np.int64) * self.size + self.heads
 
     def most_uses(self, edges: np.ndarray) -> np.ndarray:
-        """A closed route with one stop drives its edge twice. With one vehicle, those are tried apart."""
-        twice = (self.tails[edges] == 0) & (self.closed and self.vehicles > 1)
+        """A closed route with one stop drives its edge twice, unless such routes are tried apart."""
+        twice = (self.tails[edges] == 0) & (self.closed and not self.without_single_stops)
         return 1 + twice.astype(np.int8)
 
 

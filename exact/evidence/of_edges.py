@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exact.edges.cuts import Family
+from exact.edges.cuts import Family, decoded
 from exact.edges.graph import EdgeGraph
 from exact.edges.lp.prices import Duals, Prices
 from exact.edges.tree import splits
@@ -53,17 +53,16 @@ class EdgeDuals(Evidence):
         return b"".join(field[k].tobytes() for field in fields)
 
     def _cut(self, tables: Tables, k: int) -> dict[str, Any]:
-        family, graph = Family(self.families[k]), self.graph
+        (family, load), graph = decoded(int(self.families[k])), self.graph
         inside, weighted = (np.flatnonzero(np.unpackbits(bits[k])) for bits in (self.sets, self.weighted))
-        kind, _, load = family.name.lower().partition("_")
-        cut: dict[str, Any] = {"kind": kind, "set": tables.as_set(inside)}
-        if family in (Family.SUBTOUR, Family.EDGE):
+        cut: dict[str, Any] = {"kind": family.name.lower(), "set": tables.as_set(inside)}
+        if family in (Family.SUBTOUR, Family.EDGE, Family.GROUP):
             cut["stops"] = tables.named(weighted)
         if family in (Family.BLOSSOM, Family.EDGE):
             cut["edges"] = [tables.named((graph.tails[e], graph.heads[e])) for e in self.teeth[k] if e >= 0]
         if family in (Family.ENTERED, Family.SELDOM):
             cut["count"] = round(abs(self.least[k]) / 2)
-        return cut | {"load": load} if load else cut
+        return cut if load is None else cut | {"load": graph.network.loads[load][0].name}
 
 
 @dataclass

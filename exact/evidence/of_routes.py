@@ -55,7 +55,9 @@ class RouteDuals(Evidence):
 
         rows: dict[Cut | Border, float] = {**duals.cuts, **duals.borders}  # type: ignore[dict-item]
         rewards = np.ldexp(network.rewards, shift)
-        stops = np.ceil(np.ldexp(duals.stops, shift)) + targets + (rewards != np.floor(rewards))
+        stops = (
+            np.ceil(np.ldexp(duals.stops[network.leaders], shift)) + targets + (rewards != np.floor(rewards))
+        )
         step = {
             "kind": "pool" if self.memory is None else "routes",
             "shift": shift,
@@ -80,7 +82,8 @@ class RouteDuals(Evidence):
                     "stops": tables.named(row.targets),
                 }
             memory = row.memory - {0, tables.network.size - 1} if self.memory is not None else ()
-            return {"kind": "triple", "set": tables.as_set(memory), "stops": tables.named(row.stops)}
+            leaders = np.unique(tables.network.leaders[list(row.stops)])
+            return {"kind": "triple", "set": tables.as_set(memory), "stops": tables.named(leaders)}
 
         return tables.index("cuts", (row, self.memory is None), described)
 
@@ -97,8 +100,9 @@ def _by_terms(tables: Tables, profits: list[int]) -> list[int]:
 def _neighbourhoods(tables: Tables, memory: np.ndarray) -> int:
     def described() -> list[list[int]]:
         lists: list[list[int]] = [[] for _ in range(tables.size)]
+        leading = tables.network.leaders == np.arange(len(memory))
         for node, row in zip(tables.nodes, memory, strict=True):
-            lists[node] = tables.named(np.flatnonzero(row))
+            lists[node] = tables.named(np.flatnonzero(row & leading))
         return lists[1:-1]
 
     return tables.index("neighbourhoods", np.packbits(memory).tobytes(), described)
@@ -110,7 +114,8 @@ class RouteSplit(Split):
 
     def written(self, tables: Tables) -> dict[str, Any]:
         if isinstance(self.on, int):
-            return {"on": "visits", "node": int(tables.nodes[self.on])}
+            alone = len(tables.network.mates([self.on])) == 1
+            return {"on": "visits" if alone else "group", "node": int(tables.nodes[self.on])}
         if isinstance(self.on, Pair):
             return {"on": "pair", "stops": tables.named(self.on.stops)}
         return {"on": "leg", "stops": tables.named(self.on)}

@@ -10,8 +10,8 @@ import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.core.expr import identify_variables
 
-from exact.mip.model import SLACK
 from exact.mip.program import Compiled, Program, compile_model, route_variables
+from exact.mip.shares import SLACK
 from top.problem.errors import InputError
 from top.problem.network import Network
 

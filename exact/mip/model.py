@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from top.problem.kind import Kind, Load
+from exact.mip.hours import HoursBuilder
+from exact.mip.shares import SLACK, Arc, noticeable, times_of
+from top.problem.kind import Load
 from top.problem.network import Network
 from top.problem.timing import after_leg
 
-#: The model allows this much more than each limit, so that no solver tolerance can exclude a route that fits.
-#: Routes are rechecked afterwards.
-SLACK = 1e-6
 #: A cycle of legs this short could slip through the timing constraints, so such legs also carry an order.
 SHORT_LEG = 1e-4
 #: For each limit on a load: the names of its variable, and of the constraint that adds it up.
 _LOAD_NAMES = {"capacity": ("carried", "loading"), "max_stops": ("served", "counting")}
-
-Arc = tuple[Any, Any]
 
 
 def build_model(network: Network, *, compact: bool = False) -> Any:
@@ -31,19 +28,14 @@ def build_model(network: Network, *, compact: bool = False) -> Any:
     """
     builder = _Builder(network, compact)
     builder.add_routes()
+    builder.add_groups()
     builder.add_vehicles()
     builder.add_times()
     builder.add_order()
-    for loads in network.loads:
-        builder.add_load(loads)
+    for number, loads in enumerate(network.loads, 1):
+        builder.add_load(loads, number)
     builder.model.cuts = pyo.ConstraintList()
     return builder.model
-
-
-class _Times(NamedTuple):
-    legs: np.ndarray
-    earliest: np.ndarray  # at each node
-    latest: np.ndarray
 
 
 class _Builder:
@@ -57,7 +49,7 @@ class _Builder:
         for arc in self.arcs:
             self.out_of[arc[0]].append(arc)
             self.into[arc[1]].append(arc)
-        self.times = [_times(kind, network.loose_limit or 1.0) for kind in network.kinds]
+        self.times = [times_of(kind, network.loose_limit or 1.0) for kind in network.kinds]
         #: For each arc, the kinds that can drive it, each with the variable that says that it does.
         self.drivers: dict[Arc, list[tuple[int, Any]]] = {}
 
@@ -88,6 +80,14 @@ class _Builder:
         self._constraint("required", required, lambda i: visit[i] == 1)
         if network.instance.required[list(network.unreachable)].any():
             model.required_out_of_reach = pyo.Constraint(expr=model.used >= network.vehicles + 1)
+
+    def add_groups(self) -> None:
+        network, visit = self.network, self.model.visit
+        groups = {
+            name: [row for row in rows if row in visit] for name, rows in network.instance.groups.items()
+        }
+        if shared := [name for name, rows in groups.items() if len(rows) > 1]:
+            self._constraint("one_of_group", shared, lambda name: sum(visit[i] for i in groups[name]) <= 1)
 
     def add_vehicles(self) -> None:
         """With unequal vehicles, "start" and "end" are those of the kind that drives an arc."""
@@ -132,13 +132,19 @@ class _Builder:
         spent, soonest = self._if_driven(lambda k, i, j: times[k].legs[i, j]), self._if_driven(soonest_time)
         latest = self._if_driven(lambda k, i, j: times[k].latest[j])
         opens, closes = self.network.instance.windows
+        hours = HoursBuilder(model, self.network, self.arcs, self.drivers)
         if self.compact:
-            model.delay = pyo.Var([a for a in self.arcs if a[0] != "start"], bounds=(0, 1 + SLACK))
+            model.delay = pyo.Var(
+                [a for a in self.arcs if a[0] != "start" or hours.needed], bounds=(0, 1 + SLACK)
+            )
             arrival = soonest | {a: soonest[a] + delay for a, delay in model.delay.items()}
         else:
             model.arrival = arrival = pyo.Var(model.arcs, bounds=(0, 1 + SLACK), initialize=0)
             self._on_arcs("not_too_early", "opening", opens > 0, lambda *a: arrival[a] >= soonest[a])
         self._on_arcs("not_too_late", "closing", closes < np.inf, lambda *a: arrival[a] <= latest[a])
+        hours.add_windows(arrival)
+        for arc, pause in hours.add_breaks(arrival).items():
+            spent[arc] = spent[arc] + pause
 
         def timing(i: int) -> Any:
             departure = sum((arrival[a] - spent[a] for a in self.out_of[i]), 0 * model.visit[i])
@@ -160,18 +166,24 @@ class _Builder:
 
     def add_order(self) -> None:
         between_stops = [arc for arc in self.arcs if "start" not in arc and "end" not in arc]
-        short = [a for a in between_stops if self.times[self.drivers[a][0][0]].legs[self.arcs[a]] < SHORT_LEG]
+        short = [
+            a
+            for a in between_stops
+            if any(self.times[k].legs[self.arcs[a]] < SHORT_LEG for k, _ in self.drivers[a])
+        ]
         ordered, drive = sorted({stop for arc in short for stop in arc}), self.model.drive
         self.model.order = order = pyo.Var(ordered, bounds=(0, len(ordered)), initialize=0)
         self._constraint(
             "no_free_cycle", short, lambda i, j: order[j] >= order[i] + 1 - len(ordered) * (1 - drive[i, j])
         )
 
-    def add_load(self, loads: Sequence[Load]) -> None:
+    def add_load(self, loads: Sequence[Load], number: int) -> None:
         """A flow of what the stops so far have added up to, as a share of the largest limit."""
-        model, (variable, adding) = self.model, _LOAD_NAMES[loads[0].name]
+        model, (limit, _, name) = self.model, loads[0].name.partition(" ")
+        ending = "" if not name else f"_{name}" if name.isascii() and name.isidentifier() else f"_{number}"
+        variable, adding, limit = (stem + ending for stem in (*_LOAD_NAMES[limit], limit))
         scale = max(load.loose_limit for load in loads) or 1.0
-        shares = _noticeable(loads[0].amounts / scale)
+        shares = noticeable(loads[0].amounts / scale)
         share = dict(zip(self.name, shares.tolist(), strict=True))
         room = self._if_driven(lambda k, i, j: loads[k].loose_limit / scale + SLACK - shares[j])
         arcs = [arc for arc in self.arcs if arc[0] != "start"]
@@ -182,19 +194,7 @@ class _Builder:
             return brought + share[i] * model.visit[i] == sum(carried[a] for a in self.out_of[i])
 
         self._constraint(adding, model.stops, adds_up)
-        self._constraint(loads[0].name, arcs, lambda *a: carried[a] <= room[a])
-
-
-def _times(kind: Kind, scale: float) -> _Times:
-    legs = np.where(kind.arcs, kind.travel.matrix, 0.0) / scale
-    lost = np.where(legs < SLACK, legs, 0.0).max(axis=0).sum()  # the most that any route is shortened by
-    before, after = (kind.earliest - kind.doubt) / scale, 1 - (kind.latest + kind.doubt) / scale
-    return _Times(_noticeable(legs), _noticeable(before - lost), 1 + SLACK - _noticeable(after - lost))
-
-
-def _noticeable(shares: np.ndarray) -> np.ndarray:
-    """HiGHS cannot tell shares below `SLACK` from its tolerances. As 0, they only allow more."""
-    return np.where(shares < SLACK, 0.0, np.minimum(shares, 1.0))
+        self._constraint(limit, arcs, lambda *a: carried[a] <= room[a])
 
 
 def node_names(network: Network) -> list[int | str]:

@@ -11,9 +11,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from exact.routes.duals import Border, Cut, Duals, Edge, Pair, mask, membership
 from top.problem.clock import Clock
-from top.problem.jit import after_leg, entry
+from top.problem.jit import after_stop, entry
 from top.problem.kind import Kind
-from top.problem.network import Route
+from top.problem.network import Network, Route
 
 
 @dataclass(frozen=True)
@@ -46,15 +46,15 @@ class Columns:
     def joined(self, other: Columns, size: int) -> Columns:
         return Columns(_stack([self.paths, other.paths], size), np.append(self.kinds, other.kinds))
 
-    def holding(self, pair: Pair) -> np.ndarray:
-        """How many of the pair's stops each has."""
-        return ((self.paths == pair.stops[0]) | (self.paths == pair.stops[1])).sum(axis=1)
+    def holding(self, pair: Pair, leaders: np.ndarray) -> np.ndarray:
+        """How many of the pair's groups each has."""
+        return ((leaders == pair.stops[0]) | (leaders == pair.stops[1]))[self.paths].sum(axis=1)
 
-    def allowed(self, arcs: Sequence[np.ndarray], memory: np.ndarray) -> np.ndarray:
-        """Which use only their kind's `arcs`, and return to no stop that they remember."""
+    def allowed(self, arcs: Sequence[np.ndarray], memory: np.ndarray, leaders: np.ndarray) -> np.ndarray:
+        """Which use only their kind's `arcs`, and return to no group that they remember."""
         result = np.ones(len(self), np.bool_)
         for kind, own in enumerate(arcs):
-            _mark_allowed(self.paths, np.flatnonzero(self.kinds == kind), own, memory, result)
+            _mark_allowed(self.paths, np.flatnonzero(self.kinds == kind), own, memory, leaders, result)
         return result
 
 
@@ -93,9 +93,10 @@ def _cut_masks(cuts: tuple[Cut, ...], size: int) -> tuple[np.ndarray, np.ndarray
     return member, keep
 
 
-def visits(paths: np.ndarray, size: int) -> np.ndarray:
-    """How often each path visits each stop."""
-    cells = (np.arange(len(paths))[:, None] * size + paths).ravel()
+def visits(paths: np.ndarray, leaders: np.ndarray) -> np.ndarray:
+    """How often each path visits each stop. A group's visits count for its leader."""
+    size = len(leaders)
+    cells = (np.arange(len(paths))[:, None] * size + leaders[paths]).ravel()
     counts = np.bincount(cells, minlength=len(paths) * size).reshape(len(paths), size)
     counts[:, [0, -1]] = 0
     return counts
@@ -120,18 +121,19 @@ def border_counts(paths: np.ndarray, borders: Sequence[Border], size: int) -> np
     return counts
 
 
-def profits(paths: np.ndarray, rewards: np.ndarray, duals: Duals) -> np.ndarray:
+def profits(paths: np.ndarray, network: Network, duals: Duals) -> np.ndarray:
     """Each path's reward less its dual prices."""
     result, prices = np.zeros(len(paths)), np.array(list(duals.cuts.values()), np.float64)
-    masks = cut_masks(duals.cuts, len(rewards))
-    _sum_profits(paths, rewards - duals.stops, duals.bonuses, *masks, prices, result)
+    masks = cut_masks(duals.cuts, network.size)
+    _sum_profits(paths, network.rewards - duals.stops[network.leaders], duals.bonuses, *masks, prices, result)
     return result
 
 
 def all_fit(paths: np.ndarray, kind: Kind, clock: Clock) -> bool:
     """Whether no path breaks a limit. Labelling lets through those that do by a rounding error."""
-    doubtful = np.zeros(len(paths), bool)
-    _mark_late(np.ascontiguousarray(paths), kind.travel.matrix, kind.ready, kind.due - kind.doubt, doubtful)
+    doubtful, (windows, pause) = np.full(len(paths), kind.is_late_at_depots(-1)), kind.limits_in_time(-1)
+    travel, start = kind.travel, kind.first_times
+    _mark_late(np.ascontiguousarray(paths), travel.matrix, travel.service, windows, pause[:], start, doubtful)
     clock.check()
     for load in kind.loads:
         doubtful |= sum(load.amounts[nodes] for nodes in paths.T) >= load.safe_limit
@@ -140,13 +142,24 @@ def all_fit(paths: np.ndarray, kind: Kind, clock: Clock) -> bool:
 
 @entry
 def _mark_late(
-    paths: np.ndarray, legs: np.ndarray, ready: np.ndarray, due: np.ndarray, late: np.ndarray
+    paths: np.ndarray,
+    legs: np.ndarray,
+    service: np.ndarray,
+    windows: np.ndarray,
+    pause: tuple[float, float, float],
+    start: tuple[float, float],
+    late: np.ndarray,
 ) -> None:
     for row in range(len(paths)):
-        path, time = paths[row], ready[0]
+        path, (rested, owing) = paths[row], start
         for k in range(1, len(path)):
-            time = after_leg(time, legs[path[k - 1], path[k]], ready[path[k]])
-            late[row] |= time >= due[path[k]]
+            tail, head = path[k - 1], path[k]
+            rested, owing, by = after_stop(
+                rested, owing, legs[tail, head], service[head], windows[head], pause
+            )
+            late[row] |= by > 0
+            if head == len(legs) - 1:
+                break
 
 
 @entry
@@ -199,7 +212,12 @@ def _count_cuts(paths: np.ndarray, member: np.ndarray, keep: np.ndarray, counts:
 
 @entry
 def _mark_allowed(
-    paths: np.ndarray, rows: np.ndarray, arcs: np.ndarray, memory: np.ndarray, result: np.ndarray
+    paths: np.ndarray,
+    rows: np.ndarray,
+    arcs: np.ndarray,
+    memory: np.ndarray,
+    leaders: np.ndarray,
+    result: np.ndarray,
 ) -> None:
     for row in rows:
         path = paths[row]
@@ -208,6 +226,6 @@ def _mark_allowed(
             if path[k] == len(arcs) - 1:
                 break
             back = k - 1
-            while path[back] != path[k] and memory[path[back], path[k]]:
+            while leaders[path[back]] != leaders[path[k]] and memory[path[back], path[k]]:
                 back -= 1
-            result[row] &= path[back] != path[k]
+            result[row] &= leaders[path[back]] != leaders[path[k]]

@@ -26,7 +26,7 @@ class Pair:
 
 
 class Cut(NamedTuple):
-    """A limited-memory subset-row cut (Pecin et al., 2017) on three stops.
+    """A limited-memory subset-row cut (Pecin et al., 2017) on three stops, or on all those of three groups.
 
     A route counts once for every second visit to `stops`, forgetting an odd visit when it leaves `memory`.
     Two routes that both count would share a stop, so in a solution the counts sum to at most 1.
@@ -67,7 +67,7 @@ class Duals:
     subproblem. That needs only the right signs, not an optimal or even a solved LP.
     """
 
-    stops: np.ndarray
+    stops: np.ndarray  # a group's price stands at its leader
     edges: dict[Edge, float] = field(default_factory=dict)
     cuts: dict[Cut, float] = field(default_factory=dict)
     borders: dict[Border, float] = field(default_factory=dict)

@@ -22,7 +22,7 @@ class Node:
     arcs: tuple[np.ndarray, ...]  # of each kind
     memory: np.ndarray  # memory[j, v]: a route that arrives at j still remembers a visit to v
     columns: Columns
-    forced: frozenset[int]
+    forced: frozenset[int]  # the leaders of groups that must be visited
     edges: tuple[Edge, ...] = ()  # those that must be driven, either way
     cuts: tuple[Cut, ...] = ()
     borders: tuple[Border, ...] = ()
@@ -43,8 +43,8 @@ class Node:
         arrays = (*self.arcs, self.memory, self.columns, self.pool)
         return sum(array.nbytes for array in arrays if array is not None)
 
-    def child(self, split: int | Edge | Pair, use: bool, entry: Entry | None) -> Node:
-        """The subproblem that must, or must not, visit a stop or drive an edge.
+    def child(self, split: int | Edge | Pair, use: bool, entry: Entry | None, leaders: np.ndarray) -> Node:
+        """The subproblem that must, or must not, visit a leader's group or drive an edge.
 
         For a pair, it is that in which no route has just one of the two, or that in which none has both.
         """
@@ -52,7 +52,7 @@ class Node:
         if isinstance(split, Pair):
             assert self.pool is not None
             child.pool, child.columns = (
-                each[each.holding(split) != 2 - use] for each in (self.pool, self.columns)
+                each[each.holding(split, leaders) != 2 - use] for each in (self.pool, self.columns)
             )
         elif use and isinstance(split, int):
             child.forced = self.forced | {split}
@@ -61,20 +61,20 @@ class Node:
         else:
             arcs = np.array(self.arcs)
             if isinstance(split, int):
-                arcs[:, split, :] = arcs[:, :, split] = False
+                arcs[:, leaders == split, :] = arcs[:, :, leaders == split] = False
             else:
                 arcs[:, split, split[::-1]] = False
             child.arcs = tuple(arcs)
         return child
 
-    def without(self, route: Route, kind: int) -> tuple[Node, ...]:
+    def without(self, route: Route, kind: int, leaders: np.ndarray) -> tuple[Node, ...]:
         """Subproblems that hold every solution but those in which this kind drives this route.
 
         In the k-th, it drives the route's first k arcs and not the next one. A proof has no such split.
         """
         children, followed, end = [], np.array(self.arcs), len(self.memory) - 1
         for k, (tail, head) in enumerate(pairwise((0, *route, end))):
-            arcs, forced = followed.copy(), self.forced | {*route[:k]}
+            arcs, forced = followed.copy(), self.forced | {*leaders[list(route[:k])].tolist()}
             arcs[kind, tail, head] = False
             children.append(replace(self, depth=self.depth + 1, arcs=tuple(arcs), forced=forced, entry=None))
             if tail:

@@ -21,9 +21,9 @@ def warm_up(network: Network, clock: Clock) -> None:
     found, node.profits = pricer.price(node, duals, np.zeros(1), None)
     pricer.reduce(node, node.profits[0], 100)
     paths = found.paths
-    columns.profits(paths, network.rewards, duals)
+    columns.profits(paths, network, duals)
     columns.all_fit(paths, network.kinds[0], clock)
     columns.cut_counts(paths, [], network.size)
     columns.border_counts(paths, [], network.size)
-    separate(paths, np.full(len(paths), 0.5), network.matrix, 1, True)
-    found.allowed(node.arcs, node.memory)
+    separate(paths, np.full(len(paths), 0.5), network, 1, True)
+    found.allowed(node.arcs, node.memory, network.leaders)

@@ -10,7 +10,17 @@ from heuristics.constraints.loads import excess_share, overloaded
 from heuristics.constraints.rules import Rules, is_constrained, is_timed
 from heuristics.constraints.windows import lateness_by, time_insertion
 from heuristics.graph import Graph, leg
-from heuristics.plan import Plan, after, before, insert, insertion_cost, leg_after, removal_saving, route_of
+from heuristics.plan import (
+    Plan,
+    after,
+    before,
+    insert,
+    insertion_cost,
+    leg_after,
+    removal_saving,
+    rival_of,
+    route_of,
+)
 from top.problem.jit import inline
 
 
@@ -35,7 +45,7 @@ def is_over(g: Graph, route: Any, r: int) -> bool:
 def extra_overtime(g: Graph, p: Plan, stop: int, a: int) -> float:
     """What visiting `stop` right after a adds to the route's `overtime`."""
     if is_timed(g.rules):
-        return lateness_by(g.rules, g, p, a, stop, after(p, a), leg_after(p, a))
+        return lateness_by(g.rules, g.roster, g, p, a, stop, after(p, a), leg_after(p, a))
     return insertion_cost(g, p, stop, a)
 
 
@@ -44,7 +54,7 @@ def can_take(g: Graph, p: Plan, stop: int, a: int) -> bool:
     """Whether the route keeps all its limits with `stop` right after a."""
     r = route_of(p, a)
     route = p.route[np.uint64(r)]
-    if overloaded(g.rules, route, r, stop):
+    if overloaded(g.rules, route, r, stop) or rival_of(g.roster, p, stop):
         return False
     return overtime(g.rules, g, route, r) + extra_overtime(g, p, stop, a) <= 0
 
@@ -53,7 +63,7 @@ def can_take(g: Graph, p: Plan, stop: int, a: int) -> bool:
 def take(g: Graph, p: Plan, stop: int, a: int) -> None:
     """`insert`, on a route whose times are up to date and stay so."""
     insert(g, p, stop, a)
-    time_insertion(g.rules, g, p, stop)
+    time_insertion(g.rules, g.roster, g, p, stop)
 
 
 @inline
@@ -62,7 +72,7 @@ def relief(g: Graph, p: Plan, stop: int) -> float:
     r, a, b = route_of(p, stop), before(p, stop), after(p, stop)
     route = p.route[np.uint64(r)]
     saving = (
-        lateness_by(g.rules, g, p, a, stop, b, leg(g, a, b))
+        lateness_by(g.rules, g.roster, g, p, a, stop, b, leg(g, a, b))
         if is_timed(g.rules)
         else removal_saving(g, p, stop)
     )

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.roster import needs_roster, stop_windows, watches_time
 from top.problem.jit import inline
 from top.problem.kind import Kind
+from top.problem.limits import MAX_LOADS
 from top.problem.network import Network
-from top.problem.timing import node_windows
 
-#: The records have room for at least so many loads, so that kernels are compiled once for all of those.
-_LEAST_LOADS = 2
+#: The records have room for one of these numbers of loads, and kernels are compiled for each.
+ROOMS = (2, 4, MAX_LOADS + 1)
 _NODE = [("ready", "f8"), ("due", "f8")]
 _VEHICLE = [("limit", "f8"), ("idle", "f8"), ("kind", "i8"), ("travel", "i8")]
 
@@ -22,9 +23,10 @@ class Rules(NamedTuple):
     """Nodes are a plan's, with heads and tails. A node's time is when its service ends."""
 
     size: int  # the first head
-    timed: bool
+    timed: bool  # whether nodes keep their times
+    windowed: bool
     loaded: bool
-    node: Any  # with its `amounts` of each of the network's loads
+    node: Any  # with the span of all its windows, and its `amounts` of each of the network's loads
     vehicle: Any  # with its `load_limits`, which are infinite where it has none
     depot_legs: np.ndarray  # for each start and end, and each stop: the leg to the stop, and that from it
 
@@ -33,9 +35,9 @@ def build_rules(network: Network, leeway: int) -> Rules | None:
     """With a `leeway` of 1, all limits are looser by their rounding error, and with -1 stricter."""
     if network.plain:
         return None
-    instance, size = network.instance, network.size
+    size = network.size
     kinds = np.arange(len(network.kinds)).repeat([kind.count for kind in network.kinds])
-    room = max(_LEAST_LOADS, len(network.loads))
+    room = room_for_loads(network)
     terms = [
         (*_vehicle(network, k, leeway), _load_limits(network, k, leeway, room))
         for k in range(len(network.kinds))
@@ -44,14 +46,27 @@ def build_rules(network: Network, leeway: int) -> Rules | None:
     node = np.zeros(size + 2 * len(kinds), [*_NODE, ("amounts", "f8", (room,))])
     for k, loads in enumerate(network.loads):
         node["amounts"][:size, k] = loads[0].amounts
-    ready, due = node_windows(instance, network.rows, network.service)
-    node["ready"][:size], node["due"][:size] = ready, due + leeway * max(kind.doubt for kind in network.kinds)
+    windows = stop_windows(network, leeway)[0]
+    latest = node["due"][:size] = windows[:, :, -1, 1].max(axis=0)
+    node["ready"][:size] = np.where(windows[:, :, 0, 0] < 0, latest, windows[:, :, 0, 0]).min(axis=0)
     shifts = np.array([_shift(kind, leeway) for kind in network.kinds])[kinds]
     node["ready"][size:], node["due"][size:] = shifts[:, 0].repeat(2), shifts.ravel()
     node["due"] = np.maximum(node["due"], node["ready"])
     # Finite legs keep differences of lengths meaningful.
     legs = np.minimum([travel.straight_ways() for travel in network.travels], 2 * network.loose_limit or 1.0)
-    return Rules(size, instance.timed, bool(network.loads), node, vehicle, legs.transpose(0, 2, 1).copy())
+    return Rules(
+        size,
+        watches_time(network),
+        "time windows" in network.rules,
+        bool(network.loads),
+        node,
+        vehicle,
+        legs.transpose(0, 2, 1).copy(),
+    )
+
+
+def room_for_loads(network: Network) -> int:
+    return next(room for room in ROOMS[needs_roster(network) :] if room >= len(network.loads))
 
 
 def _load_limits(network: Network, number: int, leeway: int, room: int) -> list[float]:
@@ -86,6 +101,13 @@ def is_timed(rules: Rules | None) -> bool:
     if rules is None:
         return False
     return rules.timed
+
+
+@inline
+def has_windows(rules: Rules | None) -> bool:
+    if rules is None:
+        return False
+    return rules.windowed
 
 
 @inline

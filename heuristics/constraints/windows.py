@@ -9,27 +9,35 @@ from __future__ import annotations
 
 import numpy as np
 
+from heuristics.constraints.roster import Roster
 from heuristics.constraints.rules import Rules, is_timed
+from heuristics.constraints.shifts import lateness_in_shift, retime_shift, time_taken
 from heuristics.graph import Graph, leg
 from heuristics.plan import Plan, after, before, edit_node, edit_route, leg_after, route_of
 from top.problem.jit import after_leg, inline, kernel, wide
 
 
 @inline
-def waiting(rules: Rules | None, g: Graph, p: Plan, a: int, stop: int) -> float:
+def waiting(rules: Rules | None, roster: Roster | None, g: Graph, p: Plan, a: int, stop: int) -> float:
     if rules is None:
         return 0.0
     if not rules.timed:
         return 0.0
+    if roster is not None:
+        return time_taken(roster, g, p, a, stop) - leg(g, a, stop)
     time, travel = p.node[a].time, leg(g, a, stop)
     return after_leg(time, travel, rules.node[stop].ready) - (time + travel)
 
 
 @inline
-def lateness_by(rules: Rules | None, g: Graph, p: Plan, a: int, stop: int, b: int, straight: float) -> float:
+def lateness_by(
+    rules: Rules | None, roster: Roster | None, g: Graph, p: Plan, a: int, stop: int, b: int, straight: float
+) -> float:
     """How much later a route is with the stop between a and b than with a leg of the `straight` length."""
     if rules is None:
         return 0.0
+    if roster is not None:
+        return lateness_in_shift(roster, g, p, a, stop, b, straight)
     window, leaves, latest = (
         rules.node[np.uint64(stop)],
         p.node[np.uint64(a)].time,
@@ -73,20 +81,29 @@ def _pull_latest(rules: Rules, p: Plan, b: int, whole: bool) -> None:
 
 
 @kernel
-def _retime(rules: Rules | None, p: Plan, r: int) -> None:
-    if rules is not None:
-        head = rules.size + 2 * r
-        p.node[head].time, p.node[head + 1].latest = rules.node[head].ready, rules.node[head + 1].due
-        late = _push_times(rules, p, head, True)
-        edit_route(p, r).late = late if p.route[r].stops else 0.0
-        _pull_latest(rules, p, head + 1, True)
+def _retime_route(rules: Rules, p: Plan, r: int) -> None:
+    head = rules.size + 2 * r
+    p.node[head].time, p.node[head + 1].latest = rules.node[head].ready, rules.node[head + 1].due
+    late = _push_times(rules, p, head, True)
+    edit_route(p, r).late = late if p.route[r].stops else 0.0
+    _pull_latest(rules, p, head + 1, True)
+
+
+@inline
+def _retime(rules: Rules | None, roster: Roster | None, g: Graph, p: Plan, r: int) -> None:
+    if rules is None:
+        return
+    if roster is not None:
+        retime_shift(rules, roster, g, p, r, 0)
+    else:
+        _retime_route(rules, p, r)
 
 
 @inline
 def retime(g: Graph, p: Plan, r: int) -> None:
     """Work a route's times out afresh, after any edits."""
     if is_timed(g.rules):
-        _retime(g.rules, p, r)
+        _retime(g.rules, g.roster, g, p, r)
 
 
 @inline
@@ -97,11 +114,15 @@ def retime_edited(g: Graph, p: Plan) -> None:
 
 
 @inline
-def time_insertion(rules: Rules | None, g: Graph, p: Plan, stop: int) -> None:
+def time_insertion(rules: Rules | None, roster: Roster | None, g: Graph, p: Plan, stop: int) -> None:
     """Renew the times that a stop just inserted changes."""
-    if rules is not None and rules.timed:
+    if rules is None or not rules.timed:
+        return
+    if roster is not None:
+        retime_shift(rules, roster, g, p, route_of(p, stop), stop)
+    else:
         a, b, node = before(p, stop), after(p, stop), p.node[np.uint64(stop)]
-        edit_route(p, route_of(p, stop)).late += lateness_by(rules, g, p, a, stop, b, leg(g, a, b))
+        edit_route(p, route_of(p, stop)).late += lateness_by(rules, roster, g, p, a, stop, b, leg(g, a, b))
         node.time = node.latest = -1.0
         _push_times(rules, p, a, False)
         _pull_latest(rules, p, b, False)

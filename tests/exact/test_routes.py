@@ -158,7 +158,8 @@ def test_the_most_violated_triple_is_cut_first(seed):
     def count(triple):
         return shares @ [len({*triple} & {*route}) > 1 for route in routes]
 
-    (cut,) = separate(columns.from_routes(routes, 14), shares, np.zeros((14, 14)), 1, True)
+    network = Network(top.Instance(np.ones(13), 1, 1, matrix=np.zeros((13, 13))))
+    (cut,) = separate(columns.from_routes(routes, 14), shares, network, 1, True)
     assert count(cut.stops) == pytest.approx(max(map(count, combinations(range(1, 13), 3))))
 
 

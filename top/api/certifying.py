@@ -86,7 +86,7 @@ def save_proof(instance: Instance, result: Result, certified: Certified | None, 
 
 
 def _text(instance: Instance, result: Result, certified: Certified) -> str:
-    head = {"format": _format(certified), "instance": instance.name, "checksum": instance.checksum}
+    head = {"format": _format(instance, certified), "instance": instance.name, "checksum": instance.checksum}
     bound = certified.bound
     if bound is not None and result.reward is not None:
         collected = total_reward(instance, instance.rows_of(chain(*result.routes)))
@@ -101,7 +101,12 @@ def _text(instance: Instance, result: Result, certified: Certified) -> str:
     return json.dumps(plain(head | claim) | certified.evidence, separators=(",", ":")) + "\n"
 
 
-def _format(certified: Certified) -> int:
-    """The earliest that has all its steps, so that earlier releases replay what they can."""
+def _format(instance: Instance, certified: Certified) -> int:
+    """The earliest that has all its steps and rules, so that earlier releases replay what they can."""
     steps = (step for entry in certified.evidence["tree"] for step in entry.get("steps", []))
-    return 3 if any(step["kind"] == "sweep" for step in steps) else 2
+    further_rules = (
+        instance.groups
+        or isinstance(instance.demand, dict)
+        or any(v.further_terms for v in instance.vehicle_types)
+    )
+    return 3 if further_rules or any(step["kind"] == "sweep" for step in steps) else 2

@@ -16,6 +16,7 @@ from top.problem.limits import MAX_MAGNITUDE
 from top.problem.network import Network, Route
 from top.problem.packages import require_own
 from top.problem.travel import ROUNDING
+from top.problem.values import Id
 from validation.driving import route_fits
 
 #: The most time to spend on these questions where the solve has no time limit, or has used it up.
@@ -23,7 +24,7 @@ SECONDS, OVERTIME = 10.0, 0.5
 MEMORY_BYTES = 3e9
 
 
-def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple[list[Route] | None, bool]:
+def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple[list[list[Id]] | None, bool]:
     """Routes that visit `rows`, or None and whether that is proved impossible."""
     network = session.network
     required = np.isin(np.arange(len(session.instance.ids)), rows)
@@ -31,22 +32,24 @@ def _required_only(session: Session, rows: Sequence[int], clock: Clock) -> tuple
     if network.metric:
         # Other stops shorten a route by rounding at most. So allow for that, and put them out of reach.
         service = np.where(required, instance.service, min(MAX_MAGNITUDE, 2 * network.loose_limit + 1))
-        routes, proved = _serve(instance.replace(service=service, tolerance=_wide(network)), network, clock)
-        if routes is None or network.assignment(routes) is not None:
+        routes, proved = _serve(instance.replace(service=service, tolerance=_wide(network)), clock)
+        if routes is None or network.assignment(network.from_ids(routes)) is not None:
             return routes, proved
-    return _serve(instance, network, clock)
+    return _serve(instance, clock)
 
 
 def _wide(network: Network) -> float:
     """A tolerance that lets through whatever any limit does, and its rounding."""
-    instance, closes = network.instance, network.instance.windows[1]
-    limits = [limit for vehicle in instance.vehicle_types for limit in (vehicle.budget, vehicle.capacity)]
-    largest = max(limit for limit in [*limits, *closes.tolist()] if limit < math.inf)
+    instance, vehicles = network.instance, network.instance.vehicle_types
+    limits = [vehicle.capacity_for(load) for vehicle in vehicles for load in instance.nodes.demands]
+    largest = max(
+        limit for limit in [*limits, *(vehicle.shift.ends for vehicle in vehicles)] if limit < math.inf
+    )
     doubt = max(kind.doubt + 1e-9 * kind.loose_limit for kind in network.kinds)
     return float(instance.tolerated(largest) - largest + doubt + ROUNDING * largest)
 
 
-def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Route] | None, bool]:
+def _serve(instance: Instance, clock: Clock) -> tuple[list[list[Id]] | None, bool]:
     require_own("exact")
     from exact.board import Board
     from exact.knapsack import bound_by_knapsack
@@ -58,8 +61,7 @@ def _serve(instance: Instance, original: Network, clock: Clock) -> tuple[list[Ro
     board = Board(network)
     bound_by_knapsack(board, clock)
     prove(board, clock, "auto", MEMORY_BYTES)
-    routes = None if board.routes is None else original.from_ids(network.to_ids(board.routes))
-    return routes, board.closed
+    return None if board.routes is None else network.to_ids(board.routes), board.closed
 
 
 def _required_rows(session: Session) -> list[int]:
@@ -78,7 +80,7 @@ def settle_required(session: Session) -> tuple[list[Route] | None, float | None,
         with _spare_clock(session) as clock:
             routes, proved = _required_only(session, _required_rows(session), clock)
         if routes is not None:
-            return routes, None, []
+            return session.network.from_ids(routes), None, []
         if not proved:
             return (
                 None,

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from top.api.parts import PARTS
+from top.api.parts import MANY_LOADS, PARTS
 from top.problem.child import Child, available_cores
 from top.problem.errors import StorageError
 from top.problem.folders import cache_folder
@@ -31,7 +31,7 @@ def compile_all() -> Path:
         If the cache cannot be written.
     """
     with _loading:
-        if missing := _fill_cache(missing_parts(PARTS)):
+        if missing := _fill_cache(missing_parts(PARTS.keys() - {MANY_LOADS})):
             cause = f"the compiled code for {missing[0]} cannot be kept there; TOP_CACHE names another folder"
             raise StorageError(f"{cache_folder()}: {cause}")
     return cache_folder()

@@ -148,6 +148,8 @@ def _rechecked(instance: Instance, solution: Any) -> Result:
         arrivals=check.arrivals,
         starts=check.starts,
         loads=check.loads,
+        breaks=check.breaks,
+        leaves=check.leaves,
         vehicles=vehicles if instance.fleet else None,
         seconds=seconds,
         method="",

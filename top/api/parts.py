@@ -17,15 +17,21 @@ if TYPE_CHECKING:
     from heuristics.record import Record
 
 
+#: So few problems need this part that `compile_all` leaves it out.
+MANY_LOADS = "many loads"
+
+
 def heuristic_parts(algorithm: str, network: Network) -> list[str]:
-    """The annealing is compiled once for plain problems, and once with the other constraints."""
+    """The annealing is compiled anew for each set of arrays that it reads."""
     if algorithm == "alns" and not network.plain:
         raise InputError(
-            f"{network.instance.name}: ALNS is the paper's, and cannot honour time windows, loads or unequal "
-            "vehicles: use --algorithm hybrid"
+            f"{network.instance.name}: ALNS is the paper's, and cannot honour {' or '.join(network.rules)}: "
+            "use --algorithm hybrid"
         )
     if not network.plain:
-        return ["constrained"]
+        from heuristics.constraints.rules import ROOMS, room_for_loads
+
+        return [("constrained", "roster", MANY_LOADS)[ROOMS.index(room_for_loads(network))]]
     if algorithm == "alns":
         return ["alns", "shortening"]
     from heuristics.hybrid.drafting.levels import LEAST_NODES
@@ -41,21 +47,24 @@ def search_parts(method: str, network: Network) -> list[str]:
     return ["edges", *["routes"] * (method != "edges"), *["sweep"] * sweeps]
 
 
-def _toy(vehicles: Any = 1) -> Network:
-    return Network(Instance([0, 1, 2, 3], vehicles, 3.5, coordinates=[(0, 0), (1, 0), (0, 1), (-1, -1)]))
+def _toy(vehicles: Any = 1, loads: int = 0) -> Network:
+    fields: dict[str, Any] = {"coordinates": [(0, 0), (1, 0), (0, 1), (-1, -1)]}
+    if names := list(map(str, range(loads))):
+        fields |= {"demand": {name: [0, 1, 1, 1] for name in names}, "capacity": dict.fromkeys(names, 2)}
+    return Network(Instance([0, 1, 2, 3], vehicles, 3.5, **fields))
 
 
-def _record(vehicles: Any = 1) -> Record:
+def _record(vehicles: Any = 1, loads: int = 0) -> Record:
     from heuristics.building import build_graph
     from heuristics.record import Record
 
-    return Record(network := _toy(vehicles), build_graph(network))
+    return Record(network := _toy(vehicles, loads), build_graph(network))
 
 
-def _hybrid(vehicles: Any = 1) -> None:
+def _hybrid(vehicles: Any = 1, loads: int = 0) -> None:
     from heuristics.hybrid.warm_up import warm_up
 
-    warm_up(_record(vehicles))
+    warm_up(_record(vehicles, loads))
 
 
 def _levels() -> None:
@@ -100,9 +109,12 @@ def _proof() -> None:
     warm_up(_toy().instance)
 
 
+_UNEQUAL = [{"budget": 3}, {"budget": 3.5}]
 #: Those that take longest come first, so that processes which share them out end together.
 PARTS: dict[str, Callable[[], None]] = {
-    "constrained": lambda: _hybrid([{"budget": 3}, {"budget": 3.5}]),
+    MANY_LOADS: lambda: _hybrid(_UNEQUAL, loads=5),
+    "roster": lambda: _hybrid(_UNEQUAL, loads=3),
+    "constrained": lambda: _hybrid(_UNEQUAL),
     "hybrid": _hybrid,
     "alns": _alns,
     "routes": _routes,

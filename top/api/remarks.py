@@ -5,16 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
+from top.problem.days import is_date, show_day
+from top.problem.errors import listed, quoted
 from top.problem.instance import Instance
+from top.problem.limits import MAX_SHIFT_DAYS
 from top.problem.network import Network
+from top.problem.nodes import UNNAMED
 from validation.driving import travel
 
 #: The `Kind.obstacles`.
 _OBSTACLES = {
+    "group": "another stop of its group is required",
+    "closed": "it is closed on those days",
+    "skills": "nobody has the skill",
+    "served_by": "it is kept for another vehicle",
     "capacity": "its demand is over the capacity",
     "max_stops": "max_stops is 0",
     "budget": "it is too far for the budget",
     "depot": "the start or the end is closed",
+    "break": "the start opens too late for the break",
+    "hours": "it is closed whenever a vehicle could serve it",
     "opens": "it opens too late to reach the end in time",
     "return": "it is too far to reach the end in time",
     "closes": "it closes too early to be served",
@@ -24,7 +34,11 @@ _OBSTACLES = {
 
 def why_out_of_reach(network: Network, rows: Iterable[int]) -> str:
     """With unequal vehicles, each is kept away by one of the reasons."""
-    found = {obstacle for row in rows for obstacle in network.unreachable[row]}
+    found = set[str]()
+    for row in rows:
+        own = {obstacle.partition(" ")[0] for obstacle in network.unreachable[row]}  # without a load's name
+        # What counts is why those who might serve it cannot.
+        found |= own - {"served_by", "skills"} or own - {"served_by"} or own
     return ", or ".join(words for obstacle, words in _OBSTACLES.items() if obstacle in found)
 
 
@@ -42,10 +56,12 @@ def remarks(network: Network) -> Iterator[str]:
         yield from _why_nothing_is_served(network)
     if (instance.rewards[depots].any() and not instance.base_reward) or instance.service[depots].any():
         yield "The reward and service time of the start and the end are not counted."
-    if instance.closes is not None:
+    if instance.closes is not None or instance.opening_hours is not None:
         rule = "start and end" if instance.finish_by_close else "start"
         yield f"Service must {rule} within a stop's window."
     yield from _idle_limits(instance)
+    yield from _about_days(instance)
+    yield from _about_breaks(instance)
 
 
 def _why_nothing_is_served(network: Network) -> Iterator[str]:
@@ -61,10 +77,38 @@ def _why_nothing_is_served(network: Network) -> Iterator[str]:
 
 
 def _idle_limits(instance: Instance) -> Iterator[str]:
-    has_capacity = any(vehicle.capacity < math.inf for vehicle in instance.vehicle_types)
-    if instance.demand is not None and not has_capacity:
-        yield "The stops have demands, but no vehicle has a capacity: --capacity sets one."
-    if instance.demand is None and has_capacity:
-        yield "There is a capacity, but no stop has a demand."
-    if instance.demand is not None and instance.demand[list(instance.depots)].any():
+    demands, vehicles = instance.nodes.demands, instance.vehicle_types
+    limited = {name for vehicle in vehicles for name, _ in vehicle.capacities}
+    limited |= {UNNAMED for vehicle in vehicles if vehicle.capacity < math.inf}
+    for name in sorted(demands.keys() - limited):
+        of, option = (f" of {quoted(name)}", f" {name}=LOAD") if name else ("", "")
+        yield f"The stops have demands{of}, but no vehicle has a capacity: --capacity{option} sets one."
+    for name in sorted(limited - demands.keys()):
+        yield f"There is a capacity{f' for {quoted(name)}' if name else ''}, but no stop has a demand."
+    if any(amounts[list(instance.depots)].any() for amounts in demands.values()):
         yield "The demand of a start or an end is not counted."
+
+
+def _about_days(instance: Instance) -> Iterator[str]:
+    vehicles, calendar = instance.vehicle_types, instance.nodes.calendar
+    named = [
+        v for v, given in zip(vehicles, instance.fleet or (), strict=False) if v.day and "day" not in given
+    ]
+    if named:
+        name, day = quoted(named[0].id), show_day(named[0].day or "")
+        yield f"A vehicle's day is taken from its id: {name} drives on {day}."
+    if (dates := sorted(filter(is_date, calendar.days))) and not all(
+        is_date(v.day or "mon") for v in vehicles
+    ):
+        yield f"The hours of {listed(dates)} are not used for a vehicle that has only a weekday."
+    if instance.day_length is not None and instance.budget > MAX_SHIFT_DAYS * instance.day_length.max():
+        yield f"The hours repeat for the first {MAX_SHIFT_DAYS} days of a route only."
+
+
+def _about_breaks(instance: Instance) -> Iterator[str]:
+    for vehicle in instance.vehicle_types:
+        pause, (_, begins, ends) = vehicle.break_, vehicle.shift
+        if pause and pause.closes < ends < max(pause.opens, begins) + pause.service:
+            who = "the vehicles" if vehicle.id is None else quoted(vehicle.id)
+            yield f"The break does not fit in the shift of {who}, so a route must end before it is due."
+            return

@@ -97,14 +97,18 @@ class Session:
         if violations:
             where = f"{start}: " if isinstance(start, str | os.PathLike) else ""
             raise InputError(f"{where}the starting solution is invalid: {'; '.join(violations[:3])}")
-        return self.network.from_ids(routes)
+        usable = set(self.network.rows.tolist())  # a stop gives way to a required one of its group
+        kept = [[stop for stop in route if self.instance.row_of(stop) in usable] for route in routes]
+        return self.network.from_ids(kept)
 
     def _can_drive(self, routes: list[list[Id]]) -> bool:
         """Whether routes that do not name their vehicles fit some."""
         rows = [self.instance.row_of(stop) for route in routes for stop in route]
         if len(set(rows) & set(self.network.rows[1:-1].tolist())) < len(rows):
             return False
-        return self.network.assignment(self.network.from_ids(routes)) is not None
+        nodes = self.network.from_ids(routes)
+        groups = {self.network.leaders[stop] for route in nodes for stop in route}
+        return len(groups) == len(rows) and self.network.assignment(nodes) is not None
 
     def public(self, value: float | None) -> float | None:
         """A solver's reward or bound as the user counts it."""
@@ -170,6 +174,8 @@ class Session:
             vehicles=vehicles,
             starts=check.starts,
             loads=check.loads,
+            breaks=check.breaks,
+            leaves=check.leaves,
             skipped=[instance.ids[row] for row in instance.stops if row not in visited],
             unreachable=[instance.ids[row] for row in network.unreachable],
             obstacles=obstacles(network),

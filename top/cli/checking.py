@@ -34,8 +34,10 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
         finite = [length if math.isfinite(length) else None for length in outcome.lengths]
         fields = {"violations": outcome.violations, "reward": outcome.reward, "lengths": finite}
         if outcome.loads is not None:
-            details += f"; loads {', '.join(f'{load:.10g}' for load in outcome.loads) or 'none'}"
+            details += f"; loads {', '.join(map(_load, outcome.loads)) or 'none'}"
             fields["loads"] = outcome.loads
+        if outcome.breaks is not None:
+            fields["breaks"] = outcome.breaks
     if as_json:
         head = {"format": FORMAT, "instance": instance.name, "kind": kind, "valid": outcome.valid}
         print(json.dumps(plain(head | fields)), flush=True)
@@ -44,6 +46,12 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
         for violation in outcome.violations:
             write(f"  {violation}")
     return outcome.valid
+
+
+def _load(load: float | dict[str, float]) -> str:
+    if isinstance(load, dict):
+        return " and ".join(f"{amount:.10g} {name}" for name, amount in load.items())
+    return f"{load:.10g}"
 
 
 def _proved(outcome: top.ProofCheck) -> str:

@@ -101,7 +101,7 @@ def _show_plan(instance: Instance, result: Result, line: Callable[[str], None]) 
     for plan, route in zip(itineraries(instance, result), result.routes, strict=True):
         used = f"{show_duration(plan.length, units)} of {show_length(plan.vehicle.budget, units)}"
         write()
-        line(f"{result.instance}, vehicle {plan.name}: {len(route)} stop(s), {used}")
+        line(f"{result.instance}, vehicle {plan.title}: {len(route)} stop(s), {used}")
         if not brief:
             show_table(summary.itinerary_table(instance, plan))
     unreachable = set(result.unreachable)

@@ -7,7 +7,7 @@ import io
 import json
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
-from itertools import pairwise, starmap, zip_longest
+from itertools import chain, pairwise, starmap, zip_longest
 from typing import Any
 
 from top.problem.instance import Instance
@@ -20,12 +20,24 @@ _COLUMNS = ("instance", "vehicle", "position", "id", "status", "arrival", "servi
 _FURTHER = ("waiting", "start", "opens", "closes", "demand", "load", "obstacle")
 
 
+def _columns(instance: Instance) -> list[str]:
+    columns = [*_COLUMNS, *_FURTHER * instance.constrained]
+    columns += ["day"] * any(vehicle.day for vehicle in instance.vehicle_types)
+    return columns + [
+        _named(field, name) for name in instance.nodes.demands if name for field in ("demand", "load")
+    ]
+
+
+def _named(field: str, load: str) -> str:
+    return f"{field} ({load})" if load else field
+
+
 def as_json(plans: Plans) -> str:
     return "".join(json.dumps(result.to_dict()) + "\n" for _, result in plans)
 
 
 def as_csv(plans: Plans) -> str:
-    columns = _COLUMNS + (_FURTHER if any(instance.constrained for instance, _ in plans) else ())
+    columns = list(dict.fromkeys(chain(_COLUMNS, *(_columns(instance) for instance, _ in plans))))
     rows = [[visit.get(key) for key in columns] for plan in plans for _, visit in _visits(*plan)]
     return csv_text([columns, *rows])
 
@@ -53,12 +65,27 @@ def csv_text(rows: Iterable[Sequence[Any]], figures: Container[int] = ()) -> str
 
 def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each row of the plan, with its position in the instance."""
-    for name, _, _, steps in itineraries(instance, result):
-        for position, step in enumerate(steps):
+    for plan in itineraries(instance, result):
+        driver = {"vehicle": plan.name} | ({"day": plan.vehicle.day} if plan.vehicle.day else {})
+        for position, step in enumerate(plan.steps):
+            if step.break_start is not None:
+                cells = dict.fromkeys(_columns(instance)) | {
+                    "instance": result.instance,
+                    "units": result.units,
+                }
+                yield (
+                    step.row,
+                    cells
+                    | driver
+                    | {"status": "break", "start": step.break_start, "service": plan.break_length},
+                )
             cells = _cells(instance, result, step.row, step.role)
-            cells |= {"vehicle": name, "position": position, "arrival": step.arrival}
+            cells |= driver | {"position": position, "arrival": step.arrival}
             if instance.constrained:
-                cells |= {"waiting": step.waiting, "start": step.start, "load": step.load}
+                cells |= {"waiting": step.waiting, "start": step.start, "load": None if step.loads else 0.0}
+                cells |= {_named("load", name): load for name, load in step.loads.items()} | _window(
+                    *step.window
+                )
             yield step.row, cells
     obstacles = dict(zip_longest(result.unreachable, result.obstacles or []))
     for stop, row in zip(result.skipped, instance.rows_of(result.skipped), strict=True):
@@ -69,18 +96,21 @@ def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str,
 def _cells(instance: Instance, result: Result, row: int, status: str) -> dict[str, Any]:
     """Those that do not depend on the routes, and None in the others."""
     is_stop = row not in instance.depots
-    cells: dict[str, Any] = dict.fromkeys(_COLUMNS + (_FURTHER if instance.constrained else ()))
+    cells: dict[str, Any] = dict.fromkeys(_columns(instance))
     cells |= {"instance": result.instance, "id": instance.ids[row], "status": status, "units": result.units}
     cells |= {
         "service": is_stop * float(instance.service[row]),
         "reward": is_stop * float(instance.rewards[row]),
     }
     if instance.timed:
-        opens, closes = (float(times[row]) for times in instance.windows)
-        cells |= {"opens": opens or None, "closes": closes if closes < math.inf else None}
-    if instance.demand is not None:
-        cells["demand"] = is_stop * float(instance.demand[row])
-    return cells
+        cells |= _window(*(float(times[row]) for times in instance.windows))
+    return cells | {
+        _named("demand", name): is_stop * float(own[row]) for name, own in instance.nodes.demands.items()
+    }
+
+
+def _window(opens: float, closes: float) -> dict[str, float | None]:
+    return {"opens": opens or None, "closes": closes if closes < math.inf else None}
 
 
 def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
@@ -92,20 +122,26 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
         }
 
     lon_lat = instance.coordinates[:, ::-1].tolist()
-    for (vehicle, _, length, steps), route in zip(itineraries(instance, result), result.routes, strict=True):
+    for (name, vehicle, length, steps), route in zip(
+        itineraries(instance, result), result.routes, strict=True
+    ):
         lines = _cut_at_antimeridian([lon_lat[step.row] for step in steps])
-        about = {
+        about: dict[str, Any] = {
             "instance": result.instance,
-            "vehicle": vehicle,
+            "vehicle": name,
             "stops": route,
             "length": length,
             "units": result.units,
         }
+        about |= {"day": vehicle.day} if vehicle.day else {}
+        for step in (step for step in steps if step.break_start is not None):
+            about["break"] = step.break_start
         yield (
             feature("MultiLineString", lines, about) if lines[1:] else feature("LineString", lines[0], about)
         )
     for row, visit in _visits(instance, result):
-        yield feature("Point", lon_lat[row], visit)
+        if visit["status"] != "break":  # it is somewhere on a leg
+            yield feature("Point", lon_lat[row], visit)
 
 
 def _cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:

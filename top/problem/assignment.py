@@ -33,9 +33,12 @@ def _lengths(kinds: Sequence[Kind], routes: Sequence[Sequence[int]]) -> np.ndarr
     """For each route and kind, its travel and service, or infinity if that alone is over the budget."""
     firsts, lasts = np.array([(route[0], route[-1]) for route in routes]).T
     start, end = np.array([0]), np.array([kinds[0].size - 1])
-    within = np.array([kinds[0].travel.along(route)[1:-1].sum() for route in routes])
+    travels = {kind.travel.speed: kind.travel for kind in kinds}
+    within = {
+        speed: [travel.along(route)[1:-1].sum() for route in routes] for speed, travel in travels.items()
+    }
     lengths = np.column_stack(
-        [k.travel.legs(start, firsts) + within + k.travel.legs(lasts, end) for k in kinds]
+        [k.travel.legs(start, firsts) + within[k.travel.speed] + k.travel.legs(lasts, end) for k in kinds]
     )
     return np.where(lengths <= [kind.loose_limit for kind in kinds], lengths, np.inf)
 

@@ -1,30 +1,29 @@
-"""Vehicles: as a user lists them, and with the problem's values filled in."""
+"""Vehicles, with the problem's values filled in."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from numbers import Integral
-from typing import Any, NamedTuple, Required, TypedDict, cast
+from itertools import pairwise
+from typing import Any, NamedTuple
 
+from top.problem.days import day_named_in, is_date
 from top.problem.errors import InputError, VehicleError, quoted
-from top.problem.limits import MAX_FLEET, MAX_VEHICLES
-from top.problem.nodes import Nodes
-from top.problem.values import Id, amount, whole
+from top.problem.hours import Shift
+from top.problem.listing import Listed
+from top.problem.nodes import UNNAMED, Nodes
+from top.problem.times import SECONDS, show_duration, show_time
+from top.problem.values import Id
 
 
-class Listed(TypedDict, total=False):
-    """An entry of a fleet, checked. It lacks what is left to the problem."""
+class Break(NamedTuple):
+    """It starts between `opens` and `closes`, and lasts `service`."""
 
-    id: Required[Id]
-    count: Required[int]
-    start: Id
-    end: Id | None  # None for an open route
-    budget: float
-    departs: float
-    capacity: float
-    max_stops: int
+    opens: float
+    closes: float
+    service: float
 
 
 class Usual(NamedTuple):
@@ -33,13 +32,9 @@ class Usual(NamedTuple):
     start_row: int
     end_row: int | None  # None for open routes
     returns: bool  # whether the problem has no end, so that each returns to its own start
-    budget: float
-    departs: float | None  # None: when its start opens
-    capacity: float | None
-    max_stops: int | None
-
-
-FIELDS = tuple(Listed.__annotations__)
+    limits: dict[
+        str, Any
+    ]  # as `limits_of` gives them. With no `departs`, a vehicle leaves when its start opens
 
 
 @dataclass(frozen=True)
@@ -54,6 +49,13 @@ class Vehicle:
     departs: float
     capacity: float  # this and the next are infinite where there is no limit
     max_stops: float
+    capacities: tuple[tuple[str, float], ...] = ()  # of named loads
+    speed: float | None = None  # None for the problem's
+    break_: Break | None = None
+    day: str | None = None
+    skills: tuple[str, ...] = ()
+    shift_of: Id | None = None
+    access: str = ""  # a digest of its windows at all nodes, unless those are just `opens` and `closes`
 
     @classmethod
     def of(cls, listed: Listed, usual: Usual, nodes: Nodes) -> Vehicle:
@@ -67,83 +69,118 @@ class Vehicle:
             end = None if listed["end"] is None else row_of("end", listed["end"])
         else:
             end = start if usual.returns else usual.end_row
+        own: dict[str, Any] = usual.limits | listed
+        day = _day(listed, nodes)
+        capacities = _by_load(usual.limits.get("capacity"), nodes) | _by_load(listed.get("capacity"), nodes)
+        first_window = min(nodes.calendar.on_day(start, day), default=(0.0, 0.0))
         return cls(
             id=listed["id"],
             count=listed["count"],
             start_row=start,
             end_row=end,
-            budget=listed.get("budget", usual.budget),
-            departs=_either(listed.get("departs", usual.departs), float(nodes.windows[0][start])),
-            capacity=_either(listed.get("capacity", usual.capacity), math.inf),
-            max_stops=_either(listed.get("max_stops", usual.max_stops), math.inf),
+            budget=own["budget"],
+            departs=own.get("departs", first_window[0]),
+            capacity=capacities.pop(UNNAMED, math.inf),
+            max_stops=own.get("max_stops", math.inf),
+            capacities=tuple(sorted(capacities.items())),
+            speed=None if own.get("speed") == usual.limits.get("speed") else own["speed"],
+            break_=Break(**own["break"]) if "break" in own else None,
+            day=day,
+            skills=own.get("skills", ()),
+            shift_of=own.get("shift_of"),
         )
 
     @property
     def terms(self) -> tuple[Any, ...]:
-        """All that decides which routes it can drive."""
-        return self.start_row, self.end_row, self.budget, self.departs, self.capacity, self.max_stops
+        """All that decides which routes it can drive. Checksums hold them, so unused ones are left out."""
+        terms = self.start_row, self.end_row, self.budget, self.departs, self.capacity, self.max_stops
+        return terms + self.further_terms
+
+    @property
+    def further_terms(self) -> tuple[Any, ...]:
+        further = self.capacities, self.speed, self.break_, self.access
+        return further if any(further) else ()
+
+    @property
+    def shift(self) -> Shift:
+        return Shift(self.day, self.departs, self.departs + self.budget)
+
+    @property
+    def names(self) -> set[str]:
+        """What `served_by` may call it."""
+        return {str(name) for name in (self.id, self.shift_of) if name is not None}
+
+    def capacity_for(self, load: str) -> float:
+        return self.capacity if load == UNNAMED else dict(self.capacities).get(load, math.inf)
 
 
-def _either(value: float | None, default: float) -> float:
-    return default if value is None else value
+def _day(listed: Listed, nodes: Nodes) -> str | None:
+    """An id that names a day serves only where hours go by the day."""
+    if not nodes.calendar.days:
+        return listed.get("day")
+    day = listed.get("day") or day_named_in(listed["id"] or "")
+    if (dated := nodes.calendar.only_dates) and not (day and is_date(day)):
+        raise InputError(
+            f"the hours of {quoted(nodes.ids[dated[0]])} go by the date, so give the vehicles dates, "
+            f"such as --days {min(filter(is_date, nodes.calendar.days))}"
+        )
+    if day is None:
+        raise InputError("the hours go by the day, so give the vehicles days, such as --days mon-fri")
+    return day
 
 
-def vehicles_of(fleet: Sequence[Listed], usual: Usual, nodes: Nodes) -> Iterator[Vehicle]:
+def _by_load(capacity: float | dict[str, float] | None, nodes: Nodes) -> dict[str, float]:
+    loads = list(nodes.demands)
+    if capacity is None:
+        return {}
+    if isinstance(capacity, dict):
+        if capacity and loads == [UNNAMED]:
+            raise InputError(f"the capacity is for {quoted(min(capacity))}, but the demands name no load")
+        return capacity
+    if len(loads) > 1:
+        raise InputError(
+            f"there are several loads, so a capacity must name one: --capacity {loads[0]}={capacity:g}"
+        )
+    return {loads[0] if loads else UNNAMED: capacity}
+
+
+def vehicles_of(fleet: Sequence[Listed], usual: Usual, nodes: Nodes, units: str) -> Iterator[Vehicle]:
     for position, listed in enumerate(fleet):
         try:
-            yield Vehicle.of(listed, usual, nodes)
+            vehicle = Vehicle.of(listed, usual, nodes)
+            _check_break(vehicle, units)
+            if vehicle.day and "day" not in listed and vehicle.departs * SECONDS.get(units, 0) >= 86_400:
+                cause = (
+                    f"it departs at {show_time(vehicle.departs, units)}, which is not on the day of its id"
+                )
+                raise InputError(f"{cause}; give its day, and the time on that day")
         except InputError as error:
-            raise VehicleError(position, str(error)) from None
+            raise (error if listed["id"] is None else VehicleError(position, str(error))) from None
+        yield vehicle
 
 
-def limits_of(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a budget, a departure time, a capacity and a cap on stops that are given, checked."""
-    limits: dict[str, Any] = {}
-    for field, what in (("budget", "the budget"), ("departs", "departs"), ("capacity", "the capacity")):
-        if given.get(field) is not None:
-            limits[field] = amount(given[field], what)
-    if given.get("max_stops") is not None:
-        limits["max_stops"] = whole(given["max_stops"], "max_stops", 0, 10**15)
-    return limits
+def _check_break(vehicle: Vehicle, units: str) -> None:
+    if (pause := vehicle.break_) is None:
+        return
+    opens, closes, departs = (show_time(time, units) for time in (pause.opens, pause.closes, vehicle.departs))
+    if pause.closes < pause.opens:
+        raise InputError(f"the break cannot be taken: it must start by {closes}, but not before {opens}")
+    if pause.closes < vehicle.departs:
+        raise InputError(
+            f"the break cannot be taken: it must start by {closes}, but the shift begins at {departs}"
+        )
+    if pause.service > vehicle.budget:
+        lasts, budget = (show_duration(length, units) for length in (pause.service, vehicle.budget))
+        raise InputError(f"the break cannot be taken: it lasts {lasts}, but the budget is {budget}")
 
 
-def checked_fleet(entries: Any, has_budget: bool) -> tuple[Listed, ...]:
-    """Each entry with an id and a count, and without the fields that are left to the problem."""
-    if not isinstance(entries, list | tuple) or not 0 < len(entries) <= MAX_FLEET:
-        raise InputError(f"a fleet must be a list of 1 to {MAX_FLEET:,} vehicles")
-    fleet: dict[str, Listed] = {}
-    for position, given in enumerate(entries):
-        try:
-            vehicle = _checked_vehicle(given, position + 1)
-            if str(vehicle["id"]) in fleet:
-                raise InputError(f"duplicate id {quoted(vehicle['id'])}")
-            if not has_budget and "budget" not in vehicle:
-                raise InputError("it has no budget, and neither has the problem")
-        except InputError as error:
-            raise VehicleError(position, str(error)) from None
-        fleet[str(vehicle["id"])] = vehicle
-    return tuple(fleet.values())
-
-
-def _checked_vehicle(given: Any, number: int) -> Listed:
-    if not isinstance(given, Mapping):
-        raise InputError(f"expected named fields, not {quoted(given)}")
-    if unknown := [field for field in given if field not in FIELDS]:
-        raise InputError(f"unknown field {quoted(unknown[0])}; the fields are {', '.join(FIELDS)}")
-    vehicle: dict[str, Any] = {"id": number, "count": 1}
-    for field in ("id", "start", "end"):
-        if given.get(field) is not None:
-            vehicle[field] = _checked_id(given[field], field)
-    if "end" in given and given["end"] is None:
-        vehicle["end"] = None
-    if given.get("count") is not None:
-        vehicle["count"] = whole(given["count"], "the count", 1, MAX_VEHICLES)
-    return cast(Listed, vehicle | limits_of(given))
-
-
-def _checked_id(value: Any, field: str) -> Id:
-    if isinstance(value, bool) or not isinstance(value, str | Integral) or value == "":
-        raise InputError(f"the {field} must be text or a whole number, not {quoted(value)}")
-    if any("\ud800" <= letter <= "\udfff" for letter in str(value)):
-        raise InputError(f"the {field} {quoted(value)} is not valid Unicode")
-    return str(value) if isinstance(value, str) else int(value)
+def check_shifts(vehicles: Sequence[Vehicle]) -> None:
+    """Nobody drives two routes at once."""
+    on_day = defaultdict(list)
+    for position, vehicle in enumerate(vehicles):
+        if vehicle.shift_of is not None:
+            on_day[str(vehicle.shift_of), vehicle.day].append((vehicle.departs, position, vehicle))
+    for (name, _), shifts in on_day.items():
+        for (_, _, first), (departs, position, _) in pairwise(sorted(shifts)):
+            if departs < first.shift.ends * (1 - 1e-12):
+                raise VehicleError(position, f"duplicate id {quoted(name)}, and its shifts overlap")

@@ -12,9 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from top.problem.errors import InputError, RowError, quoted
-from top.problem.fleet import Usual, Vehicle, checked_fleet, limits_of, vehicles_of
-from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_VEHICLES
+from top.problem.access import Access
+from top.problem.days import checked_days
+from top.problem.errors import InputError, RowError, VehicleError, quoted
+from top.problem.fleet import Usual, Vehicle, check_shifts, vehicles_of
+from top.problem.limits import MAX_MATRIX_NODES, MAX_VEHICLES
+from top.problem.listing import as_shifts, checked_fleet, limits_of
 from top.problem.nodes import Nodes
 from top.problem.rounded import RoundedMatrix
 from top.problem.times import show_time
@@ -30,6 +33,10 @@ EARTH_RADIUS_KM = 6371.0088
 #: Up to this many nodes, a checksum covers the cells of a rounded matrix; above, its rule and points.
 _SPELLED_OUT_NODES = 3_000
 _HASHED_ROWS = 256
+#: A vehicle's fields that the problem has too, with its names for them.
+_LIMITS = {key: key for key in ("budget", "departs", "capacity", "max_stops", "speed")} | {"break": "break_"}
+#: A few units in the last place of a time.
+_CLOCK_ROUNDING = 2e-15
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,8 +50,11 @@ class Instance:
     vehicles, budget
         How many routes there may be, and the travel, service and waiting that each may take. Unequal
         vehicles are a list of mappings with any of ``id``, ``count``, ``start``, ``end`` (None: open),
-        ``budget``, ``departs``, ``capacity`` and ``max_stops``. A missing one takes the problem's value. The
-        list is kept as `fleet`, and `vehicles` is then their number.
+        ``budget``, ``departs``, ``capacity``, ``max_stops``, ``day``, ``skills``, ``speed`` and ``break``. A
+        missing one takes the problem's value. The list is kept as `fleet`, and `vehicles` is then their
+        number. One id may have several shifts.
+    days
+        Repeats each vehicle on each of them, such as ``"mon-fri"``. The shifts are then in `fleet`.
     coordinates
         Pairs ``(x, y)``, or ``(latitude, longitude)`` in degrees if `geographic`.
     matrix
@@ -61,14 +71,26 @@ class Instance:
     opens, closes, finish_by_close
         When a visit may start or, with `finish_by_close`, take place. None or NaN sets no limit. On a start
         or an end, they limit when vehicles leave and return.
+    opening_hours
+        For each node None, a list of windows such as ``[[9, 12], [14, 17]]``, or a mapping from weekdays and
+        dates to such lists. A day that it lacks is closed.
+    day_length
+        Windows repeat after this long, such as 24. One number, or one for each node. Default: never.
+    skills, served_by, group
+        For each node: what a vehicle needs to serve it, the ids of those that may, and a name. At most one
+        stop of a group is served.
+    break_
+        A mapping: each route has a break that starts between ``opens`` and ``closes``, and lasts ``service``.
     departs
         When the budget begins. Default: when the start opens, or 0.
     demand, capacity, max_stops
-        What a visit adds to a vehicle's load, the most load, and the most stops on one route.
+        What a visit adds to a vehicle's load, the most load, and the most stops on one route. For several
+        loads, `demand` and `capacity` are mappings from their names.
     speed
         Distance for one unit of time. Travel is distance, or the matrix, divided by it.
     tolerance
-        How far a budget, a window or a capacity may be exceeded. Default: ``1e-9 * max(1, that limit)``.
+        How far a budget, a window or a capacity may be exceeded. Default: ``1e-9 * max(1, limit)``, with
+        the budget as a window's limit.
     base_reward
         Added to every solution's reward, as OPLib does with the depot's score.
     unit
@@ -106,12 +128,19 @@ class Instance:
     finish_by_close: bool = False
     departs: float | None = None
     demand: Any = None
-    capacity: float | None = None
+    capacity: Any = None
     max_stops: int | None = None
     fleet: Any = None
     unit: str | None = None
     notes: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    opening_hours: Any = None
+    day_length: Any = None
+    skills: Any = None
+    served_by: Any = None
+    group: Any = None
+    break_: Any = None
+    days: Any = None
 
     def __post_init__(self) -> None:
         if self.coordinates is None and self.matrix is None:
@@ -128,43 +157,61 @@ class Instance:
         clean |= {
             "_nodes": nodes,
             "matrix": travel_matrix(in_order_of(labels, self.matrix), len(nodes.ids)),
-            "speed": None if self.speed is None else amount(self.speed, "the speed"),
             "tolerance": None if self.tolerance is None else amount(self.tolerance, "the tolerance"),
             "base_reward": amount(self.base_reward, "the base reward"),
             "finish_by_close": bool(self.finish_by_close),
             "notes": tuple(self.notes),
         }
-        clean |= limits_of({key: getattr(self, key) for key in ("departs", "capacity", "max_stops")})
+        limits = limits_of({key: getattr(self, field) for key, field in _LIMITS.items()})
+        clean |= {_LIMITS[key]: limit for key, limit in limits.items()}
         clean |= self._checked_vehicles()
         for field, value in clean.items():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
             object.__setattr__(self, field, value)
-        if self.speed is not None and self.speed < 1 / MAX_MAGNITUDE:
-            raise InputError("the speed must be above 0")
+        self._check_together()
+
+    def _check_together(self) -> None:
         for role, stop in (("start", self.start), ("end", self.end)):
             if stop is not None and self.row_of(stop) is None:
                 raise InputError(f"the {role} {quoted(stop)} is not the id of any row")
-        if self.timed and self.units == "km":
+        if self.units == "km" and self.has_speed:
+            raise InputError("some vehicles have no speed: give --speed, in km/h")
+        if self.units == "km" and self.timed:
             raise InputError("windows are times, but travel is in kilometres: give --speed, in km/h")
         opens, closes = self.windows
         for row in np.flatnonzero(closes < opens)[:1]:
             shown = (show_time(times[row], self.units) for times in (closes, opens))
             raise RowError(int(row), "the window closes at {}, before it opens at {}".format(*shown))
         _ = self.vehicle_types  # an unknown start or end shows here
+        for name, rows in self.groups.items():
+            if len(required := [row for row in rows if self.required[row]]) > 1:
+                both = " and ".join(quoted(self.ids[row]) for row in required[:2])
+                cause = (
+                    f"{both} are both required, but at most one stop of the group {quoted(name)} is served"
+                )
+                raise RowError(required[1], cause)
 
     def _checked_vehicles(self) -> dict[str, Any]:
         """The fields `vehicles`, `fleet` and `budget`."""
         listed = isinstance(self.vehicles, list | tuple)
-        if not listed and self.fleet is None:
-            count = whole(self.vehicles, "vehicles", 1, MAX_VEHICLES)
-            return {"vehicles": count, "budget": amount(self.budget, "the budget")}
-        fleet = checked_fleet(self.vehicles if listed else self.fleet, has_budget=self.budget is not None)
-        count = whole(sum(vehicle["count"] for vehicle in fleet), "vehicles", 1, MAX_VEHICLES)
-        if not listed and self.vehicles != count:
+        days = [] if self.days is None else checked_days(self.days)
+        entries = self.vehicles if listed else self.fleet
+        if entries is None:
+            count, budget = (
+                whole(self.vehicles, "vehicles", 1, MAX_VEHICLES),
+                amount(self.budget, "the budget"),
+            )
+            if not days:
+                return {"vehicles": count, "budget": budget}
+            entries, listed = [{"id": day, "day": day, "count": count} for day in days], True
+        given = checked_fleet(entries, has_budget=self.budget is not None)
+        if not listed and self.vehicles != (count := sum(vehicle["count"] for vehicle in given)):
             raise InputError(f"vehicles is {quoted(self.vehicles)}, but the fleet has {count}")
+        positions, fleet = zip(*as_shifts(given, days), strict=True)
+        count = whole(sum(vehicle["count"] for vehicle in fleet), "vehicles", 1, MAX_VEHICLES)
         budget = max(vehicle["budget"] for vehicle in fleet) if self.budget is None else self.budget
-        return {"vehicles": count, "fleet": fleet, "budget": amount(budget, "the budget")}
+        return {"vehicles": count, "fleet": fleet, "budget": budget, "days": None, "_positions": positions}
 
     def __repr__(self) -> str:
         return (
@@ -179,31 +226,40 @@ class Instance:
         return dataclasses.replace(self, **changes)
 
     def tolerated(self, limit: Any) -> Any:
-        """The most that obeys a budget, a closing time or a capacity, or each of an array of them.
+        """The most that obeys a budget or a capacity, or each of an array of them.
 
         Every solver, bound and check takes the rule from here.
         """
         return limit + (1e-9 * np.maximum(1.0, limit) if self.tolerance is None else self.tolerance)
+
+    def in_time(self, closes: Any, vehicle: Vehicle) -> Any:
+        """The same for a closing time. Its tolerance is the budget's, whatever the clock reads."""
+        if self.tolerance is not None:
+            return closes + self.tolerance
+        return closes * (1 + _CLOCK_ROUNDING) + 1e-9 * max(1.0, vehicle.budget)
 
     @property
     def limit(self) -> float:
         """The longest route that fits the problem's budget."""
         return float(self.tolerated(self.budget))
 
-    def travel_times(self, origins: Any = None, destinations: Any = None) -> np.ndarray:
+    def travel_times(
+        self, origins: Any = None, destinations: Any = None, *, speed: float | None = None
+    ) -> np.ndarray:
         """Return the legs that the solvers use, in `units`: with the speed and any rounding, without service.
 
         With no arguments it is a new matrix, from row to column in the order of `ids`. Otherwise it is the
         legs between these rows, which broadcast against each other. Infinity is a leg that cannot be driven.
+        `speed` is that of a vehicle that has its own.
         """
         if origins is None and destinations is None:
             if len(rows := np.arange(len(self.ids))) > MAX_MATRIX_NODES:
                 raise InputError(f"above {MAX_MATRIX_NODES:,} nodes, give the rows whose legs you need")
-            return np.array([self.travel_times(row, rows) for row in rows])
+            return np.array([self.travel_times(row, rows, speed=speed) for row in rows])
         if origins is None or destinations is None:
             raise InputError("give the rows of both origins and destinations, or neither")
         with np.errstate(over="ignore"):
-            return self._distances(origins, destinations) / (self.speed or 1.0)
+            return self._distances(origins, destinations) / (speed or self.speed or 1.0)
 
     def _distances(self, a: Any, b: Any) -> np.ndarray:
         if self.matrix is not None:
@@ -225,13 +281,19 @@ class Instance:
 
     @property
     def windows(self) -> tuple[np.ndarray, np.ndarray]:
-        """When each node opens and closes: 0 and infinity where nothing was given."""
+        """Each node's `opens` and `closes`: 0 and infinity where nothing was given."""
         return self.nodes.windows
 
-    @property
+    @cached_property
     def timed(self) -> bool:
-        """Whether any node has a window."""
-        return self.opens is not None or self.closes is not None
+        """Whether any node has a window, or any vehicle a break."""
+        given = (self.opens, self.closes, self.opening_hours, self.break_)
+        return any(field is not None for field in given) or any("break" in each for each in self.fleet or ())
+
+    @property
+    def has_speed(self) -> bool:
+        """Whether the problem has one, or any vehicle."""
+        return self.speed is not None or any("speed" in each for each in self.fleet or ())
 
     @property
     def on_clock(self) -> bool:
@@ -240,17 +302,47 @@ class Instance:
 
     @property
     def constrained(self) -> bool:
-        """Whether it has windows, a departure time, loads, a cap on stops or a list of vehicles."""
-        others = (self.departs, self.demand, self.capacity, self.max_stops, self.fleet)
+        """Whether it has any rule beyond the budget and required stops, a departure time or a fleet."""
+        others = (
+            self.departs,
+            self.demand,
+            self.capacity,
+            self.max_stops,
+            self.fleet,
+            self.skills,
+            self.group,
+        )
         return self.timed or any(field is not None for field in others)
 
     @cached_property
     def vehicle_types(self) -> tuple[Vehicle, ...]:
         """Each entry of the fleet, or the one for equal vehicles, with the problem's values filled in."""
-        ends = self.start_row, self.end_row, not self.open and self.end is None
-        usual = Usual(*ends, self.budget, self.departs, self.capacity, self.max_stops)
+        return tuple(dataclasses.replace(each, access=self.access.digest(each)) for each in self._filled_in)
+
+    @cached_property
+    def _filled_in(self) -> list[Vehicle]:
+        limits = {key: value for key, field in _LIMITS.items() if (value := getattr(self, field)) is not None}
+        usual = Usual(self.start_row, self.end_row, not self.open and self.end is None, limits)
         fleet: Any = self.fleet or [{"id": None, "count": self.vehicles}]
-        return tuple(vehicles_of(fleet, usual, self.nodes))
+        try:
+            check_shifts(vehicles := list(vehicles_of(fleet, usual, self.nodes, self.units)))
+        except VehicleError as error:  # one entry of the user's list may be several shifts
+            raise VehicleError(vars(self)["_positions"][error.row], error.cause) from None
+        return vehicles
+
+    @cached_property
+    def access(self) -> Access:
+        """Which vehicle may serve each node, and when."""
+        return Access(self.nodes, self._filled_in, self.depots)
+
+    @cached_property
+    def groups(self) -> dict[str, list[int]]:
+        """The rows of each group that has several stops."""
+        groups: dict[str, list[int]] = {}
+        for row in self.stops if self.group else ():
+            if self.group[row] is not None:
+                groups.setdefault(str(self.group[row]), []).append(row)
+        return {name: rows for name, rows in groups.items() if len(rows) > 1}
 
     def vehicle(self, name: object) -> Vehicle | None:
         """The entry of the fleet with this id, or None."""
@@ -288,7 +380,7 @@ class Instance:
     @cached_property
     def depots(self) -> frozenset[int]:
         """The positions of all vehicles' starts and ends."""
-        rows = (row for vehicle in self.vehicle_types for row in (vehicle.start_row, vehicle.end_row))
+        rows = (row for vehicle in self._filled_in for row in (vehicle.start_row, vehicle.end_row))
         return frozenset(row for row in rows if row is not None)
 
     @cached_property
@@ -302,11 +394,10 @@ class Instance:
         """What the budget, lengths and arrival times are measured in."""
         if self.unit:
             return self.unit
-        if self.matrix is not None:
-            return "matrix units" if self.speed is None else "matrix units / speed"
-        if self.geographic:
-            return "km" if self.speed is None else "hours"
-        return "coordinate units" if self.speed is None else "coordinate units / speed"
+        divided = self.speed is not None or all("speed" in each for each in self.fleet or [{}])
+        if self.matrix is None and self.geographic:
+            return "hours" if divided else "km"
+        return ("coordinate units" if self.matrix is None else "matrix units") + " / speed" * divided
 
     @cached_property
     def checksum(self) -> str:
@@ -319,8 +410,14 @@ class Instance:
         arrays = [self.rewards, self.service, self.required, travel]
         if self.constrained:
             fleet = [[str(vehicle.id), vehicle.count, *vehicle.terms] for vehicle in self.vehicle_types]
-            head = [*head, self.finish_by_close and self.closes is not None, fleet]
-            arrays += [*self.windows, np.zeros(0) if self.demand is None else self.demand]
+            closing = self.closes is not None or self.opening_hours is not None
+            head, demands = (
+                [*head, self.finish_by_close and closing, fleet],
+                sorted(self.nodes.demands.items()),
+            )
+            arrays += [*self.windows, *(amounts for _, amounts in demands)]
+            if self.groups or isinstance(self.demand, dict):
+                head = [*head, list(self.groups.values()), [name for name, _ in demands]]
         digest = hashlib.sha256(json.dumps([head, list(self.nodes.rows)]).encode())
         for array in arrays:
             for first in range(0, len(array), _HASHED_ROWS):  # adding 0.0 turns -0.0 into 0.0

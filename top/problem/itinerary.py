@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
+from top.problem.days import as_day, is_date, show_day
 from top.problem.fleet import Vehicle
+from top.problem.hours import ALWAYS, Window
 from top.problem.instance import Instance
 from top.problem.result import Result
 from top.problem.values import Id
@@ -15,7 +18,9 @@ class Step(NamedTuple):
     role: str  # "start", "visited" or "end"
     arrival: float
     start: float  # of the service; at the start, when the vehicle leaves
-    load: float  # of the stops so far, this one included
+    loads: dict[str, float]  # of the stops so far, this one included
+    window: Window  # the one that is used
+    break_start: float | None = None  # if the break is on the way here
 
     @property
     def waiting(self) -> float:
@@ -28,22 +33,55 @@ class Itinerary(NamedTuple):
     length: float
     steps: list[Step]
 
+    @property
+    def title(self) -> str:
+        """The name with the day, unless it says as much."""
+        day, person = self.vehicle.day, self.vehicle.shift_of
+        if day is None or (person is None and as_day(self.name) == day and not is_date(day)):
+            return str(self.name)
+        rest = str(self.name).replace(f" {day}", "") if person is not None else str(self.name)
+        return show_day(day) if rest == day else f"{rest}, {show_day(day)}"
+
+    @property
+    def break_length(self) -> float:
+        return self.vehicle.break_.service if self.vehicle.break_ else 0.0
+
 
 def itineraries(instance: Instance, result: Result) -> list[Itinerary]:
-    plans, opens = [], instance.windows[0]
-    starts = result.arrivals if result.starts is None else result.starts
+    plans = []
     for k, (name, length) in enumerate(zip(result.drivers, result.lengths, strict=True)):
         vehicle = (instance.vehicle(name) if result.vehicles else None) or instance.vehicle_types[0]
-        departs, load = vehicle.departs, 0.0
-        steps = [
-            Step(vehicle.start_row, "start", departs, max(departs, float(opens[vehicle.start_row])), load)
-        ]
-        for row, arrival, start in zip(
-            instance.rows_of(result.routes[k]), result.arrivals[k], starts[k], strict=True
-        ):
-            load += 0.0 if instance.demand is None else float(instance.demand[row])
-            steps.append(Step(row, "visited", arrival, start, load))
-        if vehicle.end_row is not None:
-            steps.append(Step(vehicle.end_row, "end", departs + length, departs + length, load))
-        plans.append(Itinerary(name, vehicle, length, steps))
+        plans.append(plan := Itinerary(name, vehicle, length, _steps(instance, result, k, vehicle)))
+        if result.breaks and (begins := result.breaks[k]) is not None:
+            _place_break(plan, begins)
     return plans
+
+
+def _steps(instance: Instance, result: Result, route: int, vehicle: Vehicle) -> list[Step]:
+    hours, demands = instance.access.hours(vehicle), instance.nodes.demands
+
+    def window(row: int, time: float) -> Window:
+        suiting = (each for each in hours.of(row) if time <= instance.in_time(each[1], vehicle))
+        return next(suiting, ALWAYS)
+
+    departs, loads = vehicle.departs, dict.fromkeys(demands, 0.0)
+    first = window(vehicle.start_row, departs)
+    steps = [Step(vehicle.start_row, "start", departs, max(departs, first[0]), loads, first)]
+    rows, starts = instance.rows_of(result.routes[route]), result.starts or result.arrivals
+    for row, arrival, start in zip(rows, result.arrivals[route], starts[route], strict=True):
+        loads = {name: load + float(demands[name][row]) for name, load in loads.items()}
+        deadline = start + float(instance.service[row]) * instance.finish_by_close
+        steps.append(Step(row, "visited", arrival, start, loads, window(row, deadline)))
+    if vehicle.end_row is not None:
+        back = departs + result.lengths[route]
+        steps.append(Step(vehicle.end_row, "end", back, back, loads, window(vehicle.end_row, back)))
+    return steps
+
+
+def _place_break(plan: Itinerary, begins: float) -> None:
+    """Before the first step that is reached once it is over."""
+    over = begins + plan.break_length
+    for k, step in enumerate(plan.steps):
+        if k and (step.arrival >= over or math.isclose(step.arrival, over, rel_tol=1e-12)):
+            plan.steps[k] = step._replace(break_start=begins)
+            return

@@ -183,3 +183,4 @@ def _copy_at_once(_: Any, target: Any, source: Any) -> Any:
 #: For two different records of one type. numba's own assignment goes byte by byte.
 copy_record = _copy_by_fields if numba.config.DISABLE_JIT else _copy_at_once
 after_leg = inline(timing.after_leg)
+after_stop = inline(timing.after_stop)

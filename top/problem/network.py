@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Network:
     """Nodes are numbered as in `Travel`. Routes do not name their vehicles: `assignment` finds some for them.
 
     The network's own travel and limits allow whatever some kind does: the nearest start and end, the longest
-    budget, no windows and no loads. So a bound on them holds for all kinds.
+    budget, the highest speed, and no other rule. So a bound on them holds for all kinds.
     """
 
     def __init__(self, instance: Instance, referee: Referee | None = None, apart: bool = False) -> None:
@@ -49,6 +50,9 @@ class Network:
         self.kinds, self.travels = kinds, list(dict.fromkeys(kind.travel for kind in kinds))
         self.travel = self.travels[0] if len(self.travels) == 1 else NearestDepots(self.travels)
         self.rows, self.service, self.size = self.travel.rows, self.travel.service, self.travel.size
+        #: For each node, the first of its group. A solution has at most one stop with each leader.
+        self.leaders = self.travel.leaders
+        self.grouped = bool((self.leaders != np.arange(self.size)).any())
         self.vehicles = sum(kind.count for kind in kinds)
         self.limit = max(kind.limit for kind in kinds)
         self.loose_limit = max(kind.loose_limit for kind in kinds)
@@ -84,7 +88,35 @@ class Network:
     @property
     def plain(self) -> bool:
         """Whether the vehicles are equal, and only their budget limits a route."""
-        return len(self.kinds) == 1 and not self.instance.timed and not self.kinds[0].loads
+        return not self.rules
+
+    @property
+    def rules(self) -> list[str]:
+        """In words, what keeps it from being plain."""
+        instance = self.instance
+        applies = {
+            "time windows": any(
+                t is not None for t in (instance.opens, instance.closes, instance.opening_hours)
+            ),
+            "breaks": any(vehicle.break_ for vehicle in instance.vehicle_types),
+            "loads": any(kind.loads for kind in self.kinds),
+            "skills": len(self.kinds) > 1 and instance.skills is not None,
+            "served_by": len(self.kinds) > 1 and instance.served_by is not None,
+            "speeds": len({travel.speed for travel in self.travels}) > 1,
+            "unequal vehicles": len(self.kinds) > 1,
+            "groups": self.grouped,
+        }
+        return [rule for rule, used in applies.items() if used]
+
+    def mates(self, stops: Any) -> np.ndarray:
+        """The nodes in the groups of these stops."""
+        return np.flatnonzero(np.isin(self.leaders, self.leaders[list(stops)]))
+
+    def best_of_groups(self, values: np.ndarray) -> np.ndarray:
+        """Each leader has the most that its group has of some values of at least 0, and the other nodes 0."""
+        best = np.zeros(self.size)
+        np.maximum.at(best, self.leaders, values)
+        return best
 
     @cached_property
     def loads(self) -> list[list[Load]]:
@@ -127,8 +159,9 @@ class Network:
         return arcs
 
     def _interchangeable(self, a: int, b: int) -> bool:
-        """Whether two rows of the instance have the same window, and travel to and from every other."""
-        if any(times[a] != times[b] for times in self.instance.windows):
+        """Whether two rows of the instance have the same windows, and travel to and from every other."""
+        hours = (self.instance.access.hours(kind.vehicle) for kind in self.kinds)
+        if any(own.of(a) != own.of(b) for own in hours):
             return False
         matrix, points = self.instance.matrix, self.instance.coordinates
         if matrix is None:
@@ -192,7 +225,11 @@ class Network:
         return math.fsum(self.rewards[stop] for route in routes for stop in route)
 
     def collects_all(self, routes: Iterable[Sequence[int]]) -> bool:
-        return not self.rewards_left_out(routes).size
+        """Whether the routes have the best stop of each group, and all others with a reward."""
+        stops = [stop for route in routes for stop in route]
+        missed = self.best_of_groups(self.rewards)
+        missed[self.leaders[stops]] -= self.rewards[stops]
+        return not (missed > 0).any()
 
     def rewards_left_out(self, routes: Iterable[Sequence[int]]) -> np.ndarray:
         """The rewards above 0 of the stops that the routes do not visit."""
@@ -200,10 +237,10 @@ class Network:
         return rest[rest > 0]
 
     def feasible(self, routes: Sequence[Sequence[int]]) -> bool:
-        """Whether the vehicles can drive the routes, which share no stop and visit every required one."""
+        """Whether the vehicles can drive the routes, which visit no group twice, and all required stops."""
         stops = [stop for route in routes for stop in route]
         return (
-            len(set(stops)) == len(stops)
+            len(set(self.leaders[stops].tolist())) == len(stops)
             and self.required[stops].sum() == self.required.sum()
             and self.assignment(routes) is not None
         )
@@ -218,13 +255,18 @@ class Network:
 
 
 def _kinds(instance: Instance, referee: Referee | None) -> list[Kind]:
-    """Kinds with the same start and end share their travel."""
+    """Kinds with the same start, end and speed share their travel."""
     alike: dict[tuple, list[Vehicle]] = defaultdict(list)
     for vehicle in instance.vehicle_types:
         alike[vehicle.terms].append(vehicle)
-    depots = dict.fromkeys((vehicle.start_row, vehicle.end_row) for vehicle in instance.vehicle_types)
-    travels = {(start, end): Travel(instance, start, instance.stops, end) for start, end in depots}
-    return [Kind(travels[group[0].start_row, group[0].end_row], group, referee) for group in alike.values()]
+    travels: dict[tuple, Travel] = {}
+    kinds = []
+    for group in alike.values():
+        key = start, end, speed = group[0].start_row, group[0].end_row, group[0].speed
+        if key not in travels:
+            travels[key] = Travel(instance, start, instance.stops, end, speed)
+        kinds.append(Kind(travels[key], group, referee))
+    return kinds
 
 
 def _one_for_each(kinds: list[Kind], referee: Referee | None) -> list[Kind]:

@@ -41,6 +41,8 @@ class Result:
         For each vehicle that leaves: its stops' ids, the budget it uses, and when it reaches each stop.
     vehicles, starts, loads
         Where they apply, for each route: its vehicle's id, when each service starts, and its load.
+    breaks, leaves
+        Likewise when its break begins, if it needs one, and the latest departure that ends it no later.
     skipped, unreachable, obstacles
         The stops left out, those among them that no vehicle could reach and, with constraints, why not.
     claim, verdict
@@ -81,10 +83,12 @@ class Result:
     optimal_within: float | None = None
     vehicles: list[Id] | None = None
     starts: list[list[float]] | None = None
-    loads: list[float] | None = None
+    loads: list[Any] | None = None
     obstacles: list[str] | None = None
     submitted: float | None = None
     violations: list[str] | None = None
+    breaks: list[float | None] | None = None
+    leaves: list[float] | None = None
 
     @property
     def gap(self) -> float | None:

@@ -45,9 +45,9 @@ class Space(NamedTuple):
         return nearest
 
 
-def space_of(instance: Instance, rows: np.ndarray) -> Space | None:
+def space_of(instance: Instance, rows: np.ndarray, speed: float) -> Space | None:
     """The points of these rows, or None if only a matrix says how far they are apart."""
-    pace, matrix = 1 / (instance.speed or 1.0), instance.matrix
+    pace, matrix = 1 / speed, instance.matrix
     if isinstance(matrix, RoundedMatrix):
         return _rounded_space(matrix.rule, matrix.points[rows], pace)
     if matrix is not None:

@@ -26,7 +26,16 @@ class Travel:
     A leg includes the service at its head. For open routes the end is at distance 0 from everywhere.
     """
 
-    def __init__(self, instance: Instance, start: int, stops: Sequence[int], end: int | None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        start: int,
+        stops: Sequence[int],
+        end: int | None,
+        speed: float | None = None,
+    ) -> None:
+        """`speed` is that of vehicles that have their own."""
+        self.speed = speed or instance.speed or 1.0
         self.instance, self.open, self.closed = instance, end is None, end == start
         self.rows = np.array([start, *stops, start if end is None else end])
         self.service = self.of_stops(instance.service)
@@ -49,7 +58,7 @@ class Travel:
 
     def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """Travel and service between arrays of nodes, which broadcast against each other."""
-        travel = self.instance.travel_times(self.rows[tails], self.rows[heads])
+        travel = self.instance.travel_times(self.rows[tails], self.rows[heads], speed=self.speed)
         if self.open:
             travel = np.where(heads == self.size - 1, 0.0, travel)
         with np.errstate(over="ignore"):
@@ -110,24 +119,40 @@ class Travel:
         return all((direct <= matrix[:-1, k, None] + matrix[k, 1:]).all() for k in range(1, self.size - 1))
 
     @cached_property
+    def leaders(self) -> np.ndarray:
+        """For each node, the first of its group: itself, if it is in none."""
+        leaders, node_of = np.arange(self.size), np.zeros(len(self.instance.ids), int)
+        node_of[self.rows[1:-1]] = leaders[1:-1]
+        for rows in self.instance.groups.values():
+            members = node_of[rows][node_of[rows] > 0]
+            leaders[members] = members[:1]
+        return leaders
+
+    @cached_property
     def space(self) -> Space | None:
-        return space_of(self.instance, self.rows)
+        return space_of(self.instance, self.rows, self.speed)
 
 
 class NearestDepots(Travel):
     """Several starts and ends as one of each: a stop has the shortest leg from any start, and to any end.
 
-    Only its legs are of use: `open`, `closed` and `space` are not.
+    Between stops it has the highest speed. Only its legs are of use: `open`, `closed` and `space` are not.
     """
 
     def __init__(self, travels: Sequence[Travel]) -> None:
-        first = travels[0]
-        super().__init__(first.instance, first.rows[0], first.rows[1:-1].tolist(), first.rows[-1])
+        first = fastest(travels)
+        super().__init__(
+            first.instance, first.rows[0], first.rows[1:-1].tolist(), first.rows[-1], first.speed
+        )
         self._outward, self._homeward = np.min([travel.straight_ways() for travel in travels], axis=0)
 
     def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         legs = np.where(heads == self.size - 1, self._homeward[tails], super().legs(tails, heads))
         return np.where(tails == 0, self._outward[heads], legs)
+
+
+def fastest(travels: Sequence[Travel]) -> Travel:
+    return max(travels, key=lambda travel: travel.speed)
 
 
 def _dijkstra(legs: Callable[[np.ndarray], np.ndarray], size: int, source: int, sink: int) -> np.ndarray:

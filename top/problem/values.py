@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from top.problem.limits import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES
 from top.problem.rounded import RoundedMatrix
 
 Id = int | str
+T = TypeVar("T")
 
 
 def amount(value: object, what: str) -> float:
@@ -27,6 +29,43 @@ def amount(value: object, what: str) -> float:
     if not value <= MAX_MAGNITUDE:
         raise InputError(f"{what} must be at most {MAX_MAGNITUDE:g}, but is {quoted(value)}")
     return float(value) + 0.0
+
+
+def is_missing(value: object) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def checked_id(value: Any, what: str) -> Id:
+    if isinstance(value, bool) or not isinstance(value, str | Integral) or value == "":
+        raise InputError(f"{what} must be text or a whole number, not {quoted(value)}")
+    if any("\ud800" <= letter <= "\udfff" for letter in str(value)):
+        raise InputError(f"{what} {quoted(value)} is not valid Unicode")
+    return str(value) if isinstance(value, str) else int(value)
+
+
+def checked_names(given: Any, what: str) -> tuple[str, ...]:
+    """One name, or several."""
+    names = given if isinstance(given, list | tuple | set | frozenset | np.ndarray) else [given]
+    return tuple(sorted({str(checked_id(name, what)) for name in names}))
+
+
+def for_each_node(
+    values: Any, what: str, size: int, check: Callable[[Any], T]
+) -> tuple[T | None, ...] | None:
+    """Entries of any type, with None for those that are missing. None if all are."""
+    if values is None:
+        return None
+    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != size:
+        raise InputError(f"{what} must have an entry for each of the {size} nodes")
+    entries: list[T | None] = []
+    for row, value in enumerate(values):
+        try:
+            entries.append(
+                None if is_missing(value) or (isinstance(value, str) and not value) else check(value)
+            )
+        except InputError as error:
+            raise RowError(row, str(error)) from None
+    return tuple(entries) if any(entry is not None for entry in entries) else None
 
 
 def whole(value: object, what: str, least: int, most: float = math.inf) -> int:

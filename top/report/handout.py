@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from top.problem.instance import Instance
@@ -25,6 +26,15 @@ COLUMNS = {
     "reward": "number",
     "remark": "text",
 }
+
+
+def kind_of(column: str) -> str:
+    """Each named load has a column, such as "load (kg)"."""
+    return COLUMNS.get(column.partition(" ")[0], "text")
+
+
+def in_order(columns: Iterable[str]) -> list[str]:
+    return sorted(dict.fromkeys(columns), key=lambda name: list(COLUMNS).index(name.partition(" ")[0]))
 
 
 class Day(NamedTuple):
@@ -54,10 +64,12 @@ class Handout(NamedTuple):
 
 def handout(instance: Instance, result: Result) -> Handout:
     plans = itineraries(instance, result)
-    cells = [[_cells(instance, k, step) for k, step in enumerate(plan.steps)] for plan in plans]
-    columns = [name for name in COLUMNS if any(row[name] is not None for rows in cells for row in rows)]
+    cells = [list(_rows(instance, plan)) for plan in plans]
+    columns = in_order(
+        name for rows in cells for row in rows for name, cell in row.items() if cell is not None
+    )
     days = [
-        Day(str(plan.name), _summary(instance, plan), [[row[name] for name in columns] for row in rows])
+        Day(plan.title, _summary(instance, plan), [[row.get(name) for name in columns] for row in rows])
         for plan, rows in zip(plans, cells, strict=True)
     ]
     return Handout(
@@ -118,8 +130,20 @@ def _summary(instance: Instance, plan: Itinerary) -> str:
     return f"{len(rows):,} stop(s), reward {math.fsum(instance.rewards[rows]):.12g}, {length} of {budget}"
 
 
+def _rows(instance: Instance, plan: Itinerary) -> Iterator[dict[str, Any]]:
+    for number, step in enumerate(plan.steps):
+        if (begins := step.break_start) is not None:
+            yield {
+                "starts": begins,
+                "stays": plan.break_length,
+                "leaves": begins + plan.break_length,
+                "remark": "break",
+            }
+        yield _cells(instance, number, step)
+
+
 def _cells(instance: Instance, number: int, step: Step) -> dict[str, Any]:
-    visited, (opens, closes) = step.role == "visited", (float(times[step.row]) for times in instance.windows)
+    visited, (opens, closes) = step.role == "visited", step.window
     service = float(instance.service[step.row]) * visited
     remark = "required" if instance.required[step.row] else None
     return {
@@ -132,7 +156,7 @@ def _cells(instance: Instance, number: int, step: Step) -> dict[str, Any]:
         "leaves": None if step.role == "end" else step.start + service,
         "opens": opens or None,
         "closes": closes if closes < math.inf else None,
-        "load": step.load if visited and instance.demand is not None else None,
+        **{f"load ({name})" if name else "load": load for name, load in step.loads.items() if visited},
         "reward": float(instance.rewards[step.row]) if visited else None,
         "remark": remark if visited else step.role,
     }

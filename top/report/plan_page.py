@@ -11,7 +11,7 @@ from top.formats.export import Plans
 from top.problem.instance import Instance
 from top.problem.result import Result
 from top.problem.times import show_duration, show_time
-from top.report.handout import COLUMNS, handout
+from top.report.handout import handout, kind_of
 from top.report.layout import COLOURS
 from top.report.page import render
 from top.report.plot import draw
@@ -25,7 +25,7 @@ def plan_page(plans: Plans) -> str:
 
 def _section(instance: Instance, result: Result) -> dict[str, Any]:
     plan = handout(instance, result)
-    kinds = [COLUMNS[name] for name in plan.columns]
+    kinds = list(map(kind_of, plan.columns))
 
     def shown(row: list[Any]) -> list[tuple[str, str]]:
         return [(_text(cell, kind, plan.units), kind) for cell, kind in zip(row, kinds, strict=True)]

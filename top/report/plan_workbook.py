@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 from top.formats.export import Plans
 from top.formats.text import printable
 from top.problem.times import SECONDS
-from top.report.handout import COLUMNS, Handout, handout
+from top.report.handout import Handout, handout, in_order, kind_of
 from top.report.plot import draw
 
 _DAY = 86_400
@@ -66,7 +66,7 @@ def _describe(sheet: Any, plan: Handout, picture: bytes | None) -> None:
 
 
 def _itineraries(sheet: Any, plans: Sequence[Handout]) -> None:
-    columns = [name for name in COLUMNS if any(name in plan.columns for plan in plans)]
+    columns = in_order(name for plan in plans for name in plan.columns)
     rows, units = [], []
     for plan in plans:
         for day in plan.days:
@@ -76,8 +76,8 @@ def _itineraries(sheet: Any, plans: Sequence[Handout]) -> None:
     _table(sheet, ["plan", "vehicle", *columns], rows)
     for row, unit in enumerate(units, 2):
         for column, name in enumerate(columns, 3):
-            if COLUMNS[name] in ("time", "duration") and (cell := sheet.cell(row, column)).value is not None:
-                _as_time(cell, COLUMNS[name], unit)
+            if kind_of(name) in ("time", "duration") and (cell := sheet.cell(row, column)).value is not None:
+                _as_time(cell, kind_of(name), unit)
 
 
 def _as_time(cell: Any, kind: str, unit: str) -> None:
@@ -97,7 +97,7 @@ def _table(sheet: Any, headings: list[str], rows: Iterable[Sequence[Any]]) -> No
     widths = [max(8, len(heading)) for heading in headings]
     for column, heading in enumerate(headings, 1):
         cell = _put(sheet, 1, column, heading)
-        cell.font, cell.alignment = _BOLD, _LEFT if COLUMNS.get(heading, "text") == "text" else _RIGHT
+        cell.font, cell.alignment = _BOLD, _LEFT if kind_of(heading) == "text" else _RIGHT
     for row, cells in enumerate(rows, 2):
         for column, value in enumerate(cells):
             if value is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from top.catalog.published import benchmarks, identify, proved_counts
@@ -82,25 +82,33 @@ def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
 
 def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
     """It has the columns that the instance gives a meaning. Without a time of day, times are durations."""
-    units, (opens, closes) = instance.units, instance.windows
-    show_moment = show_time if instance.on_clock else show_duration
+    units, show_moment = instance.units, show_time if instance.on_clock else show_duration
+    loads = {name: f"load ({name})" if name else "load" for name in instance.nodes.demands}
 
-    def cells(step: Step) -> dict[str, str]:
-        ends = (opens[step.row], closes[step.row])
-        window = "-".join(show_time(time, units) if 0 < time < math.inf else "" for time in ends)
-        return {
+    def cells(step: Step) -> Iterator[dict[str, str]]:
+        if step.break_start is not None:
+            times = (
+                show_time(time, units) for time in (step.break_start, step.break_start + plan.break_length)
+            )
+            yield {"start": show_time(step.break_start, units), "window": "-".join(times), "reward": "break"}
+        window = "-".join(show_time(time, units) if 0 < time < math.inf else "" for time in step.window)
+        yield {
             "stop": str(instance.ids[step.row]),
             "arrival": show_moment(step.arrival, units),
             "waiting": show_duration(step.waiting, units) if step.waiting else "",
             "start": "" if step.role == "end" else show_time(step.start, units),
             "window": "" if window == "-" else window,
-            "load": f"{step.load:.10g}",
             "reward": show(instance.rewards[step.row]) if step.role == "visited" else step.role,
-        }
+        } | {heading: f"{step.loads[name]:.10g}" for name, heading in loads.items()}
 
-    headings = ["stop", "arrival"] + ["waiting", "start", "window"] * instance.timed
-    headings += ["load"] * (instance.demand is not None) + ["reward"]
-    rows = [[row[heading] for heading in headings] for row in map(cells, plan.steps)]
+    headings = [
+        "stop",
+        "arrival",
+        *["waiting", "start", "window"] * instance.timed,
+        *loads.values(),
+        "reward",
+    ]
+    rows = [[row.get(heading, "") for heading in headings] for step in plan.steps for row in cells(step)]
     return Table("", headings, rows, set(headings[1:]))
 
 

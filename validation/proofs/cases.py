@@ -46,12 +46,13 @@ class Case:
     least_uses: np.ndarray  # of each edge
     most_uses: np.ndarray
     driven: frozenset[frozenset[int]] = frozenset()  # pairs of stops, one of which follows the other
+    served: frozenset[int] = frozenset()  # the leaders of groups that have a visit
     entries: tuple[tuple[np.ndarray, int, float], ...] = ()  # sets, and the least and most ways into each
     pool: tuple[np.ndarray, ...] | None = None  # for each kind, every set of stops that a route may have
 
     def worth(self, graph: Graph) -> Fraction:
-        """Of all the stops that may be visited."""
-        return sum((graph.rewards[stop] for stop in np.flatnonzero(self.most)), Fraction(0))
+        """Of the best stop in each group that may be visited."""
+        return sum(graph.best_of_groups(graph.rewards, np.flatnonzero(self.most)).values(), Fraction(0))
 
     def edges(self, edges: Edges) -> np.ndarray:
         """Those that some vehicle may drive."""
@@ -99,6 +100,13 @@ def _on_visits(context: Context, case: Case, given: dict[str, Any], count: int) 
     return fewer, replace(case, least=_changed(case.least, node, max(case.least[node], count + 1)))
 
 
+def _on_group(context: Context, case: Case, given: dict[str, Any], _: int) -> tuple[Case, Case]:
+    """Whether any stop of a node's group is visited."""
+    leaders = context.graph.leader
+    leader = int(leaders[fields.whole(given.get("node"), "a stop", 1, context.graph.size - 2)])
+    return case.with_most(case.most * (leaders != leader)), replace(case, served=case.served | {leader})
+
+
 def _on_uses(context: Context, case: Case, given: dict[str, Any], count: int) -> tuple[Case, Case]:
     edge = context.edges.named(given.get("edge"))
     most = _changed(case.most_uses, edge, min(case.most_uses[edge], count))
@@ -122,21 +130,30 @@ def _on_leg(context: Context, case: Case, given: dict[str, Any], _: int) -> tupl
 
 
 def _on_pair(context: Context, case: Case, given: dict[str, Any], _: int) -> tuple[Case, Case]:
-    """Whether a route has both stops. If one has, then no route has just one of them."""
-    pair = fields.stops(given.get("stops"), context.graph.size, 2)
+    """Whether a route has both stops' groups. If one has, then no route has just one of them."""
+    pair = marks_of(context.graph)[fields.stops(given.get("stops"), context.graph.size, 2)].tolist()
     require(case.pool is not None, "a split on a pair needs enumerated routes")
     counts = [(sets, holds(sets, pair[0]) + holds(sets, pair[1])) for sets in case.pool or ()]
     apart, together = (tuple(sets[:, count != barred] for sets, count in counts) for barred in (2, 1))
     return replace(case, pool=apart), replace(case, pool=together)
 
 
+def marks_of(graph: Graph) -> np.ndarray:
+    """For each node, the bit of a set that stands for its group: its own, if it is in none."""
+    in_group = np.bincount(graph.leader)[graph.leader] > 1
+    marks = np.arange(graph.size)
+    marks[in_group] = graph.size + np.unique(graph.leader[in_group], return_inverse=True)[1]
+    return marks
+
+
 def holds(sets: np.ndarray, stop: int) -> np.ndarray:
-    """1 for each set that holds the stop. A set is a column of words, with a bit for each node."""
+    """1 for each set that holds the stop. A set is a column of words, with a bit for each node and group."""
     return (sets[stop >> 6] >> (stop & 63)) & 1
 
 
 _SPLITS: dict[str, Callable[[Context, Case, dict[str, Any], int], tuple[Case, Case]]] = {
     "visits": _on_visits,
+    "group": _on_group,
     "uses": _on_uses,
     "entries": _on_entries,
     "leg": _on_leg,

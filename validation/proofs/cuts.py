@@ -11,7 +11,6 @@ import numpy as np
 from validation.proofs import fields
 from validation.proofs.cases import Case, Context
 from validation.proofs.fields import require
-from validation.proofs.graph import LOADS
 
 
 class Cut(NamedTuple):
@@ -106,8 +105,8 @@ def _seldom(context: Context, case: Case, given: dict[str, Any], inside: np.ndar
 
 def _shares(context: Context, given: dict[str, Any]) -> tuple[dict[int, int], int]:
     """Of the largest capacity: each stop's amount, rounded down, and all vehicles' capacities, rounded up."""
-    require(given.get("load") in LOADS, "no such load")
-    graph, load, unit = context.graph, LOADS.index(given["load"]), context.edges.limit
+    require(given.get("load") in context.graph.loads, "no such load")
+    graph, load, unit = context.graph, context.graph.loads.index(given["load"]), context.edges.limit
     fleet = [pair for pair in zip(graph.counts, graph.capacities(load), strict=True) if pair[0]]
     largest = max([1, *(capacity for _, capacity in fleet)])
     shares = {stop: amount * unit // largest for stop, amount in enumerate(graph.amounts[load].tolist())}
@@ -127,6 +126,13 @@ def _fleet(context: Context, _: Case, given: dict[str, Any], inside: np.ndarray)
     return Cut(np.zeros_like(inside), {stop: -share for stop, share in shares.items()}, -total)
 
 
+def _group(context: Context, _: Case, given: dict[str, Any], inside: np.ndarray) -> Cut:
+    """At most one stop of a group is visited."""
+    stops, unit = fields.stops(given.get("stops"), context.graph.size), context.edges.limit
+    require(len(set(context.graph.leader[stops])) == 1, "a group cut has stops of different groups")
+    return Cut(np.zeros_like(inside), dict.fromkeys(stops, -unit), -unit)
+
+
 _KINDS: dict[str, Callable[[Context, Case, dict[str, Any], np.ndarray], Cut]] = {
     "subtour": _subtour,
     "end": _end,
@@ -137,4 +143,5 @@ _KINDS: dict[str, Callable[[Context, Case, dict[str, Any], np.ndarray], Cut]] = 
     "budget": lambda context, case, given, inside: Cut(inside, timed=True),
     "load": _load,
     "fleet": _fleet,
+    "group": _group,
 }

@@ -10,25 +10,24 @@ import numpy as np
 from validation.proofs import fields
 from validation.proofs.cases import Case, Context
 from validation.proofs.fields import require
-from validation.proofs.graph import LOADS, NEVER, Graph
+from validation.proofs.graph import NEVER, Graph
 
 
 def apply(context: Context, case: Case, step: dict[str, Any]) -> None:
-    """No solution collects more than the knapsack's price, and what stops earn beyond their share."""
+    """No solution collects more than the price, and what each group's best stop earns beyond its share."""
     graph = context.graph
-    require(step.get("limit") in ("budget", *LOADS), "no such limit")
+    require(step.get("limit") in ("budget", *graph.loads), "no such limit")
     if step["limit"] == "budget":
         weights, limits = _least_legs(graph), [2 * kind.limit for kind in graph.kinds]
     else:
-        load = LOADS.index(step["limit"])
+        load = graph.loads.index(step["limit"])
         weights, limits = graph.amounts[load].tolist(), [kind.capacities[load] for kind in graph.kinds]
     room = max(1, sum(count * limit for count, limit in zip(graph.counts, limits, strict=True)))
     shift = fields.whole(step.get("shift"), "the shift", -1200, 1200)
     price = fields.whole(step.get("price"), "the price", 0) / Fraction(2) ** shift
-    stops = np.flatnonzero(case.most[1:]) + 1
-    bound = price + sum(
-        max(Fraction(0), graph.rewards[s] - price * weights[s] / room) for s in stops.tolist()
-    )
+    stops = (np.flatnonzero(case.most[1:]) + 1).tolist()
+    earnings = {stop: max(Fraction(0), graph.rewards[stop] - price * weights[stop] / room) for stop in stops}
+    bound = price + sum(graph.best_of_groups(earnings, stops).values())
     if bound >= context.target:
         raise context.too_weak(bound)
 

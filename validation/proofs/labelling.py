@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from top.problem.jit import entry, inline, stopped
+from validation.proofs.graph import HEAD, LEG, READY, RESTS, TAIL, UNTIL
 
 #: The fields of a label. MEMORY has a bit for each neighbour that it has visited, and ODD for each triple
 #: whose next visit counts. In a front, LINK is its index until it is settled. In a guide, it is the
-#: best profit so far.
-LENGTH, PROFIT, MEMORY, ODD, LOAD, STOPS, LINK = range(7)
+#: best profit so far. OWES is 1 for a walk that has no break. Its loads follow.
+LENGTH, PROFIT, MEMORY, ODD, LINK, OWES, LOADS = range(7)
 STAGES, BUCKETS = 400, 512
 MAX_PROFIT = 1 << 60  # a leg changes a profit by less than this, so that nothing overflows unnoticed
 
@@ -29,15 +30,19 @@ class Side(NamedTuple):
     source: int
     sink: int
     limit: int
-    legs: np.ndarray  # above the limit where they may not be driven
+    ways: np.ndarray  # as `Kind.ways` gives them
+    owes: int  # 1 if a route must settle a break
+    owing: tuple[int, int]  # from this end and from the other: a longer walk cannot settle it any more
     bonus: np.ndarray  # what a leg earns, and then what a node does
     gain: np.ndarray
     earliest: np.ndarray
     latest: np.ndarray
-    amounts: np.ndarray  # for each of the two loads, what each node adds
+    amounts: np.ndarray  # for each load, what each node adds
     capacities: np.ndarray
     neighbours: np.ndarray
-    bit: np.ndarray  # bit[j, v]: 2**k if v is the k-th neighbour of j and is remembered there, else 0
+    bit: (
+        np.ndarray
+    )  # bit[j, v]: 2**k if v is in the group of the k-th neighbour of j, and remembered there, else 0
     member: np.ndarray  # for each node, a bit for each triple that it belongs to
     keep: np.ndarray  # and one for each triple that remembers an odd visit there
     price: np.ndarray  # of each triple, at least 0
@@ -57,9 +62,9 @@ class Store(NamedTuple):
     labelled: np.ndarray  # how many
     front: np.ndarray  # for each node, copies of the labels that are worth comparing with
     front_count: np.ndarray
-    first_arc: np.ndarray  # into each node
-    tails: np.ndarray
-    offered: np.ndarray  # for each arc, how many labels of its tail
+    first_way: np.ndarray  # into each node
+    ways: np.ndarray  # by head
+    offered: np.ndarray  # for each way, how many labels of its tail
     used: np.ndarray  # for each arc: whether a label got along it
     new: np.ndarray
 
@@ -74,21 +79,25 @@ def price_of(side: Side, triples: int) -> int:
 
 
 @inline
-def arrive(side: Side, old: np.ndarray, i: int, j: int, new: np.ndarray) -> bool:
-    """Drive a leg and wait, but do not serve j yet. Return whether that keeps all limits."""
-    new[LENGTH] = max(old[LENGTH] + side.legs[i, j], side.earliest[j])
+def arrive(side: Side, old: np.ndarray, way: np.ndarray, new: np.ndarray) -> bool:
+    """Drive a way and wait, but do not serve its head yet. Return whether that keeps all limits."""
+    i, j = way[TAIL], way[HEAD]
+    new[LENGTH] = max(old[LENGTH] + way[LEG], way[READY], side.earliest[j])
     new[PROFIT], new[ODD] = old[PROFIT] + side.bonus[i, j], old[ODD] & side.keep[j]
-    new[LOAD], new[STOPS], new[MEMORY] = old[LOAD], old[STOPS], 0
-    light = old[LOAD] + side.amounts[0, j] <= side.capacities[0]
-    return new[LENGTH] <= side.latest[j] and light and old[STOPS] + side.amounts[1, j] <= side.capacities[1]
+    new[MEMORY], new[OWES] = 0, old[OWES] & ~way[RESTS]
+    fits = old[LENGTH] <= way[UNTIL] and new[LENGTH] <= side.latest[j]
+    for k in range(len(side.capacities)):
+        new[LOADS + k] = old[LOADS + k]
+        fits &= old[LOADS + k] + side.amounts[k, j] <= side.capacities[k]
+    return fits and not (new[OWES] and (j == side.sink or new[LENGTH] > side.owing[0]))
 
 
 @inline
 def serve(side: Side, j: int, new: np.ndarray) -> None:
     new[PROFIT] += side.gain[j] - price_of(side, new[ODD] & side.member[j])
     new[ODD] ^= side.member[j]
-    new[LOAD] += side.amounts[0, j]
-    new[STOPS] += side.amounts[1, j]
+    for k in range(len(side.capacities)):
+        new[LOADS + k] += side.amounts[k, j]
 
 
 @inline
@@ -101,10 +110,10 @@ def may_complete(side: Side, guide: Guide, j: int, new: np.ndarray, threshold: i
             return rest[LINK] >= needed
         if rest[PROFIT] < needed or rest[MEMORY] & new[MEMORY] or rest[LENGTH] > room:
             continue
-        light = (
-            rest[LOAD] + new[LOAD] <= side.capacities[0] and rest[STOPS] + new[STOPS] <= side.capacities[1]
-        )
-        if light and rest[PROFIT] - price_of(side, rest[ODD] & new[ODD]) >= needed:
+        possible = not rest[OWES] & new[OWES]
+        for load in range(len(side.capacities)):
+            possible &= rest[LOADS + load] + new[LOADS + load] <= side.capacities[load]
+        if possible and rest[PROFIT] - price_of(side, rest[ODD] & new[ODD]) >= needed:
             return True
     return False
 
@@ -121,8 +130,11 @@ def _remembered(side: Side, i: int, memory: int, j: int) -> int:
 @inline
 def _outdoes(side: Side, a: np.ndarray, b: np.ndarray) -> bool:
     """Length aside: a may go wherever b may, and stays ahead if it pays for each triple odd for it alone."""
-    if a[PROFIT] < b[PROFIT] or a[MEMORY] & ~b[MEMORY] or a[LOAD] > b[LOAD] or a[STOPS] > b[STOPS]:
+    if a[PROFIT] < b[PROFIT] or a[MEMORY] & ~b[MEMORY]:
         return False
+    for field in range(OWES, LOADS + len(side.capacities)):
+        if a[field] > b[field]:
+            return False
     return a[PROFIT] - price_of(side, a[ODD] & ~b[ODD]) >= b[PROFIT]
 
 
@@ -176,8 +188,9 @@ def _settle(side: Side, store: Store, j: int, first: int) -> None:
 
 
 @inline
-def _offer(side: Side, store: Store, old: np.ndarray, i: int, j: int, guide: Guide, threshold: int) -> None:
+def _offer(side: Side, store: Store, old: np.ndarray, way: np.ndarray, guide: Guide, threshold: int) -> None:
     """Extend a label, unless the guide cannot complete it, or another is no longer and outdoes it."""
+    i, j = way[TAIL], way[HEAD]
     new, guided = store.new, side.limit - store.new[LENGTH] <= guide.reach
     if guided and not may_complete(side, guide, j, new, threshold, False):
         return
@@ -187,7 +200,7 @@ def _offer(side: Side, store: Store, old: np.ndarray, i: int, j: int, guide: Gui
     beaten = _is_beaten(side, store, j, new)
     if beaten and store.used[i, j]:
         return
-    arrive(side, old, i, j, new)
+    arrive(side, old, way, new)
     new[MEMORY] = memory
     if guided and not may_complete(side, guide, j, new, threshold, True):
         return
@@ -203,18 +216,19 @@ def label(
 ) -> tuple[bool, int]:
     """Return whether it finished, and the best profit of a walk to the sink, or the threshold less 1.
 
-    Each label is offered along each arc. The horizon, which makes short labels come first, is for speed.
+    Each label is offered along each way. The horizon, which makes short labels come first, is for speed.
     """
     best, horizon, busy, new = threshold - 1, 0, True, store.new
     while busy or horizon < reach:
         horizon, busy = min(reach, horizon + side.limit // STAGES + 1), False
         for j in range(len(side.gain)):
             first = store.labelled[j]
-            for arc in range(store.first_arc[j], store.first_arc[j + 1]):
-                i = store.tails[arc]
+            for arc in range(store.first_way[j], store.first_way[j + 1]):
+                way = store.ways[arc]
+                i = way[TAIL]
                 while store.offered[arc] < store.labelled[i]:
                     old = store.labels[i, store.offered[arc]]
-                    fits = arrive(side, old, i, j, new) and not old[MEMORY] & side.bit[i, j]
+                    fits = arrive(side, old, way, new) and not old[MEMORY] & side.bit[i, j]
                     if fits and horizon < new[LENGTH] <= reach:
                         break
                     store.offered[arc] += 1
@@ -225,7 +239,7 @@ def label(
                         store.used[i, j] |= new[PROFIT] >= threshold
                     elif fits and new[LENGTH] <= reach:
                         guide = near if side.limit - new[LENGTH] <= near.reach else far
-                        _offer(side, store, old, i, j, guide, threshold)
+                        _offer(side, store, old, way, guide, threshold)
             if store.labelled[j] > first:
                 _settle(side, store, j, first)
                 busy = True

@@ -8,10 +8,11 @@ import numpy as np
 
 from validation.proofs.cases import Context
 from validation.proofs.fields import require
-from validation.proofs.labelling import BUCKETS, LENGTH, LINK, PROFIT, Guide, Side, Store, label
+from validation.proofs.graph import HEAD, READY, TAIL, UNTIL
+from validation.proofs.labelling import BUCKETS, LENGTH, LINK, LOADS, OWES, PROFIT, Guide, Side, Store, label
 
 MAX_LABELS = 36_000_000  # of one pass, shared equally among the nodes; with its front, each takes 70 bytes
-_NO_GUIDE = Guide(-1, 0, np.zeros((0, LINK + 1), np.int64), np.zeros((0, 0), np.int64))
+_NO_GUIDE = Guide(-1, 0, np.zeros((0, LOADS), np.int64), np.zeros((0, 0), np.int64))
 
 
 class Found(NamedTuple):
@@ -24,9 +25,13 @@ class Found(NamedTuple):
 
 def turned(side: Side) -> Side:
     """The same problem from the other end."""
-    legs, bonus = (np.ascontiguousarray(matrix.T) for matrix in (side.legs, side.bonus))
+    ways, bonus = side.ways.copy(), np.ascontiguousarray(side.bonus.T)
+    ways[:, [TAIL, HEAD]] = side.ways[:, [HEAD, TAIL]]
+    ways[:, [UNTIL, READY]] = side.limit - side.ways[:, [READY, UNTIL]]
     times = {"earliest": side.limit - side.latest, "latest": side.limit - side.earliest}
-    return side._replace(source=side.sink, sink=side.source, legs=legs, bonus=bonus, **times)
+    return side._replace(
+        source=side.sink, sink=side.source, ways=ways, owing=side.owing[::-1], bonus=bonus, **times
+    )
 
 
 def search(context: Context, forward: Side, coarse: Side | None, meeting: int, threshold: int) -> Found:
@@ -54,7 +59,7 @@ class _Passes:
         if self.best < self.threshold:
             return _NO_GUIDE
         size = len(side.gain)
-        most = MAX_LABELS // int((side.legs <= side.limit).any(axis=0).sum() + 1)
+        most = MAX_LABELS // (len(np.unique(side.ways[:, HEAD])) + 1)
         while True:
             store = _new_store(side, min(self._capacity, most), marking)
             finished, best = label(side, store, reach, near, far, self.threshold, self.context.clock.flag)
@@ -71,13 +76,14 @@ class _Passes:
 
 def _new_store(side: Side, capacity: int, marking: bool) -> Store:
     """It holds the empty walk. Unless it is `marking`, all arcs count as used, which saves work."""
-    size, (heads, tails) = len(side.gain), np.nonzero(side.legs.transpose() <= side.limit)
-    labels, front = (np.zeros((size, rows, LINK + 1), np.int64) for rows in (capacity, capacity // 4 + 1))
+    size, width = len(side.gain), LOADS + len(side.capacities)
+    ways = side.ways[np.argsort(side.ways[:, HEAD], kind="stable")]
+    labels, front = (np.zeros((size, rows, width), np.int64) for rows in (capacity, capacity // 4 + 1))
     count, front_count = np.zeros((2, size), np.int64)
-    labels[side.source, 0, LENGTH], count[side.source] = side.earliest[side.source], 1
-    arcs = np.searchsorted(heads, np.arange(size + 1)), tails.copy(), np.zeros_like(tails, order="C")
+    labels[side.source, 0, [LENGTH, OWES]], count[side.source] = (side.earliest[side.source], side.owes), 1
+    arcs = np.searchsorted(ways[:, HEAD], np.arange(size + 1)), ways, np.zeros(len(ways), np.int64)
     used = np.full((size, size), not marking)
-    return Store(labels, count, front, front_count, *arcs, used, np.zeros(LINK + 1, np.int64))
+    return Store(labels, count, front, front_count, *arcs, used, np.zeros(width, np.int64))
 
 
 def _as_guide(side: Side, store: Store, reach: int) -> Guide:

@@ -94,7 +94,9 @@ def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofChe
     rewards = {instance.stops[stop - 1]: graph.rewards[stop] for stop in np.flatnonzero(graph.reachable)}
     step = divisor(rewards.values())
     target = Fraction(0) if bound is None else ((bound - base) // step + 1) * step
-    leaves = _walk(Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock))
+    leaves = _walk(
+        context := Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock)
+    )
 
     if bound is None:
         return ProofCheck([], "infeasible", leaves=leaves)
@@ -102,7 +104,8 @@ def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofChe
         return ProofCheck([], "unknown", None, _as_bound(bound), leaves)
     figures = _as_number(reward), _as_bound(bound), leaves
     left_out = [value for row, value in rewards.items() if value and row not in (visited or ())]
-    if target <= reward - base + step or not left_out:
+    has_the_best = reward - base == whole_case(context).worth(graph)
+    if target <= reward - base + step or has_the_best:
         return ProofCheck([], "optimal", *figures)
     within = stated_tolerance(bound - reward, step, sum(rewards.values(), Fraction(0)))
     if within is not None and within < min(left_out):

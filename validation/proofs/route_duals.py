@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from validation.proofs import fields
-from validation.proofs.cases import Case, Context, holds
+from validation.proofs.cases import Case, Context, holds, marks_of
 from validation.proofs.cuts import checked_cut, priced_cuts
 from validation.proofs.enumeration import enumerate_sets
 from validation.proofs.fields import require
-from validation.proofs.graph import NEVER
 from validation.proofs.labelling import MAX_PROFIT, Side
 from validation.proofs.passes import search
 
@@ -26,7 +25,7 @@ _FINE_BITS, _MOST_BITS = 50, 58  # of all duals and rewards together
 
 
 class Triple(NamedTuple):
-    """A route pays at every second visit to the three stops. Two routes that both pay would share a stop."""
+    """A route pays at every second visit to three stops' groups. Two routes that both pay would share one."""
 
     stops: list[int]
     memory: np.ndarray  # outside this set, a walk forgets an odd visit
@@ -60,7 +59,7 @@ def apply_labelled(context: Context, case: Case, step: dict[str, Any]) -> Case |
 def apply_pooled(context: Context, case: Case, step: dict[str, Any]) -> Case | None:
     """The same, by going through the routes that have been enumerated."""
     require(case.pool is not None, "no routes have been enumerated")
-    prices, pool = _prices(context, case, step), []
+    prices, pool, marks = _prices(context, case, step), [], marks_of(context.graph)
     require(not prices.bonus.any(), "enumerated routes have no arcs to price")
     for sets, profit in zip(case.pool or (), prices.profits, strict=True):
         profits, allowed = np.zeros(sets.shape[1], np.int64), np.ones(sets.shape[1], bool)
@@ -69,7 +68,7 @@ def apply_pooled(context: Context, case: Case, step: dict[str, Any]) -> Case | N
             profits += prices.gain[stop] * holds(sets, stop)
             allowed &= case.most[stop] >= holds(sets, stop)
         for stops, _, price in prices.triples:
-            profits -= price * (sum(holds(sets, stop) for stop in stops) > 1)
+            profits -= price * (sum(holds(sets, mark) for mark in set(marks[stops].tolist())) > 1)
         require((profits[allowed] <= profit).all(), "a route has more profit than the proof says")
         pool.append(sets[:, allowed & (profits >= max(profit - prices.gap, -MAX_PROFIT))])
     return replace(case, pool=tuple(pool)) if prices.gap >= 0 else None
@@ -78,8 +77,11 @@ def apply_pooled(context: Context, case: Case, step: dict[str, Any]) -> Case | N
 def _prices(context: Context, case: Case, step: dict[str, Any]) -> Prices:
     graph, size = context.graph, context.graph.size
     stops = [0, *fields.duals(step.get("stops"), "the stops", size - 2), 0]
+    # A solution has at most one stop of a group, and so pays at most the largest of their duals.
+    of_groups = graph.best_of_groups(stops, np.flatnonzero(graph.reachable))
+    served = case.served | set(graph.leader[case.least > 0].tolist())
     require(
-        all(dual >= 0 or case.least[stop] for stop, dual in enumerate(stops)), "a dual has the wrong sign"
+        all(dual >= 0 or leader in served for leader, dual in of_groups.items()), "a dual has the wrong sign"
     )
     legs = [fields.listed(leg, "a leg", 3) for leg in fields.listed(step.get("legs", []), "the legs")]
     for *ends, dual in legs:
@@ -92,7 +94,9 @@ def _prices(context: Context, case: Case, step: dict[str, Any]) -> Prices:
     # The duals are taken to as many further bits as fit, so that the rewards lose little by rounding.
     scale = Fraction(2) ** fields.whole(step.get("shift"), "the shift", -1200, 1200)
     total = sum(map(abs, [*stops, *(leg[2] for leg in legs), *(dual for _, dual in cuts)]))
-    bits = (total + int(case.worth(graph) * scale) + size).bit_length()
+    bits = (
+        total + int(sum(graph.rewards[stop] for stop in np.flatnonzero(case.most)) * scale) + size
+    ).bit_length()
     require(bits <= _MOST_BITS, "the duals or the shift are too large to check")
     unit = 1 << max(0, _FINE_BITS - bits)
     rewards, target = context.scaled(scale * unit)
@@ -111,7 +115,9 @@ def _prices(context: Context, case: Case, step: dict[str, Any]) -> Prices:
             gain[list(cut.weights)] -= unit * dual
     require(len(triples) <= MAX_BITS, f"more than {MAX_BITS} triples")
 
-    constant = unit * (sum(stops) + sum(leg[2] for leg in legs)) + sum(triple.price for triple in triples)
+    constant = unit * (sum(of_groups.values()) + sum(leg[2] for leg in legs)) + sum(
+        triple.price for triple in triples
+    )
     if "profits" in step:
         profits = [
             unit * profit for profit in fields.duals(step["profits"], "the kinds", len(graph.kinds), 0)
@@ -133,23 +139,26 @@ def _sides(
     neighbours, bit = _neighbourhoods(context, step.get("memory"))
     member, keep = np.zeros((2, size), np.int64)
     for k, (stops, memory, _) in enumerate(prices.triples):
-        member[stops] |= 1 << k
+        member[np.isin(graph.leader, graph.leader[stops])] |= 1 << k
         keep[memory] |= 1 << k
     binding = [
         sum(a[graph.reachable].tolist()) > most
         for a, most in zip(graph.amounts, kind.capacities, strict=True)
     ]
+    opens, closes, lasts = kind.pause or (0, 0, 0)
     side = Side(
         source=0,
         sink=size - 1,
         limit=kind.limit,
-        legs=np.where(case.arcs[number], kind.legs, NEVER),
+        ways=kind.ways(case.arcs[number]),
+        owes=int(kind.pause is not None),
+        owing=(closes, kind.limit - opens - lasts),
         bonus=prices.bonus,
         gain=prices.gain,
         earliest=kind.earliest,
         latest=kind.latest,
-        amounts=graph.amounts * np.array(binding)[:, None],
-        capacities=np.array(kind.capacities),
+        amounts=graph.amounts[binding],
+        capacities=np.array(kind.capacities)[binding],
         neighbours=neighbours,
         bit=bit,
         member=member,
@@ -163,12 +172,13 @@ def _sides(
 
 def _neighbourhoods(context: Context, index: Any) -> tuple[np.ndarray, np.ndarray]:
     """The `neighbours` and the `bit` of a `Side`."""
-    size = context.graph.size
+    size, leader = context.graph.size, context.graph.leader
     given = fields.entry(context.proof.get("neighbourhoods"), index, "the neighbourhoods")
     lists = [fields.stops(others, size) for others in fields.listed(given, "the neighbours", size - 2)]
     most = max(map(len, lists), default=0)
     require(most <= MAX_BITS, f"more than {MAX_BITS} neighbours")
     neighbours, bit = np.zeros((size, most), np.int64), np.zeros((size, size), np.int64)
     for stop, others in enumerate(lists, 1):
-        neighbours[stop, : len(others)], bit[stop, others] = others, 1 << np.arange(len(others))
-    return neighbours, bit
+        require(len(set(leader[others])) == len(others), "a neighbourhood lists a group twice")
+        neighbours[stop, : len(others)], bit[stop, leader[others]] = others, 1 << np.arange(len(others))
+    return neighbours, bit.take(leader, axis=1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from exact.edges.cuts import Cuts, Family
 from exact.edges.separation.flows import min_cut, new_flow
-from exact.edges.separation.support import Support
+from exact.edges.separation.support import VIOLATION, Support
 
 _VIOLATION = 0.02
 _SEEDS = 4
@@ -31,6 +31,30 @@ def conflict_cuts(support: Support, rng: np.random.Generator) -> Cuts:
         if len(clique) > 1 and (cut := _cut_around(support, stops[list(clique)])):
             cuts = cuts.joined(cut)
     return cuts
+
+
+def _visited_groups(support: Support) -> list[np.ndarray]:
+    """For each group of which the LP visits several stops, all its stops."""
+    leaders = support.graph.network.leaders[: support.graph.size]
+    return [
+        np.flatnonzero(leaders == leader)
+        for leader in np.flatnonzero(np.bincount(leaders[support.stops]) > 1)
+    ]
+
+
+def group_cuts(support: Support) -> Cuts:
+    """At most one stop of a group is visited."""
+    overfull = [stops for stops in _visited_groups(support) if support.visits[stops].sum() > 1 + VIOLATION]
+    cuts = Cuts.across(Family.GROUP, np.zeros((len(overfull), support.graph.size), bool), -1.0)
+    for visits, stops in zip(cuts.visits, overfull, strict=True):
+        visits[stops] = -1
+    return cuts
+
+
+def group_entry_cuts(support: Support) -> Cuts:
+    """The stops of a group are in conflict."""
+    found = (_cut_around(support, stops) for stops in _visited_groups(support))
+    return Cuts.none(support.graph.size).joined(*(cut for cut in found if cut is not None))
 
 
 def _clique(seed: int, conflicts: np.ndarray, merits: np.ndarray) -> tuple[int, ...]:

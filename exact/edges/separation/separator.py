@@ -8,7 +8,7 @@ from exact.edges.cuts import Cuts
 from exact.edges.domain import Domain
 from exact.edges.separation.blossoms import blossom_cuts
 from exact.edges.separation.budgets import budget_cuts
-from exact.edges.separation.conflicts import conflict_cuts
+from exact.edges.separation.conflicts import conflict_cuts, group_cuts, group_entry_cuts
 from exact.edges.separation.loads import load_cuts
 from exact.edges.separation.subtours import edge_cuts, end_cuts, entry_cuts, reward_cuts, subtour_cuts
 from exact.edges.separation.support import VIOLATION, Support
@@ -50,6 +50,8 @@ class Separator:
             found["budget cuts"] = budget_cuts(support)
         if support.graph.network.loads:
             found["load cuts"] = load_cuts(support)
+        if support.graph.network.grouped:
+            found["group cuts"] = group_cuts(support).joined(group_entry_cuts(support))
         if extras:
             found["reward cuts"] = reward_cuts(support, needed)
             found["conflict cuts"] = conflict_cuts(support, self.rng)

@@ -33,12 +33,12 @@ class EdgeSearch(BestFirst[Node]):
         settings: Settings = DEFAULTS,
     ) -> None:
         self.settings, self.graph = settings, EdgeGraph(board.network)
-        root = Node(board.total, Domain.of(self.graph), entry=board.new_root())
+        root = Node(board.most, Domain.of(self.graph), entry=board.new_root())
         super().__init__(board, root, memory_bytes, pause)
         self._usable = board.network.arcs, np.ones(len(self.graph.tails), bool)
         self._sweep_bytes = SWEEP_MEMORY * memory_bytes
         self.stuck = False  # at a solution that breaks a constraint which it ignores
-        if self.graph.closed and self.graph.vehicles == 1:
+        if self.graph.without_single_stops:
             self._try_single_stops()
 
     def _try_single_stops(self) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from exact.edges.graph import EdgeGraph
-from exact.edges.separation.conflicts import conflict_cuts
+from exact.edges.separation.conflicts import conflict_cuts, group_entry_cuts
 from exact.edges.separation.subtours import subtour_cuts
 from exact.edges.separation.support import Support
 from exact.routes.duals import Border
@@ -17,7 +17,7 @@ def separate_borders(paths: np.ndarray, shares: np.ndarray, graph: EdgeGraph, co
     """Up to `count` of them, the most violated first."""
     support = _support(paths, shares, graph)
     rng = np.random.default_rng(len(paths))
-    cuts = subtour_cuts(support, rng).joined(conflict_cuts(support, rng))
+    cuts = subtour_cuts(support, rng).joined(conflict_cuts(support, rng), group_entry_cuts(support))
     violations = support.violations(cuts) / 2
     return [
         Border(

@@ -108,7 +108,7 @@ class _Generation:
     def _add_gainful(self, found: Columns) -> bool:
         """Solve the LP with those that its own duals favour. Return whether there are any."""
         master, network = self.master, self.board.network
-        gains = columns.profits(found.paths, network.rewards, master.duals) - master.fleet_prices[found.kinds]
+        gains = columns.profits(found.paths, network, master.duals) - master.fleet_prices[found.kinds]
         if not len(found := found[gains > self.tolerance / network.vehicles]):
             return False
         if len(master.paths) > MAX_COLUMNS:

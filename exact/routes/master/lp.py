@@ -20,6 +20,8 @@ _PRIMAL, _DUAL = 4, 1
 class Master:
     """Rows: nodes, forced edges, the vehicles of each kind, and then cuts and borders as they came.
 
+    The stops of a group share the row of their leader.
+
     Columns: an expensive slack for each forced stop and edge, which keeps the LP feasible, then routes.
     """
 
@@ -50,7 +52,7 @@ class Master:
         self.slack_cost = (network.rewards.sum() / self.unit or 1.0) / 4
         self._add_columns(np.full(len(self.forced), self.slack_cost), np.eye(rows)[self.forced])
         self.add_rows([*node.cuts, *node.borders])
-        self.add(node.columns[node.columns.allowed(node.arcs, node.memory)])
+        self.add(node.columns[node.columns.allowed(node.arcs, node.memory, network.leaders)])
 
     def _add_columns(self, costs: np.ndarray, dense: np.ndarray) -> None:
         self.highs.addCols(
@@ -65,7 +67,7 @@ class Master:
         paths, kinds = new.paths, new.kinds[:, None] == np.arange(len(self.network.kinds))
         edges = [columns.edge_counts(paths, edge) for edge in self.edges]
         dense = np.column_stack(
-            [columns.visits(paths, self.size), *edges, kinds, self._counts(paths, self.rows)]
+            [columns.visits(paths, self.network.leaders), *edges, kinds, self._counts(paths, self.rows)]
         )
         self._add_columns(-self.network.rewards[paths].sum(axis=1) / self.unit, dense)
         self.columns = self.columns.joined(new, self.size)
@@ -164,10 +166,10 @@ class Master:
     def probe(self, split: int | Edge | Pair) -> tuple[float, float]:
         """The LP's value on each side of a split, over the present columns: an estimate only."""
         if isinstance(split, Pair):
-            held = self.columns.holding(split)
+            held = self.columns.holding(split, self.network.leaders)
             return self._value_with(held == 2, -np.inf, 0.0), self._value_with(held == 1, -np.inf, 0.0)
         uses = (
-            (self.paths == split).sum(axis=1)
+            (self.network.leaders == split)[self.paths].sum(axis=1)
             if isinstance(split, int)
             else columns.edge_counts(self.paths, split)
         )

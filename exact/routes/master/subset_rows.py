@@ -10,7 +10,7 @@ import numpy as np
 from exact.routes import columns
 from exact.routes.duals import Cut
 from top.problem.jit import entry, inline
-from top.problem.network import Route
+from top.problem.network import Network, Route
 
 MIN_VIOLATION = 0.05
 CUTS_FOR_A_STOP = 2
@@ -18,17 +18,17 @@ _CANDIDATES, _FOR_A_FIRST_STOP = 400, 20
 _SPREAD = 0.2  # the violation that makes up for the longest leg between a cut's stops
 
 
-def separate(
-    paths: np.ndarray, shares: np.ndarray, matrix: np.ndarray, count: int, limited: bool
-) -> list[Cut]:
+def separate(paths: np.ndarray, shares: np.ndarray, network: Network, count: int, limited: bool) -> list[Cut]:
     """Up to `count` cuts that the LP's solution violates, spread over different stops."""
-    size, routes = len(matrix), columns.to_routes(paths)
+    size, routes = network.size, columns.to_routes(paths)
     cuts: list[Cut] = []
     uses: Counter[int] = Counter()
-    for triple in _violated_triples(columns.visits(paths, size) > 0, shares, matrix):
+    for triple in _violated_triples(columns.visits(paths, network.leaders) > 0, shares, network.matrix):
         if len(cuts) < count and all(uses[stop] < CUTS_FOR_A_STOP for stop in triple):
             uses.update(triple)
-            cuts.append(Cut(triple, _memory(triple, routes) if limited else frozenset(range(size))))
+            stops = tuple(network.mates(triple).tolist())
+            memory = network.mates(_memory(stops, routes)).tolist() if limited else range(size)
+            cuts.append(Cut(stops, frozenset(memory)))
     return cuts
 
 

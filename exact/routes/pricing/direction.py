@@ -20,7 +20,8 @@ from exact.routes.pricing.labels import (
     grow_labels,
     tabulate,
 )
-from exact.routes.pricing.resources import LENGTH_BITS, packed_loads, whole_times
+from exact.routes.pricing.resources import LENGTH_BITS, OWES, packed_loads, whole_times
+from exact.routes.pricing.ways import ways_along
 from top.problem.clock import Clock
 from top.problem.kind import Kind
 from top.problem.network import Route
@@ -75,12 +76,16 @@ class Direction:
         pause: Callable[[], None],
     ) -> None:
         self.size, self.rewards, self.backward = kind.size, rewards, backward
+        self.kind, self._leaders = kind, kind.travel.leaders
         self.buffers, self.clock, self.pause = buffers, clock, pause
         self._nodes = [self.size - 1, *range(1, self.size - 1), 0] if backward else list(range(self.size))
         times, (loads, self._capacity) = whole_times(kind, backward), packed_loads(kind)
         self.limit, self.lengths = times.limit, self.turn(times.legs)
+        self._times = times._replace(legs=self.lengths[:0])  # only the turned ones are kept
         self._place = np.zeros(self.size, PLACE)
-        for field, values in (("ready", times.ready), ("rest", times.rest), ("load", loads)):
+        fields = {"ready": times.ready, "rest": times.rest, "last_owing": times.last_owing}
+        fields |= {"load": loads[0], "more_load": loads[1]}
+        for field, values in fields.items():
             self._place[field] = values[self._nodes]
         usable = np.where(self.turn(kind.arcs), self.lengths, self.limit)
         self.step = max(1, self.limit // 400, int(np.quantile(usable.min(axis=0), 0.2) / 3))
@@ -91,13 +96,17 @@ class Direction:
         return matrix.T[np.ix_(self._nodes, self._nodes)] if self.backward else matrix
 
     def _laid_out(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Heads, tails, the kernels' records and where each head's begin. The last few are kept."""
+        """The heads, tails and records of the arcs' ways, and where each head's begin. A few are kept."""
         for known, layout in self._layouts:
             if known is arcs:
                 return layout
         heads, tails = np.nonzero(self.turn(arcs).T)
-        records = np.zeros(len(heads), ARC)
-        records["tail"], records["length"] = tails, self.lengths[tails, heads]
+        first, second = np.take(self._nodes, [heads, tails] if self.backward else [tails, heads])
+        ways = ways_along(self.kind, self._times, first, second, self.lengths[tails, heads], self.backward)
+        heads, tails, records = heads[ways.arc], tails[ways.arc], np.zeros(len(ways.arc), ARC)
+        records["tail"], records["rests"] = tails, OWES * ways.rests
+        for field in ("length", "since", "until", "ready"):
+            records[field] = getattr(ways, field)
         layout = heads, tails, records, np.searchsorted(heads, np.arange(self.size + 1))
         self._layouts.append((arcs, layout))
         return layout
@@ -107,13 +116,15 @@ class Direction:
         self.heads, self.tails, self._arc, self._first = self._laid_out(arcs)
         if memory is not self._memory:
             self._memory = memory
-            self._slot = np.where(memory, memory.cumsum(axis=1) - 1, -1).astype(np.int8)
+            of_leaders = memory & (self._leaders == np.arange(size))
+            slots = of_leaders.cumsum(axis=1).take(self._leaders, axis=1) - 1
+            self._slot = np.where(memory, slots, -1).astype(np.int8)
             self._neighbour = np.zeros((size, MAX_MEMORY + 1), np.int16)
-            self._neighbour[np.nonzero(memory)[0], self._slot[memory]] = np.nonzero(memory)[1]
+            self._neighbour[np.nonzero(of_leaders)[0], self._slot[of_leaders]] = np.nonzero(of_leaders)[1]
         arc, place = self._arc, self._place.copy()
         arc["cursor"] = arc["due"] = 0
         arc["bonus"] = duals.bonuses[self.tails, self.heads]  # the start and the end have the same bonuses
-        place["profit"] = self.rewards - duals.stops
+        place["profit"] = self.rewards - duals.stops[self._leaders]
         place["floor"] = -np.inf
         place["member"], place["keep"] = cut_masks(duals.cuts, size)
         place["first_arc"], place["last_arc"] = self._first[:-1], self._first[1:]

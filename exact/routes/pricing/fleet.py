@@ -70,7 +70,7 @@ class FleetPricer:
         return RouteDuals(node.bound, node.duals, node.profits, node.memory, coarse, self.pricers[0].meeting)
 
     def _inspect(self, pool: Columns, duals: Duals, thresholds: np.ndarray) -> tuple[Columns, np.ndarray]:
-        margins = columns.profits(pool.paths, self.network.rewards, duals) - thresholds[pool.kinds]
+        margins = columns.profits(pool.paths, self.network, duals) - thresholds[pool.kinds]
         above, best = np.flatnonzero(margins > 0), np.zeros(len(thresholds))
         np.maximum.at(best, pool.kinds[above], margins[above])
         return pool[above[np.argsort(-margins[above])[:BATCH]]], thresholds + best
@@ -82,7 +82,7 @@ class FleetPricer:
             try:
                 return self.pricers[kind].price(self._scope(node, kind), duals, threshold, beam)
             except ShortCycle as cycle:
-                memory = forbid_cycles(node.memory, [cycle.route], len(cycle.route))
+                memory = forbid_cycles(node.memory, self.network.leaders, [cycle.route], len(cycle.route))
                 if np.array_equal(memory, node.memory) and np.array_equal(memory, self.first_memory):
                     raise LabelsOverflow from None
                 node.memory = self.first_memory = memory

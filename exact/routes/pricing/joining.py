@@ -6,8 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from exact.routes.pricing.labels import Side, Table, carried, mirror, penalties, remembers, trace
-from exact.routes.pricing.resources import no_heavier
+from exact.routes.pricing.labels import (
+    Side,
+    Table,
+    carried,
+    fits,
+    may_drive,
+    mirror,
+    penalties,
+    remembers,
+    trace,
+)
+from exact.routes.pricing.resources import Loads
 from top.problem.jit import after_leg, entry, inline, stopped
 
 JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward", "i4")], align=True)
@@ -15,7 +25,15 @@ JOIN = np.dtype([("profit", "f8"), ("head", "i4"), ("forward", "i4"), ("backward
 
 @inline
 def completion(
-    backward: Side, table: Table, j: int, room: int, load: int, memory: int, odd: int, bar: float, best: bool
+    backward: Side,
+    table: Table,
+    j: int,
+    room: int,
+    loads: Loads,
+    memory: int,
+    odd: int,
+    bar: float,
+    best: bool,
 ) -> tuple[float, int]:
     """The `best` or else any backward label at j above `bar`, for a path with this room and state there."""
     found, labels = -1, backward.label[j]
@@ -25,7 +43,7 @@ def completion(
             break
         if label.profit > bar and not label.memory & memory and label.length <= room:
             profit = label.profit - penalties(backward, label.odd & odd)
-            if profit > bar and no_heavier(load + label.load, backward.capacity):
+            if profit > bar and fits(backward, (loads[0] + label.load, loads[1] + label.more_load)):
                 bar, found = profit, k
                 if not best:
                     break
@@ -48,8 +66,9 @@ def join(
             labels = forward.label[arc.tail]
             for k in range(forward.place[arc.tail].labels - 1, -1, -1):
                 label = labels[np.uint64(k)]
-                room, profit = forward.limit - label.length - arc.length, label.profit + arc.bonus
-                if room < 0 or (j and after_leg(label.length, arc.length, place.ready) <= half):
+                length, profit = after_leg(label.length, arc.length, arc.ready), label.profit + arc.bonus
+                room = forward.limit - length
+                if room < 0 or (j and length <= half) or not may_drive(arc, label):
                     continue
                 least = found.profit - profit
                 if table.best[j, room >> table.shift] <= least or remembers(
@@ -59,8 +78,8 @@ def join(
                 if stopped(flag):
                     return
                 memory = carried(forward, arc.tail, label.memory, head)
-                odd = label.odd & place.keep
-                rest, index = completion(backward, table, j, room, label.load, memory, odd, least, half >= 0)
+                odd, loads = label.odd & place.keep, (label.load - arc.rests, label.more_load)
+                rest, index = completion(backward, table, j, room, loads, memory, odd, least, half >= 0)
                 if index >= 0:
                     found.profit, found.forward, found.backward = profit + rest, k, index
                     if half < 0:

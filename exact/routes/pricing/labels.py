@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exact.routes.pricing.resources import no_heavier
-from top.problem.jit import after_leg, entry, inline, stopped, wide
+from exact.routes.pricing.resources import OWES, Capacity, Loads, no_heavier
+from top.problem.jit import after_leg, copy_record, entry, inline, stopped, wide
 
 DONE, FULL, STOPPED, UNFINISHED = range(4)
 _at = np.uint64  # an index that cannot be negative needs no test for that
@@ -28,7 +28,8 @@ LABEL = np.dtype(
         ("profit", "f8"),
         ("memory", "i8"),  # a bit for each of the node's neighbours that the path may not visit next
         ("odd", "i8"),  # a bit for each cut whose next visit counts
-        ("load", "i8"),
+        ("load", "i8"),  # this and the next are the two words of loads
+        ("more_load", "i8"),
         ("peak", "f8"),  # the best profit among this and the node's earlier labels
         ("tail", "i4"),
         ("parent", "i4"),
@@ -39,6 +40,10 @@ ARC = np.dtype(
     [
         ("length", "i8"),
         ("bonus", "f8"),
+        ("since", "i8"),  # this and the next two as in `Ways`
+        ("until", "i8"),
+        ("ready", "i8"),
+        ("rests", "i8"),  # `OWES` or 0
         ("due", "i8"),  # the arc is left alone until the stage has reached this length
         ("tail", "i4"),
         ("cursor", "i4"),  # the tail's labels before this one have been dealt with
@@ -48,9 +53,11 @@ ARC = np.dtype(
 PLACE = np.dtype(
     [
         ("profit", "f8"),
-        ("ready", "i8"),  # this and the next as in `Times`
+        ("ready", "i8"),  # this and the next two as in `Times`
         ("rest", "i8"),
+        ("last_owing", "i8"),
         ("load", "i8"),
+        ("more_load", "i8"),
         ("member", "i8"),
         ("keep", "i8"),
         ("first_arc", "i8"),
@@ -70,10 +77,10 @@ class Side(NamedTuple):
     """The pricing problem from one end, with its labels. Backwards, the start and the end swap numbers."""
 
     limit: int
-    capacity: int
+    capacity: Capacity
     place: Any
     arc: Any  # grouped by head
-    slot: np.ndarray  # slot[j, v]: the bit of v in j's neighbourhood, or -1
+    slot: np.ndarray  # slot[j, v]: the bit of v's group in j's neighbourhood, or -1
     neighbour: np.ndarray  # the inverse of slot
     penalty: np.ndarray  # of each cut
     label: Any
@@ -98,13 +105,6 @@ class _Stage(NamedTuple):
     beam: int
     bounds: Table
     threshold: float
-
-
-@inline
-def _copy(to: Any, label: Any) -> None:
-    """numba would assign a whole record byte by byte."""
-    to.length, to.profit, to.memory, to.odd = label.length, label.profit, label.memory, label.odd
-    to.load, to.peak, to.tail, to.parent = label.load, label.peak, label.tail, label.parent
 
 
 @inline
@@ -140,12 +140,26 @@ def mirror(side: Side, j: int) -> int:
 
 
 @inline
+def fits(side: Side, loads: Loads) -> bool:
+    return no_heavier(loads, side.capacity.most, side.capacity.guards)
+
+
+@inline
+def may_drive(arc: Any, label: Any) -> bool:
+    """One that has had its break does no worse on the arc's other way."""
+    return label.length <= arc.until and label.load >= arc.rests
+
+
+@inline
 def _beats(side: Side, a: Any, b: Any) -> bool:
     """Whether every way on from b is open to a, and earns a as much even if a pays for its odd cuts.
 
-    The caller compares their lengths. A shorter label can wait, so windows change nothing here.
+    The caller compares their lengths. A shorter label can wait, so windows change nothing here. To owe
+    the break is a load.
     """
-    if a.memory & ~b.memory or not no_heavier(a.load, b.load):
+    if a.memory & ~b.memory or not no_heavier(
+        (a.load, a.more_load), (b.load, b.more_load), side.capacity.guards
+    ):
         return False
     lead, cuts = a.profit - b.profit, a.odd & ~b.odd
     while cuts and lead >= 0:
@@ -174,24 +188,28 @@ def _enter_front(side: Side, j: int, new: Any) -> None:
     kept = rank
     for k in range(rank, place.front):
         if not _beats(side, new, front[_at(k)]):
-            _copy(front[_at(kept)], front[_at(k)])
+            if kept < k:
+                copy_record(front[_at(kept)], front[_at(k)])
             kept += 1
     for k in range(kept, rank, -1):
-        _copy(front[_at(k)], front[_at(k - 1)])
-    _copy(front[_at(rank)], new)
+        copy_record(front[_at(k)], front[_at(k - 1)])
+    copy_record(front[_at(rank)], new)
     place.front = kept + 1
 
 
 @inline
-def _extend(side: Side, i: int, old: Any, j: int, length: int, profit: float, new: Any) -> bool:
+def _extend(side: Side, arc: Any, old: Any, j: int, length: int, profit: float, new: Any) -> bool:
     """Make `new` the label that `old` becomes at j, with this length and profit on arrival, if it may go."""
-    place = side.place[_at(j)]
-    if remembers(side, i, old.memory, j) or not no_heavier(old.load + place.load, side.capacity):
+    place, i = side.place[_at(j)], wide(arc.tail)
+    loads = old.load - arc.rests + place.load, old.more_load + place.more_load
+    if remembers(side, i, old.memory, j) or not fits(side, loads):
+        return False
+    if loads[0] & OWES and length > place.last_owing:
         return False
     odd = old.odd & place.keep
     new.length, new.profit = length, profit + place.profit - penalties(side, odd & place.member)
     new.memory, new.odd = carried(side, i, old.memory, j), odd ^ place.member
-    new.load, new.tail = old.load + place.load, i
+    new.load, new.more_load, new.tail = loads[0], loads[1], i
     return True
 
 
@@ -235,14 +253,16 @@ def _pull(side: Side, j: int, arc: Any, stage: _Stage, opening: bool, count: int
         old = labels[_at(k)]
         if old.profit <= floor and old.length >= floor_length:
             continue
-        length, profit = after_leg(old.length, arc.length, place.ready), old.profit + arc.bonus
+        if old.length <= arc.since or not may_drive(arc, old):
+            continue
+        length, profit = after_leg(old.length, arc.length, arc.ready), old.profit + arc.bonus
         if length > cap:
             rests = old.length + arc.length - tail.disorder > cap
         elif _out_of_bounds(stage, j, side.limit - length, profit):
             rests = False
         else:
             rests = length > stage.horizon
-            if not rests and _arrives(side, j, arc.tail, k, length, profit, count):
+            if not rests and _arrives(side, j, arc, k, length, profit, count):
                 count += 1
                 _sift(side, j, side.arrivals[_at(count - 1)], stage.beam, opening)
         if rests or _no_room(side, count):
@@ -258,13 +278,12 @@ def _out_of_bounds(stage: _Stage, j: int, room: int, profit: float) -> bool:
 
 
 @inline
-def _arrives(side: Side, j: int, i: int, k: int, length: int, profit: float, count: int) -> bool:
-    """Write what label k of i becomes at j behind the `count` arrivals. Return whether it is of use."""
+def _arrives(side: Side, j: int, arc: Any, k: int, length: int, profit: float, count: int) -> bool:
+    """Write what the tail's label k becomes at j behind the `count` arrivals. Return whether it is of use."""
     new = side.arrivals[_at(count)]
     new.parent = k
-    return _extend(side, i, side.label[_at(i), _at(k)], j, length, profit, new) and not _dominated(
-        side, j, new
-    )
+    old = side.label[_at(arc.tail), _at(k)]
+    return _extend(side, arc, old, j, length, profit, new) and not _dominated(side, j, new)
 
 
 @inline
@@ -289,11 +308,11 @@ def _sort_arrivals(side: Side, count: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for k in range(gap, count):
-            _copy(held, items[_at(k)])
+            copy_record(held, items[_at(k)])
             while k >= gap and _precedes(held, items[_at(k - gap)]):
-                _copy(items[_at(k)], items[_at(k - gap)])
+                copy_record(items[_at(k)], items[_at(k - gap)])
                 k -= gap
-            _copy(items[_at(k)], held)
+            copy_record(items[_at(k)], held)
         gap //= 3
 
 
@@ -311,7 +330,7 @@ def _outranked(side: Side, k: int, count: int, beam: int) -> bool:
 def _settle(side: Side, j: int, new: Any, beam: int) -> None:
     place, front = side.place[j], side.front[j]
     new.peak = max(new.profit, side.label[j, place.labels - 1].peak) if place.labels else new.profit
-    _copy(side.label[j, place.labels], new)
+    copy_record(side.label[j, place.labels], new)
     place.labels += 1
     place.longest = max(place.longest, new.length)
     place.disorder = max(place.disorder, place.longest - new.length)
@@ -319,7 +338,7 @@ def _settle(side: Side, j: int, new: Any, beam: int) -> None:
     place.front = min(place.front, beam)
     if place.front == beam:
         place.floor, place.floor_length = front[beam - 1].profit, 0
-    elif not new.memory | new.load and new.profit - penalties(side, new.odd) > place.floor:
+    elif not new.memory | new.load | new.more_load and new.profit - penalties(side, new.odd) > place.floor:
         place.floor, place.floor_length = new.profit - penalties(side, new.odd), new.length
 
 
@@ -341,7 +360,7 @@ def grow_labels(
     """
     size, root = len(side.place), side.label[0, 0]
     root.length, root.profit, root.memory, root.odd, root.peak = side.place[0].ready, 0.0, 0, 0, 0.0
-    root.load = 0
+    root.load, root.more_load = side.place[0].load, 0
     side.place[0].labels = 1
     for number in range(stages[0], stages[1]):
         stage, settled = _Stage(number * step, step, reach, beam, bounds, threshold), False

@@ -208,7 +208,7 @@ class Pricer:
         A trial with half the `gap` to the best route mostly shows that sooner.
         It is also None if a path does not fit after all, since another order of its stops might.
         """
-        labels = self.forward.side, self.backward.side, self.backward.table()
+        labels = self.forward.side, self.backward.side, self.backward.table(), self.kind.travel.leaders
         trial = capacity // TRIAL_GROWTH
         if trial > LEAST_TRIAL and enumerate_routes(*labels, threshold + gap / 2, trial, self.clock) is None:
             return None

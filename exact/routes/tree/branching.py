@@ -24,7 +24,7 @@ def choose_split(node: Node, master: Master, gap: float) -> int | Edge | Pair | 
     directions, is a transportation problem, so the LP's vertex is whole.
     """
     support, shares = master.support()
-    visits = columns.visits(support.paths, master.size)
+    visits = columns.visits(support.paths, master.network.leaders)
     doubts = np.minimum(shares @ visits, 1 - shares @ visits)
     doubts[list(node.forced)] = 0.0
     order = np.argsort(-doubts * (master.network.rewards + 1e-9), kind="stable")

@@ -84,7 +84,7 @@ class Processor:
         self._hand_down()
         self.used.add({int: "visit", tuple: "edge", Pair: "pair"}[type(split)] + " branching")
         entries = self.node.entry.divide(RouteSplit(split)) if self.node.entry else (None, None)
-        return self.node.child(split, False, entries[0]), self.node.child(split, True, entries[1])
+        return tuple(self.node.child(split, use, entries[use], self.network.leaders) for use in (False, True))
 
     def _tighten_while_it_pays(self) -> None:
         """Cuts are found on the LP that heuristic passes leave. At the end, pricing is exact."""
@@ -136,10 +136,12 @@ class Processor:
     def _exclude_overlong_route(self) -> tuple[Node, ...]:
         """The LP's solution is whole. Branch a route of it away that breaks a limit by a rounding error."""
         for route, kind in self._supported_routes():
-            if len(set(route)) == len(route) and not self.network.kinds[kind].fits(route):
+            if len(set(self.network.leaders[list(route)])) == len(route) and not self.network.kinds[
+                kind
+            ].fits(route):
                 self._hand_down()
                 self.used.add("route exclusion")
-                return self.node.without(route, kind)
+                return self.node.without(route, kind, self.network.leaders)
         return ()
 
     def _supported_routes(self) -> Iterator[tuple[Route, int]]:
@@ -161,16 +163,19 @@ class Processor:
                 return
 
     def _rounded_solution(self) -> list[Route]:
-        """The LP's routes, each without the stops that are already taken."""
+        """The LP's routes, each without the stops whose group is already taken."""
         routes: list[Route] = []
         taken: set[int] = set()
-        idle = self.pricer.counts.copy()
+        idle, leaders = self.pricer.counts.copy(), self.network.leaders.tolist()
         for route, kind in self._supported_routes():
-            rest = tuple(dict.fromkeys(stop for stop in route if stop not in taken))
+            firsts: dict[int, int] = {}
+            for stop in (stop for stop in route if leaders[stop] not in taken):
+                firsts.setdefault(leaders[stop], stop)
+            rest = tuple(firsts.values())
             if idle[kind] and 2 * len(rest) > len(route) and self.network.kinds[kind].fits(rest):
                 idle[kind] -= 1
                 routes.append(rest)
-                taken.update(rest)
+                taken.update(firsts)
         return routes
 
     def _record_root(self) -> None:
@@ -185,7 +190,7 @@ class Processor:
         if node.pool is None and self.settings.borders:
             rows += separate_borders(paths, shares, self.graph, BORDERS_A_ROUND)
         if node.pool is not None or (self.pricer.effort < HARD_PRICING and not node.plain):
-            cyclic = shares[columns.visits(paths, self.network.size).max(axis=1, initial=0) > 1].sum()
+            cyclic = shares[columns.visits(paths, self.network.leaders).max(axis=1, initial=0) > 1].sum()
             grown = any(self._forbid_cycles(paths, size, GROWN_MEMORY) for size in (SHORT_CYCLE, LONG_CYCLE))
             if self.settings.cuts and not (grown and cyclic > 0.5 * shares.sum()):
                 rows += self._subset_row_cuts(paths, shares)
@@ -199,11 +204,13 @@ class Processor:
     def _subset_row_cuts(self, paths: np.ndarray, shares: np.ndarray) -> list[Cut]:
         kept = self.master.duals.cuts
         room = min(CUTS_A_ROUND, MAX_CUTS - len(kept))
-        found = separate(paths, shares, self.network.matrix, room, self.node.pool is None)
+        found = separate(paths, shares, self.network, room, self.node.pool is None)
         return [cut for cut in found if cut not in kept]
 
     def _forbid_cycles(self, paths: np.ndarray, longest: int, most: int) -> bool:
-        memory = forbid_cycles(self.node.memory, columns.to_routes(paths), longest, most)
+        memory = forbid_cycles(
+            self.node.memory, self.network.leaders, columns.to_routes(paths), longest, most
+        )
         if np.array_equal(memory, self.node.memory):
             return False
         self.node.memory = memory
@@ -211,7 +218,7 @@ class Processor:
         return True
 
     def _drop_columns(self) -> None:
-        self.master.keep(self.master.columns.allowed(self.node.arcs, self.node.memory))
+        self.master.keep(self.master.columns.allowed(self.node.arcs, self.node.memory, self.network.leaders))
 
     def _reduce(self) -> bool:
         """Drop the arcs or pooled routes that no better solution uses; enumerate the rest if they are few.
@@ -227,7 +234,7 @@ class Processor:
         spare = 1e-10 * (self.board.total or 1) + (SPARE * gap if node.entry else 0.0)
         if (pool := node.pool) is not None:
             thresholds = node.profits - gap - spare
-            kept = columns.profits(pool.paths, self.network.rewards, node.duals) > thresholds[pool.kinds]
+            kept = columns.profits(pool.paths, self.network, node.duals) > thresholds[pool.kinds]
             if node.entry is None or kept.sum() <= WORTH_A_STEP * len(pool):
                 node.pool = pool[kept]
                 self._record(self._step(spare))
@@ -281,7 +288,7 @@ class Processor:
         node, size = self.node, self.network.size
         assert node.pool is not None and node.profits is not None
         shortfalls = node.profits[node.pool.kinds] - columns.profits(
-            node.pool.paths, self.network.rewards, node.duals
+            node.pool.paths, self.network, node.duals
         )
         node.columns, node.edges, node.borders = node.pool[np.argsort(shortfalls)[:300]], (), ()
         node.arcs = tuple(kind.arcs for kind in self.network.kinds)

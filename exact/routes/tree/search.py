@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from exact.best_first import BestFirst
 from exact.board import Board
 from exact.edges.graph import EdgeGraph
@@ -45,7 +43,7 @@ class RouteSearch(BestFirst[Node]):
             arcs=tuple(kind.arcs & arcs for kind in network.kinds),
             memory=self._first_memory,
             columns=Columns.of(routes, network.assignment(routes) or [], network.size),
-            forced=frozenset(np.flatnonzero(network.required).tolist()),
+            forced=frozenset(network.leaders[network.required].tolist()),
         )
         if root.entry:
             root.entry.bound_by(packing.bound, packing)
@@ -65,7 +63,7 @@ class RouteSearch(BestFirst[Node]):
 
     def _work_on(self, pricer: FleetPricer, node: Node) -> tuple[Node, ...]:
         if node.pool is not None:
-            node.pool = node.pool[node.pool.allowed(node.arcs, node.memory)]
+            node.pool = node.pool[node.pool.allowed(node.arcs, node.memory, self.board.network.leaders)]
         processor = Processor(node, pricer, self._graph, self.board, self.settings, self._progress)
         try:
             children = processor.run()

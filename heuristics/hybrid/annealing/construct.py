@@ -29,7 +29,7 @@ def construct(g: Graph, p: Plan, rng: np.ndarray, scatter: float) -> None:
                 for k in range(g.size - 2 if everywhere else g.near.shape[1] if a < g.size else 0):
                     stop = k + 1 if everywhere else g.near[a, k]
                     if route_of(p, stop) == UNROUTED and can_take(g, p, stop, a):
-                        time = leg(g, a, stop) + waiting(g.rules, g, p, a, stop)
+                        time = leg(g, a, stop) + waiting(g.rules, g.roster, g, p, a, stop)
                         merit = g.value[stop] * (1 + uniform(rng)) / (time + 1e-9 * g.limit + 1e-100)
                         merit = uniform(rng) if anywhere else merit
                         if merit > most:

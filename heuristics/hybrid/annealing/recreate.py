@@ -5,7 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from heuristics.constraints.limits import can_take, extra_overtime, overtime, take
-from heuristics.constraints.rules import is_constrained, is_timed
+from heuristics.constraints.roster import Roster, may_not_serve
+from heuristics.constraints.rules import has_windows, is_constrained, is_timed
+from heuristics.constraints.shifts import least_lateness
+from heuristics.constraints.windows import retime, retime_edited
 from heuristics.graph import Graph, leg
 from heuristics.hybrid.annealing.load_penalties import extra_load_charge
 from heuristics.hybrid.annealing.ruin import turn_between
@@ -20,6 +23,8 @@ from heuristics.plan import (
     insertion_cost,
     leg_after,
     length,
+    remove,
+    rival_of,
     route_of,
 )
 from heuristics.randomness import below, uniform
@@ -65,30 +70,44 @@ def _extra_time_charge(g: Graph, p: Plan, s: State, r: int, extra: float, later:
 
 
 @inline
-def _better_place(g: Graph, p: Plan, s: State, stop: int, r: int, a: int, b: int) -> tuple[int, float]:
-    """Whether a stop is charged less after a or after b, both on route r, and how much."""
-    ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
-    if is_timed(g.rules):
-        ahead = _extra_time_charge(g, p, s, r, ahead, extra_overtime(g, p, stop, a))
-        behind = _extra_time_charge(g, p, s, r, behind, extra_overtime(g, p, stop, b))
-    cost = min(ahead, behind)
-    if not is_timed(g.rules):
-        cost = _extra_time_charge(g, p, s, r, cost, cost)
-    return a if ahead < behind else b, cost + extra_load_charge(
-        g.rules, s.load_penalties, r, p.route[np.uint64(r)], stop
-    )
+def _timed_charge(
+    roster: Roster | None, g: Graph, p: Plan, s: State, stop: int, r: int, a: int, bar: float
+) -> float:
+    """For a stop right after a. Where that is at least `bar`, anything as much will do."""
+    detour = insertion_cost(g, p, stop, a)
+    if roster is not None:
+        least = _extra_time_charge(g, p, s, r, detour, least_lateness(roster, g, p, a, stop, detour))
+        if least >= bar:
+            return least
+    return _extra_time_charge(g, p, s, r, detour, extra_overtime(g, p, stop, a))
 
 
 @inline
-def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
-    """The cheapest place next to a routed neighbour or a depot, and its charge."""
+def _better_place(
+    g: Graph, p: Plan, s: State, stop: int, r: int, a: int, b: int, bar: float
+) -> tuple[int, float]:
+    """Whether a stop is charged less after a or after b, both on route r, and how much, if below `bar`."""
+    if is_timed(g.rules):
+        ahead = _timed_charge(g.roster, g, p, s, stop, r, a, bar)
+        behind = _timed_charge(g.roster, g, p, s, stop, r, b, min(ahead, bar))
+        cost = min(ahead, behind)
+    else:
+        ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
+        cost = _extra_time_charge(g, p, s, r, min(ahead, behind), min(ahead, behind))
+    for_loads = extra_load_charge(g.rules, s.load_penalties, r, p.route[np.uint64(r)], stop)
+    return a if ahead < behind else b, cost + for_loads
+
+
+@inline
+def best_place(g: Graph, p: Plan, s: State, stop: int, bar: float) -> tuple[int, float]:
+    """The cheapest place next to a routed neighbour or a depot, and its charge, if that is below `bar`."""
     place, least, wanted = 0, np.inf, s.parameters[0].routed_neighbours
     for k in range(-1 if s.anchor[stop] else 0, g.near.shape[1]):
         b = s.anchor[stop] if k < 0 else g.near[stop, k]
         r = route_of(p, b)
-        if r == UNROUTED:
+        if r == UNROUTED or may_not_serve(g.roster, r, stop):
             continue
-        a, cost = _better_place(g, p, s, stop, r, before(p, b), wide(b))
+        a, cost = _better_place(g, p, s, stop, r, before(p, b), wide(b), min(least, bar))
         if cost < least:
             place, least = a, cost
         wanted -= 1
@@ -96,7 +115,7 @@ def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
             break
     r = below(s.rng, g.vehicles) if g.vehicles > DEPOT_ROUTES else 0
     for _ in range(min(g.vehicles, DEPOT_ROUTES)):
-        a, cost = _better_place(g, p, s, stop, r, head(g, r), before(p, head(g, r) + 1))
+        a, cost = _better_place(g, p, s, stop, r, head(g, r), before(p, head(g, r) + 1), min(least, bar))
         if cost < least:
             place, least = a, cost
         r = r + 1 if r + 1 < g.vehicles else 0
@@ -105,19 +124,41 @@ def best_place(g: Graph, p: Plan, s: State, stop: int) -> tuple[int, float]:
 
 @inline
 def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
-    """Insert each queued stop that pays for itself, and the first `forced` ones in any case."""
+    """Insert each queued stop that pays for itself, and the first `forced` ones in any case.
+
+    If another of its group is routed, it must pay better than that one.
+    """
     parameters = s.parameters[0]
     for k in range(parameters.waiting):
         stop = s.queue[k]
         if route_of(p, stop) != UNROUTED or uniform(s.rng) < BLINK:
             continue
-        place, cost = best_place(g, p, s, stop)
+        rival, old_place, old_gain = _remove_rival(g.roster, g, p, s, stop)
+        place, cost = best_place(g, p, s, stop, np.inf if k < forced or rival else LENIENCE * g.value[stop])
+        if rival and k >= forced and g.value[stop] - cost <= old_gain:
+            stop, place = rival, old_place
         if (
             k < forced
+            or rival
             or cost < g.value[stop]
             or (cost < LENIENCE * g.value[stop] and can_take(g, p, stop, place))
         ):
             take(g, p, stop, place)
+
+
+@inline
+def _remove_rival(roster: Roster | None, g: Graph, p: Plan, s: State, stop: int) -> tuple[int, int, float]:
+    """Take out the routed stop of this one's group. Return it or 0, its place, and what it gains there."""
+    if roster is None:
+        return 0, 0, 0.0
+    rival = rival_of(roster, p, stop)
+    if not rival:
+        return 0, 0, 0.0
+    a, r = before(p, rival), route_of(p, rival)
+    paid = charge(g, s, r, p.route[r])
+    remove(g, p, rival)
+    retime(g, p, r)
+    return rival, a, g.value[rival] - paid + charge(g, s, r, p.route[r])
 
 
 @inline
@@ -134,9 +175,11 @@ def _length_after(g: Graph, p: Plan, a: int) -> float:
 def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
     """Swap the tails behind a and b if that lowers the charge of their two routes."""
     ra, rb = route_of(p, a), route_of(p, b)
+    _renew_times(g.roster, g, p)
     old = charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb])
     if is_constrained(g.rules):  # the tails' loads and ends show once they have moved
         swap_tails(g, p, a, b)
+        _renew_times(g.roster, g, p)
         if charge(g, s, ra, p.route[ra]) + charge(g, s, rb, p.route[rb]) < old:
             return True
         swap_tails(g, p, a, b)
@@ -153,7 +196,7 @@ def _try_join(g: Graph, p: Plan, s: State, a: int, b: int) -> bool:
 @inline
 def shorten(g: Graph, p: Plan, s: State) -> None:
     """Try 2-opt and tail swaps on the legs that this iteration made."""
-    if is_timed(g.rules):  # with windows, they seldom fit
+    if has_windows(g.rules):  # with windows, they seldom fit
         return
     for entry in range(p.total[0].nodes):
         old = p.old_node[entry]
@@ -165,6 +208,14 @@ def shorten(g: Graph, p: Plan, s: State) -> None:
             is_new = old.route == UNROUTED or (other != old.next and other != old.prev)
             if is_new:
                 _shorten_leg(g, p, s, u, forward)
+    _renew_times(g.roster, g, p)
+
+
+@inline
+def _renew_times(roster: Roster | None, g: Graph, p: Plan) -> None:
+    """Only with a roster do routes have times, though there are no windows."""
+    if roster is not None:
+        retime_edited(g, p)
 
 
 @inline

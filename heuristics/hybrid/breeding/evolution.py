@@ -100,7 +100,7 @@ class Evolution:
         self._finished += 1
         self.take(run.best())
         self.recombiner.add(run.archived())
-        if (rules := run.graph.rules) and not rules.timed:
+        if (rules := run.graph.rules) and not rules.windowed:
             self._settings = settings_for(run.load_share)
         if self._finished >= self._recombined_at + run.settings.recombine:
             self._recombined_at = self._finished

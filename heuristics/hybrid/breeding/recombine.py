@@ -47,6 +47,10 @@ class Recombiner:
     def __init__(self, g: Graph) -> None:
         self.graph, self._archives = g, list[np.ndarray]()
         self._keys = np.random.default_rng(0).integers(1 << 56, size=g.size)
+        #: Each stop's row of the packing, which those of a group share.
+        self._rows = (
+            np.where(g.roster.leader, g.roster.leader, np.arange(g.size)) if g.roster else np.arange(g.size)
+        )
 
     def add(self, routes: np.ndarray) -> None:
         """Take routes in a row, each ended by 0."""
@@ -60,20 +64,21 @@ class Recombiner:
         g, stops = self.graph, np.concatenate(self._archives)
         routes = _Routes(stops, np.flatnonzero(stops == 0) + 1)
         routes = routes.select(np.unique(routes.sums(self._keys), return_index=True)[1])
-        prices = _prices(g, routes, clock)
+        row_prices = _prices(g, routes, self._rows, clock)
+        prices = row_prices[self._rows]
         routes = routes.select(np.argsort(-routes.sums(g.value - prices), kind="stable")[:KEPT])
         self._archives, count = [routes.stops], len(routes.ends)
         depth = min(g.vehicles, count)
         chosen, sums = np.full((2, depth + 1), -1), np.zeros((depth + 1, 2))
         options = np.zeros((depth + 1, count + 2), np.int64)
         figures = np.column_stack([routes.sums(g.value - prices), routes.sums(g.value)])
-        sets, bar = routes.as_bits(g.size), value * (1 + 1e-9)
-        _search(sets, figures, prices.sum(), bar, options, chosen, sums, clock.flag)
+        sets, bar = routes._replace(stops=self._rows[routes.stops]).as_bits(g.size), value * (1 + 1e-9)
+        _search(sets, figures, row_prices.sum(), bar, options, chosen, sums, clock.flag)
         return [tuple(routes.select(k[None]).stops[:-1].tolist()) for k in chosen[1] if k >= 0]
 
 
-def _prices(g: Graph, routes: _Routes, clock: Clock) -> np.ndarray:
-    """The duals of the stops, by adding the most profitable routes to the LP until none is left."""
+def _prices(g: Graph, routes: _Routes, row_of: np.ndarray, clock: Clock) -> np.ndarray:
+    """The duals of the rows, by adding the most profitable routes to the LP until none is left."""
     import highspy
 
     highs, unit = highspy.Highs(), g.value.max() or 1.0
@@ -88,12 +93,12 @@ def _prices(g: Graph, routes: _Routes, clock: Clock) -> np.ndarray:
     highs.addRows(g.size, np.full(g.size, -np.inf), upper, 0, np.zeros(g.size, np.int32), [], [])
     prices = np.zeros(g.size)
     for _ in range(30):
-        gains = routes.sums(g.value / unit - prices)
+        gains = routes.sums(g.value / unit - prices[row_of])
         best = np.argsort(-gains, kind="stable")[: min(100, (gains > 1e-6).sum())]
         if not len(best) or clock.expired:
             break
         columns, count = routes.select(best), len(best)
-        rows, starts, bounds = columns.stops, columns.ends - columns.sizes, np.full(count, np.inf)
+        rows, starts, bounds = row_of[columns.stops], columns.ends - columns.sizes, np.full(count, np.inf)
         costs = columns.sums(g.value) / -unit
         highs.addCols(count, costs, np.zeros(count), bounds, len(rows), starts, rows, np.ones(len(rows)))
         highs.run()
