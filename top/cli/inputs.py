@@ -10,7 +10,7 @@ from top.cli import display
 from top.cli.options import Problem
 from top.formats.reading import ROLES, Reading
 from top.problem.errors import quoted
-from top.problem.options import OPTIONS
+from top.problem.options import OPTIONS, flag_of
 
 
 def read_all(patterns: list[str], problem: Problem) -> tuple[list[top.Instance], list[str]]:
@@ -32,9 +32,13 @@ def read_one(name: str, problem: Problem) -> top.Instance:
     arguments: dict[str, Any] = asdict(problem)
     arguments |= {"sheet": _sheets(problem), "columns": _columns(arguments.pop("column") or [])}
     repeats = Reading(source=name)
+    if any("=" in given for given in arguments["capacity"] or ()):  # one for each load
+        if unnamed := [given for given in arguments["capacity"] if "=" not in given]:
+            raise top.InputError(f"--capacity {unnamed[0]} needs the name of its load too, as in kg=100")
+        arguments["capacity"] = [";".join(arguments["capacity"])]
     for key in (name for name, about in OPTIONS.items() if about.of_vehicles):
         values = arguments[key] or [None]
-        arguments[key], option = values[-1], "--" + key.replace("_", "-")
+        arguments[key], option = values[-1], flag_of(key)
         if len(set(values)) > 1:
             text = f"{option} is given {len(values)} times, and only the last counts: {quoted(values[-1])}."
             repeats.note(name, f"{text} For vehicles that differ, list them with --fleet FILE.")

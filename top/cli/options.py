@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from top.problem.options import OPTIONS, About
+from top.problem.options import OPTIONS, About, flag_of
 
 Instances = Annotated[
     list[str],
@@ -19,9 +19,7 @@ Instances = Annotated[
 
 
 def _problem_field(name: str, about: About) -> tuple[str, Any, Any]:
-    option = Option(
-        "--" + name.replace("_", "-"), *about.aliases, metavar=about.value or None, help=about.help
-    )
+    option = Option(flag_of(name), *about.aliases, metavar=about.value or None, help=about.help)
     if about.switch:
         return name, Annotated[bool, option], False
     kind: Any = list[about.typed_as] if about.of_vehicles else about.typed_as  # type: ignore[name-defined]

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from top.formats import converting, understood
+from top.formats import converting, shifts, understood, vehicles
 from top.formats.cells.names import Ids
 from top.formats.cells.numbers import Numbers
-from top.formats.cells.times import SEVERAL_WINDOWS, read_duration, read_time
-from top.formats.cells.units import CLOCK, Measure
+from top.formats.cells.shifts import read_break, read_capacity
+from top.formats.cells.times import read_duration, read_time
 from top.formats.draft import Draft
 from top.formats.matrices.travel import Matrix, read_matrix
 from top.formats.reading import Reading
 from top.formats.tables.fleet import read_fleet
 from top.formats.tables.frames import plain_cell
 from top.formats.text import located
+from top.formats.timetables import Timetables
 from top.problem.errors import InputError, RowError, quoted
 from top.problem.instance import Instance
 from top.problem.values import unique_ids
@@ -28,7 +30,7 @@ def build(draft: Draft, given: dict[str, Any], reading: Reading) -> Instance:
     with located(draft.source):
         try:
             draft = _with_fleet(_with_options(draft, given), reading)
-            return _instance(draft, reading)
+            return _instance(vehicles.with_own_starts(draft), reading)
         except RowError as error:
             raise draft.locate(error) from None
 
@@ -43,6 +45,10 @@ def _with_options(draft: Draft, given: dict[str, Any]) -> Draft:
     if fields.get("budget") is not None:
         fields["budget"] = _budget(fields["budget"])
     fields["departs"] = read_time(plain_cell(fields.get("departs")), "departs", Numbers())
+    if isinstance(fields.get("capacity"), str | dict):
+        fields["capacity"] = read_capacity(fields["capacity"], Numbers())
+    if (pause := fields.pop("break_", None)) is not None:
+        fields["break"] = read_break(pause, Numbers())
     return replace(draft, fields=fields)
 
 
@@ -58,10 +64,11 @@ def _budget(given: Any) -> Any:
 
 def _with_fleet(draft: Draft, reading: Reading) -> Draft:
     fields = dict(draft.fields)
-    vehicles = fields.pop("fleet", fields.get("vehicles"))
-    if "fleet" in draft.fields or isinstance(vehicles, list | tuple) or hasattr(vehicles, "columns"):
-        fleet = read_fleet(vehicles, reading)
-        return replace(draft, fields=fields | {"vehicles": fleet.vehicles}, vehicle_places=fleet.places)
+    given = fields.pop("fleet", fields.get("vehicles"))
+    if "fleet" in draft.fields or isinstance(given, list | tuple) or hasattr(given, "columns"):
+        fleet = read_fleet(given, reading)
+        fields["vehicles"] = fleet.vehicles
+        return replace(draft, fields=fields, vehicle_places=fleet.places, fleet_load=fleet.load)
     if missing := [f"--{key}" for key in ("vehicles", "budget") if key not in fields]:
         raise InputError(f"the problem needs {' and '.join(missing)}")
     return draft
@@ -70,37 +77,49 @@ def _with_fleet(draft: Draft, reading: Reading) -> Draft:
 def _instance(draft: Draft, reading: Reading) -> Instance:
     fields, unit = dict(draft.fields), converting.chosen_unit(draft.fields.get("matrix_unit"))
     fields.pop("matrix_unit", None)
-    ids = _checked_ids(fields)
+    ids = _checked_ids(fields, bool(draft.hours))
     _respell_ends(fields, ids, reading)
     matrix = _matrix(draft, ids, unit, fields.pop("pass_through", False), reading)
     fields["matrix"] = matrix and matrix.cells
-    clocked = any(_is_clock(time) for field in ("opens", "closes") for time in fields.get(field) or ())
-    bare = {field: _bare_rows(fields.get(field)) for field in ("service", "closes")}
-    bare["departs"] = _bare_rows([fields["departs"]])
-    converting.convert(fields, unit, matrix, reading)
+    note = partial(reading.note, draft.source)
+    vehicles.respell_served_by(fields)
+    vehicles.match_loads(fields, draft.load, draft.fleet_load, note)
+    shifts.pass_midnight(fields)
+    timetables = Timetables(draft.hours, fields, note)
+    bare_service, bare_times = (
+        _bare_rows(fields.get("service")),
+        [timetables.last_bare_closing, fields["departs"]],
+    )
+    fields["windows"] = timetables.windows
+    unit = converting.convert(fields, unit, matrix, reading)
+    del fields["windows"]
+    if draft.hours:
+        timetables.settle(fields, unit or "")
+    shifts.settle_shifts(fields, note)
+    fields["break_"] = fields.pop("break", None)
     if isinstance(fields["matrix"], np.ndarray):
         fields["matrix"].flags.writeable = False  # so that the instance need not copy it
     instance = Instance(**fields)
-    _check_rows(draft, instance, clocked)
+    _check_rows(draft, instance, timetables)
+    timetables.note_repeats(instance)
     changes: dict[str, Any] = {}
     if draft.origin:
-        for doubt in understood.doubts(instance, draft, bare):
-            reading.note(draft.source, doubt)
+        for doubt in understood.doubts(instance, draft, bare_service, bare_times):
+            note(doubt)
         understood.summarise(instance, draft)
     if draft.counted:
         changes["rewards"] = np.isin(np.arange(len(instance.ids)), instance.stops).astype(float)
     return instance.replace(notes=(*instance.notes, *reading.notes), files=tuple(reading.files), **changes)
 
 
-def _checked_ids(fields: dict[str, Any]) -> Ids:
+def _checked_ids(fields: dict[str, Any], has_hours: bool) -> Ids:
     """A stop that stands twice beside windows is likely to have two."""
     try:
         ids = unique_ids(fields.get("ids"), len(fields["rewards"]))
     except RowError as error:
-        if (fields.get("opens") or fields.get("closes")) and fields["ids"].count(
-            fields["ids"][error.row]
-        ) > 1:
-            raise RowError(error.row, f"{error.cause}; {SEVERAL_WINDOWS}") from None
+        if has_hours and fields["ids"].count(fields["ids"][error.row]) > 1:
+            hint = "several windows of one stop go in one cell, such as '09:00-12:00, 14:00-17:00'"
+            raise RowError(error.row, f"{error.cause}; {hint}") from None
         raise
     return Ids(ids)
 
@@ -125,21 +144,16 @@ def _matrix(draft: Draft, ids: Ids, unit: str | None, pass_through: bool, readin
     return matrix._replace(hinted_unit=matrix.hinted_unit or draft.hinted_unit)
 
 
-def _is_clock(time: Any) -> bool:
-    return isinstance(time, Measure) and time.unit == CLOCK
-
-
 def _bare_rows(times: Any) -> list[int]:
     return [row for row, time in enumerate(times or ()) if isinstance(time, float) and time]
 
 
-def _check_rows(draft: Draft, instance: Instance, clocked: bool) -> None:
+def _check_rows(draft: Draft, instance: Instance, timetables: Timetables) -> None:
     for row in sorted(set(draft.unrewarded) & set(instance.stops))[:1]:
         raise RowError(row, "the reward is missing; write 0 if there is none")
-    if clocked and instance.departs is None:
-        opens = draft.fields["opens"]
+    if any(timetables.clocked) and instance.departs is None:
         for vehicle, given in zip(instance.vehicle_types, instance.fleet or [{}], strict=True):
-            if "departs" not in given and (opens is None or opens[vehicle.start_row] is None):
+            if "departs" not in given and not timetables.has_opening(vehicle.start_row):
                 raise InputError(
                     "the windows are clock times, so say when vehicles leave, such as --departs 09:00"
                 )

@@ -13,8 +13,8 @@ from top.problem.errors import InputError, quoted
 from top.problem.times import SECONDS
 
 Fields = dict[str, Any]
-_OF_STOPS = {"service": "the service", "opens": "the windows", "closes": "the windows"}
-_OF_VEHICLES = {"budget": "the budget", "departs": "the departure"}
+_OF_VEHICLES = {"budget": "the budget", "departs": "the departure", "shift_end": "the shift"}
+_LARGEST_FACTOR = 5
 _CHOICES = "s, min or h"
 
 
@@ -26,13 +26,14 @@ def chosen_unit(given: object) -> str | None:
     return unit
 
 
-def convert(fields: Fields, chosen: str | None, matrix: Matrix | None, reading: Reading) -> None:
-    """Set the field `unit`, and replace each `Measure` by a number."""
+def convert(fields: Fields, chosen: str | None, matrix: Matrix | None, reading: Reading) -> str | None:
+    """Set the field `unit`, and replace each `Measure` by a number. Return the unit, if it is known."""
+    _check_own_speeds(fields, chosen, matrix, reading)
     named = _named_units(fields)
     known = _of_matrix(fields, chosen, matrix, reading) if matrix else _of_coordinates(fields, chosen)
     unit = known or _only_unit(fields, named, reading)
     if unit is None:
-        return
+        return None
     if matrix or not fields.get("geographic"):  # else it follows from the speed
         fields["unit"] = unit
     for other, subjects in named.items():
@@ -43,16 +44,41 @@ def convert(fields: Fields, chosen: str | None, matrix: Matrix | None, reading: 
         f"{subjects} ({other})" for other, subjects in named.items() if other not in (unit, CLOCK)
     ]:
         reading.note(reading.source, f"Converted to {unit}, the unit of travel: {'; '.join(changed)}.")
+    return unit
+
+
+def _check_own_speeds(fields: Fields, chosen: str | None, matrix: Matrix | None, reading: Reading) -> None:
+    """If all vehicles have a speed, the problem has the highest. A matrix of times is divided by a factor."""
+    vehicles = fields["vehicles"] if isinstance(fields["vehicles"], list) else []
+    speeds = [vehicle["speed"] for vehicle in vehicles if "speed" in vehicle]
+    unit = chosen or (matrix and (matrix.unit or matrix.hinted_unit))
+    if not speeds or fields.get("speed") is not None:
+        return
+    if matrix and unit in TIME:
+        if max(speeds) > _LARGEST_FACTOR:
+            raise InputError(
+                f"the matrix is in {unit} already, so a speed is a factor such as 0.8, not {max(speeds):g}"
+            )
+        reading.note(
+            reading.source, f"The matrix is in {unit} already, so a vehicle's speed of 2 halves them."
+        )
+    elif len(speeds) == len(vehicles) and min(speeds) > 0:
+        fields["speed"] = max(speeds)
+    elif unit in DISTANCE or (fields.get("geographic") and not matrix):
+        raise InputError("some vehicles have no speed: give --speed")
 
 
 def _holders(fields: Fields) -> Iterator[tuple[str, Any, Any]]:
     """Each place that may hold a `Measure`: what it is in words, its list or mapping, and its keys there."""
-    for field, subject in _OF_STOPS.items():
-        if isinstance(values := fields.get(field), list):
-            yield subject, values, range(len(values))
+    if isinstance(service := fields.get("service"), list):
+        yield "the service", service, range(len(service))
+    for ends in fields.get("windows", ()):
+        yield "the windows", ends, (0, 1)
     for holder in [fields, *(fields["vehicles"] if isinstance(fields["vehicles"], list) else ())]:
         for field, subject in _OF_VEHICLES.items():
             yield subject, holder, [field] * (field in holder)
+        if pause := holder.get("break"):
+            yield "the break", pause, list(pause)
 
 
 def _named_units(fields: Fields) -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from top.formats.cells.opening import Hours
 from top.formats.text import fault
 from top.problem.errors import InputError, RowError, VehicleError
 
@@ -22,6 +23,9 @@ class Draft:
     truncated: bool = False  # whether the layout's legs are cut down to some decimals
     origin: str = ""  # for a user's table: its sheet and columns, in words
     hinted_unit: str | None = None  # of travel, from a remark in the file
+    hours: Sequence[list[Hours]] = ()  # for each row of a table, all that it says of when the node is open
+    load: str = ""  # what the heading of a single column of demands calls the load
+    fleet_load: str = ""  # and that of a single column of capacities
 
     def locate(self, error: InputError) -> InputError:
         """Say which file, and which line of it, an instance's fault comes from."""

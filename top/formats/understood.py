@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from top.formats.cells.units import DISTANCE
 from top.formats.draft import Draft
-from top.problem.errors import quoted
+from top.problem.errors import listed, quoted
 from top.problem.instance import Instance
 from top.problem.times import SECONDS, show_length, show_time
 
 log = logging.getLogger("top")
-_BASE = re.compile(r"depot|home|base|hotel|office|start|warehouse|hq", re.IGNORECASE)
+_BASE = re.compile(r"depot|home|base|hotel|office|start|warehouse|hq|yard", re.IGNORECASE)
 
 
 def summarise(instance: Instance, draft: Draft) -> None:
@@ -23,7 +24,49 @@ def summarise(instance: Instance, draft: Draft) -> None:
     stops = _count(len(instance.stops), "stop") + f" ({required} required)" * bool(required)
     log.info("%s: %s; %s", draft.source, stops, _vehicles(instance))
     log.info("  travel: %s", _travel(instance))
+    if rules := list(_rules(instance)):
+        log.info("  rules: %s", "; ".join(rules))
     log.info("  %s", draft.origin)
+
+
+def _rules(instance: Instance) -> Iterator[str]:
+    """Those beyond one window and one load."""
+    nodes, units, vehicles = instance.nodes, instance.units, instance.vehicle_types
+
+    def stops_with(values: Any, test: Callable[[Any], object], what: str) -> Iterator[str]:
+        if (
+            count := sum(values[row] is not None and bool(test(values[row])) for row in instance.stops)
+            if values
+            else 0
+        ):
+            yield f"{_count(count, 'stop')} {what}"
+
+    if days := list(dict.fromkeys(vehicle.day for vehicle in vehicles if vehicle.day)):
+        yield f"days {', '.join(days[:7])}" + f" and {len(days) - 7} more" * (len(days) > 7)
+    yield from stops_with(nodes.opening_hours, lambda hours: isinstance(hours, dict), "with hours by day")
+    yield from stops_with(
+        nodes.opening_hours, lambda hours: isinstance(hours, tuple) and hours, "with several windows"
+    )
+    yield from stops_with(nodes.opening_hours, lambda hours: hours == (), "always closed")
+    yield from stops_with(nodes.skills, bool, "needing skills")
+    yield from stops_with(nodes.served_by, bool, "kept for some vehicles")
+    if instance.groups:
+        yield f"at most one stop from each of {_count(len(instance.groups), 'group')}"
+    if isinstance(nodes.demand, dict):
+        yield f"loads {listed(list(nodes.demand))}"
+    if breaks := [vehicle.break_ for vehicle in vehicles if vehicle.break_]:
+        shown = [
+            f"{show_length(lasts, units)} that starts {show_time(opens, units)}-{show_time(closes, units)}"
+            for opens, closes, lasts in breaks
+        ]
+        yield f"a break of {_spread(shown)}"
+    if any(vehicle.speed for vehicle in vehicles):
+        yield "speed " + _spread([f"{vehicle.speed or instance.speed or 1:g}" for vehicle in vehicles])
+
+
+def _spread(values: list[str]) -> str:
+    different = list(dict.fromkeys(values))
+    return " or ".join(different[:3]) + " or others" * (len(different) > 3)
 
 
 def _count(number: int, noun: str) -> str:
@@ -32,20 +75,15 @@ def _count(number: int, noun: str) -> str:
 
 def _vehicles(instance: Instance) -> str:
     vehicles, units = instance.vehicle_types, instance.units
-
-    def spread(values: list[str]) -> str:
-        different = list(dict.fromkeys(values))
-        return " or ".join(different[:3]) + " or others" * (len(different) > 3)
-
-    starts = spread([quoted(instance.ids[v.start_row]) for v in vehicles])
-    ends = spread(
+    starts = _spread([quoted(instance.ids[v.start_row]) for v in vehicles])
+    ends = _spread(
         ["the last stop" if v.end_row is None else quoted(instance.ids[v.end_row]) for v in vehicles]
     )
     way = "and back" if all(v.start_row == v.end_row for v in vehicles) else f"to {ends}"
     parts = [f"{_count(instance.vehicles, 'vehicle')} from the start {starts} {way}"]
-    parts.append("budget " + spread([show_length(v.budget, units) for v in vehicles]))
+    parts.append("budget " + _spread([show_length(v.budget, units) for v in vehicles]))
     if any(v.departs for v in vehicles):
-        parts.append("leaving at " + spread([show_time(v.departs, units) for v in vehicles]))
+        parts.append("leaving at " + _spread([show_time(v.departs, units) for v in vehicles]))
     return "; ".join(parts)
 
 
@@ -58,17 +96,17 @@ def _travel(instance: Instance) -> str:
     )
 
 
-def doubts(instance: Instance, draft: Draft, bare: dict[str, list[int]]) -> Iterator[str]:
-    """`bare` has the rows in which each timed field is a number with no unit."""
+def doubts(instance: Instance, draft: Draft, bare_service: list[int], times: list[Any]) -> Iterator[str]:
+    """`bare_service` are the rows whose service has no unit. `times` are a few, as they were read."""
     yield from _about_the_start(instance, draft)
     if instance.matrix is None and not instance.geographic and _look_like_degrees(instance.coordinates):
         yield (
             "x and y look like degrees, but are taken as points in a plane. If they are longitude and "
             "latitude, give --column lon=x --column lat=y."
         )
-    yield from _about_bare_service(instance, [row for row in bare["service"] if row not in instance.depots])
+    yield from _about_bare_service(instance, [row for row in bare_service if row not in instance.depots])
     if instance.units in SECONDS:
-        yield from _about_bare_times(instance, bare)
+        yield from _about_bare_times(instance.units, times)
 
 
 def _about_bare_service(instance: Instance, rows: list[int]) -> Iterator[str]:
@@ -83,11 +121,10 @@ def _about_bare_service(instance: Instance, rows: list[int]) -> Iterator[str]:
         )
 
 
-def _about_bare_times(instance: Instance, bare: dict[str, list[int]]) -> Iterator[str]:
+def _about_bare_times(units: str, times: list[Any]) -> Iterator[str]:
     """Such as 1700 in hours, or 17 in seconds."""
-    units, times = instance.units, [instance.windows[1][bare["closes"]].max(initial=0.0)]
-    for time in times + [instance.departs] * len(bare["departs"]):
-        if time and not 1800 <= time * SECONDS[units] <= 100 * 3600:
+    for time in times:
+        if isinstance(time, float) and time and not 1800 <= time * SECONDS[units] <= 100 * 3600:
             shown = show_time(time, units)
             yield f"A time with no unit is in {units}, so {time:g} is {shown}. Write clock times as 09:30."
 

@@ -50,7 +50,21 @@ class ProblemOptions(TypedDict, total=False):
     fleet: Annotated[Any, About("Unequal vehicles, one in each row.", "FILE", Path, in_json=False)]
     departs: Annotated[Any, About("When vehicles leave, such as 09:00.", "TIME", str, True)]
     finish_by_close: Annotated[bool, About("Service must also end within the window.")]
-    capacity: Annotated[float | None, About("The most demand that one vehicle serves.", "LOAD", float, True)]
+    days: Annotated[
+        Any, About("Each vehicle drives on each: mon-fri, sat,sun or 2026-03-02..2026-03-06.", "DAYS", str)
+    ]
+    break_: Annotated[
+        Any,
+        About(
+            "When a break may start, and its length: '12:00-13:00 45min'; or 12:00-12:30.", "BREAK", str, True
+        ),
+    ]
+    capacity: Annotated[
+        Any,
+        About(
+            "The most demand that one vehicle serves; for one of several loads, kg=100.", "LOAD", str, True
+        ),
+    ]
     max_stops: Annotated[int | None, About("The most stops on one route.", "N", int, True)]
     tolerance: Annotated[
         float | None, About("How far a budget, window or capacity may be exceeded.", "AMOUNT", float)
@@ -61,8 +75,14 @@ _HINTS = get_type_hints(ProblemOptions, include_extras=True)
 OPTIONS: dict[str, About] = {name: hint.__metadata__[0] for name, hint in _HINTS.items()}
 
 
+def flag_of(name: str) -> str:
+    """An option that is a word of Python's has an underscore behind it there."""
+    return "--" + name.rstrip("_").replace("_", "-")
+
+
 def given_options(options: Mapping[str, Any], function: str) -> dict[str, Any]:
     """All of them, with None for those that are not given."""
+    options = {"break_" if name == "break" else name: value for name, value in options.items()}
     if unknown := options.keys() - OPTIONS.keys():
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
     return {

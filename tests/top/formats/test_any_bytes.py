@@ -23,7 +23,8 @@ def workbook():
 
 SAMPLES = [
     *(path.read_bytes() for path in sorted((ROOT / "data/examples").iterdir())),
-    *(path.read_bytes() for path in sorted((ROOT / "tests/cases").iterdir())),
+    *(path.read_bytes() for path in sorted((ROOT / "tests/cases").rglob("*.*"))),
+    (ROOT / "tests/stored/format-3/week.json").read_bytes(),
     workbook(),
     b"5 1\n0 0 0\n1 0 0\n1 1 3\n",
     b"from,to,time (min)\na,b,1\nb,a,0:05\n",

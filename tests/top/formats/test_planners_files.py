@@ -112,7 +112,7 @@ def test_the_command_sums_up_what_it_understood_and_notices_a_second_start(cli):
     [
         ("Time needed", "30", "service=Time needed'"),
         ("Revenue", "$30", "reward=Revenue"),
-        ("Availability", "Mo-Fr 09:00-17:00", "window=Availability"),
+        ("Availability", "mostly 09:00-17:00", "window=Availability"),
         ("Until", "17:00", "closes=Until"),
     ],
 )

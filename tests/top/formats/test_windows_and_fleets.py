@@ -61,13 +61,9 @@ def test_a_workbooks_times_are_clock_times(tmp_path):
         ("opens", "-1", "line 3: opens must be a number from 0"),
         ("demand", "-1", "line 3: demand must be a number from 0"),
         ("window", "09:00", "line 3: the window '09:00' is not two times"),
-        ("window", "09:00-12:00; 14:00-17:00", "line 3: .*several windows for one stop"),
-        ("hours", '"09:00-12:00, 14:00-17:00"', "line 3: .*several windows for one stop"),
-        ("opens", "09:00 / 14:00", "line 3: .*several windows for one stop"),
-        ("opens,closes,opens 2,closes 2", "1,2,3,4", "line 1: 'opens 2': several windows for one stop"),
-        ("morning,afternoon", "09:00-12:00,14:00-17:00", "line 1: 'afternoon': several windows for one stop"),
-        ("opens,closes", "1,2\na,1,0,3,4,5", "line 4: duplicate id 'a'; several windows for one stop"),
-        ("demand,pickup", "1,2", "line 1: 'pickup': a stop has one load"),
+        ("opens", "09:00 / 14:00", "line 3: .*several windows go in a column opening_hours"),
+        ("opens,closes", "1,2\na,1,0,3,4,5", "line 4: duplicate id 'a'; several windows of one stop go in"),
+        ("demand,pickup", "1,2", "line 1: 'pickup': loads go in the column demand"),
         ("opens", "09:00", "say when vehicles leave, such as --departs"),
     ],
 )
@@ -76,14 +72,13 @@ def test_bad_windows_and_loads_get_a_clear_error(write, headings, cells, message
         top.read(table(write, headings, cells), vehicles=1, budget=8)
 
 
-def test_several_windows_in_json_are_refused_and_one_is_read(write):
+def test_several_windows_in_json_are_read_and_one_is_opens_and_closes(write):
     def read(windows):
         stops = [{"id": "home", "x": 0, "y": 0}, {"id": "a", "x": 1, "y": 0, "reward": 1, "windows": windows}]
         return top.read(write("a.json", json.dumps({"vehicles": 1, "budget": 9, "stops": stops})))
 
     assert read([[1, 2]]).closes[1] == 2
-    with pytest.raises(top.InputError, match=r"stop 2: .*several windows"):
-        read([[1, 2], [3, 4]])
+    assert read([[3, 4], [1, 2]]).opening_hours == (None, ((1, 2), (3, 4)))
 
 
 @pytest.mark.parametrize("closes", ["17", "17:00"])
@@ -121,7 +116,7 @@ def test_a_fleet_is_the_same_as_a_table_a_json_list_and_records(write):
         ('{"capacity": 4, "vehicles": [{"budget": 5}]}', "vehicle 1: unknown field 'vehicles'"),
         ("a,b\n1,2\n", "line 1: found no header for a fleet"),
         ("id,budget\nvan,5\nTotal,5\n", "line 3: this looks like a row of totals"),
-        ('[{"budget": 5, "speed": 3}]', "vehicle 1: unknown field 'speed'"),
+        ('[{"budget": 5, "colour": 3}]', "vehicle 1: unknown field 'colour'"),
     ],
 )
 def test_a_bad_fleet_names_its_own_file_and_line(write, content, message):

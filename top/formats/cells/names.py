@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -15,12 +15,33 @@ from top.problem.errors import InputError, quoted
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "required", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"", "0", "0.0", "0,0", "false", "f", "no", "n", "-", "optional", "nein", "falsch", "non", "faux"}
+_NO_NAME = {"", "-", "none", "any", "anyone", "all", "n/a"}
 
 
 def as_flag(cell: Any, what: str) -> bool:
     if (word := tidy(str(cell)).casefold()) not in _YES | _NO:
         raise InputError(f"{what} must be yes or no, not {quoted(cell)}")
     return word in _YES
+
+
+def is_yes(cell: Any) -> bool:
+    return tidy(str(cell)).casefold() in _YES
+
+
+def as_names(cell: Any) -> list[str] | None:
+    """Those of a list, or of text such as "gas, electric". None if it names none."""
+    if isinstance(cell, list | tuple | set | frozenset):
+        return [as_label(name) for name in cell if name not in (None, "")] or None
+    if isinstance(cell, Mapping):
+        raise InputError(f"expected a name or a list of names, not {quoted(cell)}")
+    names = (name.strip() for name in re.split(r"[,;|\n]", as_label(cell)))
+    return [name for name in names if name.casefold() not in _NO_NAME] or None
+
+
+def as_skills(cell: Any) -> list[str] | None:
+    """Letter case does not count."""
+    names = as_names(re.sub(r" [+&/] ", ",", cell) if isinstance(cell, str) else cell)
+    return names and [plain_name(name) for name in names]
 
 
 def as_id(cell: Any) -> Any:

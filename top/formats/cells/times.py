@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import datetime
+import math
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from top.formats.cells.numbers import Numbers, is_number, not_read, tidy
 from top.formats.cells.units import CLOCK, MIXED, TIME, Measure, unit_named
+from top.problem.days import as_day
 from top.problem.errors import InputError, quoted
 
 Time = float | Measure
-SEVERAL_WINDOWS = "several windows for one stop are not supported"
+Ends = list[
+    Any
+]  # when a window opens and closes, each a `Time` or None. Converting units changes it in place
+DAY = 86_400
 _CLOCK = re.compile(r"(\d{1,4})(?::([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?", re.ASCII)
 _HALF_DAY = re.compile(r"(\d{1,2})(?:[:.]([0-5]\d)(?::([0-5]\d))?)? ?([ap])\.? ?m\.?", re.ASCII)
 _DAYS = re.compile(r"(\d{1,4}) days?,? (.+)", re.ASCII)
@@ -21,6 +27,8 @@ _HOURS_MINUTES = re.compile(r"(\d{1,3}) ?h ?([0-5]\d)", re.ASCII)
 _DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212~]|\bto\b|\bbis\b)\s*")
 _BETWEEN_WINDOWS = re.compile(r"\s*(?:[;,/&+|\n]|\band\b)\s*")
 _ALWAYS = {"", "-", "24/7", "24h", "24 h", "24 hours", "always", "any", "anytime", "any time", "all day"}
+_ALWAYS |= {"open 24 hours", "open 24/7", "open 24h", "always open", "open"}
+_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[t ,]+(.+))?", re.ASCII)
 #: A workbook's time of a day or more comes as a date after this one.
 _WORKBOOK_EPOCH = datetime.datetime(1899, 12, 31)
 
@@ -125,26 +133,77 @@ def read_time(cell: Any, what: str, numbers: Numbers, unit: str | None = None) -
         return Measure(seconds, CLOCK)
     parts = _BETWEEN_WINDOWS.split(cell[:200]) if isinstance(cell, str) else []
     if sum(map(is_clock_time, parts)) > 1 or (isinstance(cell, list | tuple) and len(cell) > 1):
-        raise InputError(f"{what} {quoted(cell)}: {SEVERAL_WINDOWS}")
-    if isinstance(cell, datetime.date):
-        raise InputError(f"{what} {cell} has a date; give the time of day alone, such as 09:30")
+        raise InputError(
+            f"{what} {quoted(cell)} is several times; several windows go in a column opening_hours"
+        )
+    if as_moment(cell):
+        raise InputError(f"{what} {cell} has a date; give the time of day alone, such as 09:30, and --days")
     if as_duration(cell) is None:
         raise not_read(cell, what, "a number, nor a clock time such as 09:30")
     return read_duration(cell, what, numbers, unit)
 
 
-def read_window(cell: Any, numbers: Numbers, unit: str | None = None) -> tuple[Time | None, Time | None]:
-    """When it opens and closes, from text such as 09:00-17:00 or from a pair."""
-    if isinstance(cell, list | tuple) and len(cell) < 2:
-        cell = cell[0] if cell else ""
-    if isinstance(cell, str) and _text(cell) in _ALWAYS:
-        return None, None
+class Moment(NamedTuple):
+    date: str
+    seconds: float | None  # from its midnight; None if no time is given
+
+
+def as_moment(cell: Any) -> Moment | None:
+    """Of a date, with or without a time of day."""
+    if isinstance(cell, datetime.datetime):
+        return None if cell.year <= 1900 else Moment(cell.date().isoformat(), _span(cell.time()))
+    if isinstance(cell, datetime.date):
+        return Moment(cell.isoformat(), None)
+    if not isinstance(cell, str) or not (parts := _MOMENT.fullmatch(_text(cell))) or not as_day(parts[1]):
+        return None
+    seconds = _of_day(parts[2])
+    return None if parts[2] and seconds is None else Moment(parts[1], seconds)
+
+
+def is_always(cell: Any) -> bool:
+    return isinstance(cell, str) and _text(cell) in _ALWAYS
+
+
+def read_windows(cell: Any, numbers: Numbers, unit: str | None = None) -> list[Ends]:
+    """From text such as "09:00-12:30, 13:30-17:30", from a pair, or from a list of either."""
+    if isinstance(cell, str) and not is_always(cell):
+        cell = [part for part in _BETWEEN_WINDOWS.split(cell.strip()) if part] if _is_list(cell) else [cell]
+    elif not isinstance(cell, list | tuple) or not all(map(_is_window, cell)):
+        cell = [cell]
+    return [read_window(part, numbers, unit) for part in cell]
+
+
+def _is_list(text: str) -> bool:
+    """A decimal comma makes none."""
+    return len(_DASH.findall(text[:2000])) > 1
+
+
+def _is_window(part: Any) -> bool:
+    return isinstance(part, list | tuple | Mapping) or (isinstance(part, str) and len(_ends(part)) > 1)
+
+
+def read_window(cell: Any, numbers: Numbers, unit: str | None = None) -> Ends:
+    """From text such as 09:00-17:00, or from a pair."""
+    if is_always(cell):
+        return [None, None]
+    if isinstance(cell, Mapping) and cell and cell.keys() <= {"opens", "closes"}:
+        cell = [cell.get("opens"), cell.get("closes")]
     ends = _ends(cell) if isinstance(cell, str) else cell
-    if not isinstance(ends, list | tuple) or len(ends) < 2:
+    if not isinstance(ends, list | tuple) or len(ends) != 2 or any(map(_is_window, ends)):
         raise InputError(f"the window {quoted(cell)} is not two times, such as 09:00-17:00")
-    if len(ends) > 2 or any(isinstance(end, list | tuple | dict) or is_range(end) for end in ends):
-        raise InputError(f"{quoted(cell)}: {SEVERAL_WINDOWS}")
     if any(map(is_clock_time, ends)) or str(ends[1]).endswith("h"):  # "9-17:30" and "9-17h" begin in hours
         unit = "hours"
-    opens, closes = read_time(ends[0], "opens", numbers, unit), read_time(ends[1], "closes", numbers, unit)
-    return opens, Measure(86_400, CLOCK) if closes == Measure(0, CLOCK) else closes
+    last = None if ends[1] == math.inf else ends[1]
+    return [read_time(ends[0], "opens", numbers, unit), read_time(last, "closes", numbers, unit)]
+
+
+def is_on_clock(time: Any) -> bool:
+    return isinstance(time, Measure) and time.unit == CLOCK
+
+
+def past_midnight(opens: Any, closes: Any) -> Any:
+    """The closing time of 20:00-02:00 is 26:00, and that of 00:00 is 24:00."""
+    if not is_on_clock(closes) or closes.value >= DAY:
+        return closes
+    begins = opens.converted(CLOCK) or 0.0 if isinstance(opens, Measure) else 0.0
+    return Measure(closes.value + DAY, CLOCK) if closes.value < begins < DAY or not closes.value else closes

@@ -6,7 +6,7 @@ import re
 
 from top.formats.draft import Draft
 from top.formats.file import File
-from top.formats.layouts import capacities, chao, classic, tsplib, windows
+from top.formats.layouts import capacities, chao, classic, sets, tsplib, windows
 from top.formats.layouts.foreign import refuse_foreign_file
 from top.formats.layouts.problem_json import parse_problem
 from top.formats.tables.columns import MATRIX_FIELDS
@@ -36,7 +36,7 @@ def _parse(file: File, has_matrix: bool) -> Draft:
         return parse_problem(file, has_matrix)
     if tsplib.is_tsplib(start):
         file.refuse_above(MAX_FILE_BYTES)
-        return tsplib.parse_oplib(file)
+        return sets.parse_sets(file) if sets.is_sets(start) else tsplib.parse_oplib(file)
     file.refuse_above(MAX_TABLE_BYTES)
     if windows.is_windows(start):
         return windows.parse_windows(file.text, path)

@@ -75,7 +75,8 @@ def _checked(data: Any, file: File) -> dict[str, Any]:
     if len(given) < len(data):
         raise InputError("a key stands twice, in different spellings")
     if unknown := [key for key in data if _key(key) not in ("stops", *_KEYS, *_REMARKS)]:
-        raise InputError(f"unknown key {quoted(unknown[0])}; the keys are stops, {', '.join(_KEYS)}")
+        keys = ", ".join(key.rstrip("_") for key in _KEYS)
+        raise InputError(f"unknown key {quoted(unknown[0])}; the keys are stops, {keys}")
     for key in _SWITCHES:
         if not isinstance(given.get(key, False), bool):
             raise InputError(f'"{key}" must be true or false')

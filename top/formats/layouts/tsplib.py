@@ -10,6 +10,7 @@ import re
 from array import array
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ _KEYS |= {"EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL"
 _OTHER_TYPES = {
     **dict.fromkeys(("TSP", "ATSP", "TOUR"), "the travelling salesman problem"),
     **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW"), "vehicle routing (VRPLIB)"),
-    "SOP": "sequential ordering or set orienteering",
+    "SOP": "sequential ordering",
 }
 
 
@@ -46,7 +47,7 @@ def is_tsplib(text: str) -> bool:
     )
 
 
-class _File:
+class Sections:
     """The keys and sections of a file, each with the line that it starts on."""
 
     def __init__(self, lines: Iterable[str], path: Path) -> None:
@@ -135,8 +136,23 @@ def parse_oplib(source: File) -> Draft:
     path = source.path
     stated = re.search(r"^[ \t]*TYPE[ \t]*:[ \t]*(\w+)", source.start[:3000], re.MULTILINE | re.IGNORECASE)
     file = _checked_file(source, stated[1].upper() if stated else "")
-    size, rule = int(file.number("DIMENSION")), file.keys.get("EDGE_WEIGHT_TYPE", "").upper()
+    size = int(file.number("DIMENSION"))
     scores = file.by_node("NODE_SCORE_SECTION", size, 1)[:, 0]
+    fields = travel_of(file, size)
+    depots = file.nodes("DEPOT_SECTION") if "DEPOT_SECTION" in file.sections else [1]
+    if len(depots) != 1 or not 1 <= depots[0] <= size:
+        raise file.fault("DEPOT_SECTION", f"there must be one depot, from 1 to {size}")
+    fields |= {"ids": range(1, size + 1), "start": depots[0]}
+    fields |= {"rewards": scores, "base_reward": float(scores[depots[0] - 1])}
+    fields |= {"vehicles": file.number("VEHICLES") if "VEHICLES" in file.keys else 1}
+    if "COST_LIMIT" in file.keys:
+        fields["budget"] = file.number("COST_LIMIT")
+    return Draft(path, fields, [f"node {node}" for node in range(1, size + 1)])
+
+
+def travel_of(file: Sections, size: int) -> dict[str, Any]:
+    """The fields `coordinates` and `matrix`."""
+    rule = file.keys.get("EDGE_WEIGHT_TYPE", "").upper()
     drawn = next(
         (key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file.sections), None
     )
@@ -150,24 +166,16 @@ def parse_oplib(source: File) -> Draft:
     else:
         known = ", ".join([*RULES, "EXPLICIT"])
         raise file.fault("EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {quoted(rule)} is not one of {known}")
-    depots = file.nodes("DEPOT_SECTION") if "DEPOT_SECTION" in file.sections else [1]
-    if len(depots) != 1 or not 1 <= depots[0] <= size:
-        raise file.fault("DEPOT_SECTION", f"there must be one depot, from 1 to {size}")
-    fields = {"ids": range(1, size + 1), "start": depots[0], "coordinates": points, "matrix": matrix}
-    fields |= {"rewards": scores, "base_reward": float(scores[depots[0] - 1])}
-    fields |= {"vehicles": file.number("VEHICLES") if "VEHICLES" in file.keys else 1}
-    if "COST_LIMIT" in file.keys:
-        fields["budget"] = file.number("COST_LIMIT")
-    return Draft(path, fields, [f"node {node}" for node in range(1, size + 1)])
+    return {"coordinates": points, "matrix": matrix}
 
 
-def _checked_file(source: File, kind: str) -> _File:
+def _checked_file(source: File, kind: str) -> Sections:
     """Files of other problems are known by their type, unless they have been given scores."""
     if kind in _OTHER_TYPES and not any("NODE_SCORE_SECTION" in line.upper() for line in source.lines()):
         raise named(
             source.path, f"TSPLIB's layout for {_OTHER_TYPES[kind]}", "OPLib's has NODE_SCORE_SECTION"
         )
-    file = _File(source.lines(), source.path)
+    file = Sections(source.lines(), source.path)
     if unknown := [key for key in file.keys if key not in _KEYS]:
         source.note(f"Keys that are not known, and not used: {listed(unknown)}.")
     if file.strays:
@@ -175,7 +183,7 @@ def _checked_file(source: File, kind: str) -> _File:
     return file
 
 
-def _explicit(file: _File, size: int) -> np.ndarray:
+def _explicit(file: Sections, size: int) -> np.ndarray:
     layout = file.keys.get("EDGE_WEIGHT_FORMAT", "").upper()
     if layout == "FULL_MATRIX":
         return file.values("EDGE_WEIGHT_SECTION", size * size).reshape(size, size)
@@ -191,7 +199,7 @@ def _explicit(file: _File, size: int) -> np.ndarray:
 
 def parse_tour(text: str, path: Path) -> dict[str, object]:
     """A `.sol` file as a solution object. Its sequence begins at the depot, which routes leave out."""
-    file = _File(text.split("\n"), path)
+    file = Sections(text.split("\n"), path)
     tour = file.nodes("NODE_SEQUENCE_SECTION")
     depot = file.nodes("DEPOT_SECTION")[:1] if "DEPOT_SECTION" in file.sections else tour[:1]
     tour = tour[1:] if tour[:1] == depot else tour

@@ -6,10 +6,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from top.formats.cells.names import Ids
-from top.formats.cells.times import SEVERAL_WINDOWS
 from top.formats.reading import Reading
 from top.formats.tables import guesses
-from top.formats.tables.headings import PAIRS, SYNONYMS, field_of, limit_of, simplified
+from top.formats.tables.headings import (
+    PAIRS,
+    SYNONYMS,
+    field_of,
+    field_of_a_day,
+    further_window,
+    limit_of,
+    load_of,
+    simplified,
+)
 from top.formats.tables.rows import Table
 from top.problem.errors import InputError, listed, quoted
 
@@ -52,6 +60,7 @@ def assign(table: Table, reading: Reading, needs_positions: bool) -> Columns:
     guesser = guesses.Guesser(table, reading, found, settled)
     if needs_positions and not any(field_of(h) in ("x", "y", "lat", "lon") for h in table.headings):
         guesser.positions()
+    _add_families(table, guesser.free, found, settled)
     for field in SYNONYMS:
         named = [k for k in guesser.free if field_of(table.headings[k]) == field]
         if named and field not in settled:
@@ -67,6 +76,34 @@ def assign(table: Table, reading: Reading, needs_positions: bool) -> Columns:
             raise InputError(f"{quoted(heading)}: {limit[1]}")
     guesser.note_unused(unused)
     return found
+
+
+def _add_families(table: Table, free: list[int], found: Columns, settled: set[str]) -> None:
+    """The fields that a table may have several of: loads, days and further windows."""
+    loads = {k: name for k in free if (name := load_of(table.headings[k])) is not None and table.filled(k)}
+    fields = {k: f"demand {name or 'demand'}" for k, name in loads.items()}
+    if "demand" in settled or len(set(fields.values())) < 2 or _complete_each_other(table, loads):
+        fields = {
+            k: "demand"
+            for k in loads
+            if len(loads) == 1
+            and "demand" not in settled
+            and not any(field_of(h) == "demand" for h in table.headings)
+        }
+    for k in free if "window" not in settled or "opens" in settled else ():
+        field = further_window(table.headings[k]) or field_of_a_day(table.headings[k])
+        if field and any(isinstance(cell, str | list | tuple) or " " in field for cell in table.filled(k)):
+            fields[k] = field
+    for k, field in fields.items():
+        if found.setdefault(field, [k]) != [k]:
+            both = f"{quoted(table.headings[found[field][0]])} and {quoted(table.headings[k])}"
+            raise InputError(f"both {both} could be the {field}; rename or remove one")
+
+
+def _complete_each_other(table: Table, loads: dict[int, str]) -> bool:
+    """Records that differ in their key for one load, such as "demand" and "quantity"."""
+    plain = all(simplified(table.headings[k]) in ("demand", "load", "quantity", "qty") for k in loads)
+    return plain and all(sum(row[k] != "" for k in loads) < 2 for row in table.rows)
 
 
 def _settled_by(chosen: Mapping[str, object]) -> set[str]:
@@ -100,6 +137,3 @@ def _check(table: Table, found: Columns) -> None:
                 raise InputError(f"{cause}; name it with --column {other}=HEADING")
     if "x" in found and "lat" in found:
         raise InputError("there are both x/y and lat/lon columns; choose with --column, such as lat=HEADING")
-    if "window" in found and found.keys() & {"opens", "closes"}:
-        heading = quoted(table.headings[found["window"][0]])
-        raise InputError(f"{heading} stands beside opens or closes: {SEVERAL_WINDOWS}")

@@ -9,11 +9,12 @@ from typing import Any
 
 from top.formats.cells.numbers import is_amount
 from top.formats.cells.positions import halves, states_its_order
-from top.formats.cells.times import SEVERAL_WINDOWS, as_duration, is_clock_time, is_range
+from top.formats.cells.times import as_duration, is_clock_time, is_range
 from top.formats.cells.units import TIME, Measure, split_unit
 from top.formats.reading import Reading
 from top.formats.tables.headings import PAIRS, field_of, field_with_unit, pair_of, simplified
 from top.formats.tables.rows import Table
+from top.problem.days import as_day, checked_days
 from top.problem.errors import InputError, listed, quoted
 
 _SAMPLE = 200  # cells of a column
@@ -26,6 +27,8 @@ _VISIT_TIME = (
 _LIKE_A_DURATION = rf".*({_SPAN}|dwell|stay|dauer|durée|duración).*"
 _RANGE = r"\d(h| ?[ap]m)? ?(-|\u2013|to) ?\d"
 _HOURS_OF_DAY = r"\d\d? ?[-\u2013] ?(1\d|2[0-4])"
+_DAY = ("day", "days", "weekday", "weekdays", "visitday", "opendays", "openon")
+_DAY_AND_TIME = r"^([A-Za-z]+)\b[A-Za-z,.:\u2013 -]*\d\d?(:\d\d)?( ?[AaPp][Mm])? ?[-\u2013] ?\d"
 _ENDS = ("from start begin von", "to until till end bis")
 _LIKE_A_WINDOW = r".*(hours|open|clos|avail|slot|schedule).*"
 
@@ -82,8 +85,13 @@ class Guesser:
             heading = self.table.headings[column]
             if self._holds_windows(column) and "window" not in self.settled:
                 if not self._wanted("window", "opens", "closes"):
-                    raise InputError(f"{quoted(heading)}: {SEVERAL_WINDOWS}")
+                    cause = "it holds windows too; call it 'window 2' if they are further ones, or remove it"
+                    raise InputError(f"{quoted(heading)}: {cause}")
                 self._take(column, "window", "the window")
+            elif (
+                simplified(heading) in _DAY and self._wanted("date") and self._share(column, _names_days) == 1
+            ):
+                self._take(column, "date", "the days on which a stop can be visited")
             elif self._share(column, lambda cell: as_duration(cell) is not None) > 0.5:
                 field = field_with_unit(heading) or ("service" if self._is_visit_time(column) else None)
                 if field and self._wanted(field):
@@ -96,7 +104,8 @@ class Guesser:
         """Ranges of clock times; or under a heading of hours, such as 9-17, which is no duration."""
         in_hours = split_unit(self.table.headings[column])[1] == "hours"
         whole_hours = self._share(column, lambda cell: in_hours and re.fullmatch(_HOURS_OF_DAY, str(cell)))
-        return self._share(column, is_range) + whole_hours > 0.5
+        by_day = self._share(column, _begins_with_a_day)
+        return self._share(column, is_range) + whole_hours + by_day > 0.5
 
     def _window_ends(self) -> None:
         """Two columns of clock times, such as from and to."""
@@ -165,6 +174,18 @@ class Guesser:
         if self._has_time_unit(column) or re.fullmatch(f"{_LIKE_A_DURATION}|.*{_VISIT}.*", name):
             return None if field == "id" else ("service", "a duration")
         return None
+
+
+def _begins_with_a_day(cell: Any) -> bool:
+    found = re.search(_DAY_AND_TIME, str(cell)[:200])
+    return found is not None and as_day(found[1]) is not None
+
+
+def _names_days(cell: Any) -> bool:
+    try:
+        return bool(checked_days(cell))
+    except InputError:
+        return False
 
 
 def _reads_like_a_map(cell: Any) -> bool:

@@ -6,8 +6,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from top.formats.cells.times import SEVERAL_WINDOWS
-from top.formats.cells.units import TIME, split_unit
+from top.formats.cells.units import TIME, split_unit, words_of
+from top.problem.days import as_day
 
 
 def _of_window(endings: str) -> str:
@@ -34,6 +34,15 @@ SYNONYMS = {
     "endtime " + _of_window("end close closes late to until max"),
     "window": "window windows timewindow timewindows tw openinghours openingtimes businesshours",
     "demand": "demand demands load weight quantity qty volume delivery loadkg weightkg demandkg",
+    "closed_on": "closedon closeddays daysclosed closedday closingday closingdays restday",
+    "date": "date dates visitdate deliverydate servicedate appointmentdate",
+    "appointment": "appointment appointmenttime appointmentat fixedtime",
+    "lunch": "lunch lunchbreak lunchclosure closedforlunch lunchtime",
+    "lunch_start": "lunchstart lunchfrom lunchbegin lunchbreakstart lunchstarts closedfrom",
+    "lunch_end": "lunchend lunchto lunchuntil lunchbreakend lunchends closeduntil",
+    "skills": "skills skill requiredskills requiredskill skillsrequired skillrequired skillsneeded",
+    "served_by": "servedby assignedto allowedvehicles lockedto",
+    "group": "group",
 }
 #: Fields with both coordinates in one cell. They are read where there is no other source of travel.
 PAIRS = {
@@ -44,6 +53,9 @@ PAIRS = {
 TIMED = ("service", "opens", "closes", "window")
 _FIELD = {word: name for name, words in SYNONYMS.items() for word in words.split()}
 _PAIR = {word: name for name, words in PAIRS.items() for word in words.split()}
+_FURTHER = {"second": "2", "2nd": "2", "third": "3", "3rd": "3"}
+_TIMES_OF_DAY = {"morning": "2", "afternoon": "3", "evening": "4"}
+_LOAD_WORDS = ("demand", "load", "weight", "volume", "quantity", "qty")
 _SECOND_WINDOW = r"(second|2nd)(time)?(window|open|clos).*|(.*window.*|tw|opens?|closes?|opening|closing)\d.*"
 _WINDOW = (
     r".*window.*|tw(start|end|open|close|early|late|from|to|begin|min|max)?|(earliest|latest|deadline).*"
@@ -53,12 +65,15 @@ _WINDOW = (
 _LOAD = r".*(demand|capacit).*|(load|weight|volume)(kg|t|l|lb|lbs|m3)?|quantity|qty|pickups?|delivery"
 #: Patterns of headings that may set a limit, and so are not ignored: each with its field, and what to say.
 _LIMITS = {
-    _SECOND_WINDOW: ("window", f"{SEVERAL_WINDOWS}; for one, call the columns opens and closes"),
+    _SECOND_WINDOW: ("window", "call the columns of a further window 'opens 2' and 'closes 2', or remove it"),
     _WINDOW: (
         "window",
         "time windows go in the columns opens and closes; name it with --column, or remove it",
     ),
-    _LOAD: ("demand", "a stop has one load, in the column demand; name it with --column, or remove it"),
+    _LOAD: (
+        "demand",
+        "loads go in the column demand, or in columns such as 'demand (kg)'; rename or remove it",
+    ),
 }
 
 
@@ -70,6 +85,59 @@ def simplified(heading: object) -> str:
 
 def field_of(heading: object) -> str | None:
     return _FIELD.get(simplified(heading))
+
+
+def day_of(field: str) -> str | None:
+    """That of a field such as "mon" or "mon opens"."""
+    day = field.partition(" ")[0]
+    return day if as_day(day) == day else None
+
+
+def field_of_a_day(heading: object) -> str | None:
+    """That of "Monday", "hours (Tue)" or "Wed close"."""
+    if day := as_day(heading):
+        return day
+    words = words_of(heading)
+    if len(days := [word for word in words if len(word) > 2 and as_day(word)]) != 1:
+        return None
+    rest = "".join(word for word in words if word != days[0] and word != "on")
+    field = (
+        "window"
+        if rest in ("", "hours", "times")
+        else {"from": "opens", "to": "closes"}.get(rest, _FIELD.get(rest))
+    )
+    return {"window": "{}", "opens": "{} opens", "closes": "{} closes"}.get(field or "", "").format(
+        as_day(days[0])
+    ) or None
+
+
+def further_window(heading: object) -> str | None:
+    """A field such as "opens 2", for "second opening", "tw2_start" or "afternoon"."""
+    words = re.findall(r"2nd|3rd|\d|[^\W\d_]+", " ".join(words_of(heading)))
+    numbers = _FURTHER | _TIMES_OF_DAY | {digit: digit for digit in "123456789"}
+    if len(found := [word for word in words if word in numbers]) != 1:
+        return None
+    rest = "".join(word for word in words if word != found[0])
+    others = {
+        "": "window",
+        "hours": "window",
+        "from": "opens",
+        "start": "opens",
+        "to": "closes",
+        "end": "closes",
+    }
+    field = _FIELD.get(rest) or (others.get(rest) if found[0] in _TIMES_OF_DAY else None)
+    return f"{field} {numbers[found[0]]}" if field in ("window", "opens", "closes") else None
+
+
+def load_of(heading: object) -> str | None:
+    """The name of the load in "demand (kg)", "volume_m3" or "weight". It is empty in "demand"."""
+    words = words_of(heading)
+    if not words or words[0] not in _LOAD_WORDS:
+        return None
+    if len(rest := [word for word in words[1:] if word != "in"]) > 1:
+        return None
+    return rest[0] if rest else "" if words[0] in ("demand", "load") else words[0]
 
 
 def pair_of(heading: object) -> str | None:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from top.formats.cells.names import as_flag, as_id, as_label
+from top.formats.cells.names import as_flag, as_id, as_label, as_names, as_skills
 from top.formats.cells.numbers import Numbers
 from top.formats.cells.positions import read_angle, read_pair
-from top.formats.cells.times import read_duration, read_time, read_window
+from top.formats.cells.times import read_duration
 from top.formats.draft import Draft
 from top.formats.file import File
 from top.formats.reading import Reading
 from top.formats.tables import frames, headings
 from top.formats.tables.columns import Columns, assign
+from top.formats.tables.hours import HoursReader, is_about_hours
 from top.formats.tables.rows import Table
 from top.formats.tables.sheet import as_table, open_sheet
 from top.formats.tables.totals import without_totals
@@ -82,19 +83,25 @@ def _draft(table: Table, reading: Reading, has_matrix: bool, sparse: bool = Fals
     axes = [k for field in _AXES for k in found.get(field, ())]
     table = without_totals(table, reading, axes, found.get("reward", ()))
     values = _read_cells(table, found, reading)
-    if "window" in values:
-        values["opens"], values["closes"] = ([pair[end] for pair in values["window"]] for end in (0, 1))
     counted = "reward" not in values and not (sparse and len(table.rows) < 3)
     if "reward" not in values:
         reading.note(table.source, f"There is no reward column, so each stop counts {counted:d}.")
         values["reward"] = [float(counted)] * len(table.rows)
-    fields = {field: values.get(field) for field in ("service", "required", "opens", "closes", "demand")}
+    fields: dict[str, Any] = {
+        field: values.get(field)
+        for field in ("service", "required", "demand", "skills", "served_by", "group")
+    }
+    if named := {
+        field.removeprefix("demand "): values[field] for field in found if field.startswith("demand ")
+    }:
+        fields["demand"] = named
     fields |= {"rewards": values["reward"], "ids": values.get("id")}
     rewards = found.get("reward", ())
     unrewarded = [k for k, row in enumerate(table.rows) if rewards and all(row[c] == "" for c in rewards)]
     fields |= _positions(values)
-    origin = _origin(table, found)
-    return Draft(table.source, fields, table.places, unrewarded=unrewarded, counted=counted, origin=origin)
+    draft = Draft(table.source, fields, table.places, unrewarded=unrewarded, counted=counted)
+    load = headings.load_of(table.headings[found["demand"][0]]) if "demand" in found else None
+    return replace(draft, origin=_origin(table, found), hours=values.get("hours", []), load=load or "")
 
 
 def _positions(values: dict[str, list[Any]]) -> dict[str, Any]:
@@ -108,18 +115,28 @@ def _read_cells(table: Table, found: Columns, reading: Reading) -> dict[str, lis
     def cells_of(fields: Collection[str]) -> Any:
         return (row[k] for row in table.rows for field in fields for k in found.get(field, ()))
 
-    numeric = found.keys() - {"id", "required", *headings.PAIRS}
+    numeric = found.keys() - {"id", "required", "skills", "served_by", "group", "date", *headings.PAIRS}
     numbers = Numbers(cells_of(numeric), table.decimal, reading.decimal, cells_of(("lat", "lon")))
     readers = {
         field: [(k, _reader(field, table.headings[k], numbers)) for k in columns]
         for field, columns in found.items()
+        if not is_about_hours(field)
     }
-    values: dict[str, list[Any]] = {field: [] for field in found}
+    of_hours = {field: columns for field, columns in found.items() if is_about_hours(field)}
+    hours = HoursReader({field: table.headings[columns[0]] for field, columns in of_hours.items()}, numbers)
+    if "window" in found and not _in_hours_of_day(table.filled(found["window"][0])):
+        hours.units["window"] = headings.unit_of(re.sub(r"(?i)hours$", "", str(hours.headings["window"])))
+    values: dict[str, list[Any]] = {field: [] for field in [*readers, *["hours"] * bool(of_hours)]}
     for place, row in zip(table.places, table.rows, strict=True):
         try:
             for field, options in readers.items():
                 k, read = next((option for option in options[1:] if row[option[0]] != ""), options[0])
                 values[field].append(read(row[k]))
+            if of_hours:
+                cells = {
+                    field: row[k] for field, columns in of_hours.items() for k in columns if row[k] != ""
+                }
+                values["hours"].append(hours.read(cells))
         except InputError as error:
             raise fault(f"{table.source}, {place}", None, error) from None
     if "id" in values and not table.typed_ids:
@@ -127,6 +144,21 @@ def _read_cells(table: Table, found: Columns, reading: Reading) -> dict[str, lis
     for remark in (*numbers.remarks(), *_doubtful_times(table, found)):
         reading.note(table.source, remark)
     return values
+
+
+def _in_hours_of_day(cells: list[Any]) -> bool:
+    """Whether "opening hours" names the unit: it does for text, and for single pairs of small numbers."""
+
+    def suits(cell: Any) -> bool:
+        pair = cell[0] if isinstance(cell, list | tuple) and len(cell) == 1 else cell
+        if not isinstance(pair, list | tuple | Mapping):
+            return True
+        return all(
+            end is None or isinstance(end, str) or (isinstance(end, int | float) and end <= 48)
+            for end in pair
+        ) and not isinstance(pair, Mapping)
+
+    return all(map(suits, cells))
 
 
 def _doubtful_times(table: Table, found: Columns) -> Iterator[str]:
@@ -150,7 +182,12 @@ def _reader(field: str, heading: Any, numbers: Numbers) -> Callable[[Any], Any]:
             cell = "{}min {}s".format(*cell.split(":"))
         return read_duration(cell, field, numbers, unit)
 
-    match field:
+    def demand(cell: Any) -> Any:
+        if isinstance(cell, Mapping):
+            return {name: numbers.read(amount, field) for name, amount in cell.items() if amount is not None}
+        return numbers.read(cell, field)
+
+    match field.partition(" ")[0]:
         case "id":
             return as_id
         case "required":
@@ -159,16 +196,18 @@ def _reader(field: str, heading: Any, numbers: Numbers) -> Callable[[Any], Any]:
             return partial(read_angle, axis=field)
         case "latlon" | "lonlat" | "xy":
             return partial(read_pair, order=field)
-        case "window":
-            return partial(read_window, numbers=numbers, unit=unit)
-        case "opens" | "closes":
-            return partial(read_time, what=field, numbers=numbers, unit=unit)
+        case "skills":
+            return as_skills
+        case "served_by":  # an id may have a comma, so the fleet decides
+            return lambda cell: cell if isinstance(cell, str) else as_names(cell)
+        case "group":
+            return lambda cell: None if cell in ("", "-") else as_label(cell)
         case "service":
             return or_zero(duration)
         case "reward":
             return or_zero(partial(numbers.money, what=field))
         case "demand":
-            return or_zero(partial(numbers.read, what=field))
+            return or_zero(demand)
     return partial(numbers.read, what=field)
 
 
