@@ -102,6 +102,10 @@ def test_a_cluster_agrees_with_local_runs_and_survives_a_dead_worker(scheduler, 
     (outcome,) = top.run_batch("exact", [timed], scheduler=scheduler, warm_start=False)
     assert (outcome.result.vehicles, outcome.result.starts) == (["van", "bike"], [[4], [1]])
 
+    week = top.read(Path(__file__).parents[2] / "stored/format-3/week.json")
+    (outcome,) = top.run_batch("exact", [week], scheduler=scheduler)
+    assert outcome.result.reward == top.exact(week).reward and len(outcome.result.breaks) == 2
+
     replies = []
     cluster.run_on_cluster(
         unreliable_jobs(["p5.3.t", "p6.2.j"], tmp_path), scheduler, threading.Event(), replies.append
