@@ -1,6 +1,7 @@
 """This checkout beside another: the first answers from an empty cache, and then iterations and proofs.
 
-The two take turns. The later times are of the processor, and the least of the rounds.
+The machine's speed drifts, so for the latter the two take turns on each instance. Those times are of the
+processor, and each instance counts with its median over the rounds.
 """
 
 from __future__ import annotations
@@ -8,11 +9,16 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
+
+import top
 
 _TRIP = "-m top exact data/examples/trip.csv --fleet data/examples/days.csv --speed 20 --export {0}/plan.json"
 _SITES = (
@@ -31,29 +37,28 @@ else:
     for part in ("hybrid", "constrained", "alns", "routes", "proof"):
         load_kernels(part)
 """
-_SPEED = """
-import json, time, top
+_SERVER = """
+import json, sys, time, top
 
-def seconds(solver, pattern, **options):
-    instances = [top.read(name) for name in top.find(pattern)]
-    solver(instances[0], time_limit=0)
+for line in sys.stdin:
+    solver, name, options = json.loads(line)
+    instance = top.read(name)
+    getattr(top, solver)(instance, time_limit=0)
     started = time.process_time()
-    for instance in instances:
-        solver(instance, workers=1, **options)
-    return time.process_time() - started
-
-figures = {}
-for name in ("p4.3.p", "pr1002-gen3-50", "r107_m3", "b1_337_6_345_720"):
-    figures[f"100,000 iterations on `{name}`"] = seconds(top.solve, name, iterations=100_000)
-for pattern in ("p1.2.*", "p4.4.[f-k]", "kroA1*-gen3-50", "r10[1-5]_m2"):
-    figures[f"proving `{pattern}`"] = seconds(top.exact, pattern)
-print(json.dumps(figures))
+    getattr(top, solver)(instance, workers=1, **options)
+    print(time.process_time() - started, flush=True)
 """
+_ITERATED = ("p4.3.p", "pr1002-gen3-50", "r107_m3", "b1_337_6_345_720")
+_PROVED = ("p1.2.*", "p4.4.[f-k]", "kroA1*-gen3-50", "r10[1-5]_m2")
+
+
+def _environment(checkout: Path, cache: Path | None) -> dict[str, str]:
+    return os.environ | {"PYTHONPATH": str(checkout)} | ({"TOP_CACHE": str(cache)} if cache else {})
 
 
 def run(checkout: Path, cache: Path, *arguments: str) -> tuple[float, bytes]:
     """The wall time of Python with these arguments, and what it prints."""
-    environment = os.environ | {"PYTHONPATH": str(checkout), "TOP_CACHE": str(cache)}
+    environment = _environment(checkout, cache)
     started = time.perf_counter()
     done = subprocess.run(
         [sys.executable, *arguments], cwd=checkout, env=environment, capture_output=True, check=True
@@ -79,25 +84,64 @@ def first_answers(checkout: Path, scratch: Path) -> dict[str, float]:
     return figures
 
 
+def speeds(caches: dict[Path, Path | None], rounds: int) -> Iterator[tuple[str, list[float]]]:
+    """Each task with its seconds in each checkout."""
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    servers = [
+        subprocess.Popen(
+            [sys.executable, "-c", _SERVER], cwd=checkout, env=_environment(checkout, cache), **pipes
+        )
+        for checkout, cache in caches.items()
+    ]
+
+    def seconds(server: Any, job: tuple) -> float:
+        print(json.dumps(job), file=server.stdin)
+        return float(server.stdout.readline())
+
+    tasks = {
+        f"100,000 iterations on `{name}`": [
+            ("solve", name, {"iterations": 20_000, "seed": seed}) for seed in range(5)
+        ]
+        for name in _ITERATED
+    }
+    tasks |= {
+        f"proving `{pattern}`": [("exact", name, {}) for name in top.find(pattern)] for pattern in _PROVED
+    }
+    for task, jobs in tasks.items():
+        times = [[[seconds(server, job) for server in servers] for _ in range(rounds)] for job in jobs]
+        yield (
+            task,
+            [sum(statistics.median(turn[k] for turn in job) for job in times) for k in range(len(servers))],
+        )
+    for server in servers:
+        server.communicate()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path)
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument(
+        "--only-speed", action="store_true", help="use the usual cache, and time no first answers"
+    )
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        caches = {
-            arguments.other.resolve(): Path(folder, "other"),
-            Path(__file__).parent.parent: Path(folder, "ours"),
-        }
-        figures = {checkout: first_answers(checkout, cache) for checkout, cache in caches.items()}
-        for _ in range(arguments.rounds):
-            for checkout, cache in caches.items():
-                for task, seconds in json.loads(run(checkout, cache, "-c", _SPEED)[1]).items():
-                    figures[checkout][task] = min(seconds, figures[checkout].get(task, seconds))
-    other, ours = figures.values()
+    checkouts = [arguments.other.resolve(), Path(__file__).parent.parent]
     print("| | the other | this one | ratio |")
-    for task, before in other.items():
-        print(f"| {task} | {before:.2f} s | {ours[task]:.2f} s | {ours[task] / before:.2f} |")
+
+    def show(task: str, other: float, ours: float) -> None:
+        print(f"| {task} | {other:.2f} s | {ours:.2f} s | {ours / other:.2f} |", flush=True)
+
+    with tempfile.TemporaryDirectory() as folder:
+        caches: dict[Path, Path | None] = dict.fromkeys(checkouts)
+        if not arguments.only_speed:
+            caches = {checkout: Path(folder, str(k)) for k, checkout in enumerate(checkouts)}
+            other, ours = (
+                first_answers(checkout, Path(folder, str(k))) for k, checkout in enumerate(checkouts)
+            )
+            for task in other:
+                show(task, other[task], ours[task])
+        for task, figures in speeds(caches, arguments.rounds):
+            show(task, *figures)
 
 
 if __name__ == "__main__":

@@ -94,8 +94,9 @@ def _better_place(
     else:
         ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
         cost = _extra_time_charge(g, p, s, r, min(ahead, behind), min(ahead, behind))
-    for_loads = extra_load_charge(g.rules, s.load_penalties, r, p.route[np.uint64(r)], stop)
-    return a if ahead < behind else b, cost + for_loads
+    if is_constrained(g.rules) and cost < bar:
+        cost += extra_load_charge(g.rules, s.load_penalties, r, p.route[np.uint64(r)], stop)
+    return a if ahead < behind else b, cost
 
 
 @inline
