@@ -111,6 +111,13 @@ def has_windows(rules: Rules | None) -> bool:
 
 
 @inline
+def kind_of(rules: Rules | None, r: int) -> int:
+    if rules is None:
+        return 0
+    return rules.vehicle[r].kind
+
+
+@inline
 def depot_leg(rules: Rules | None, a: int, b: int) -> float:
     """The leg from a head or to a tail."""
     if rules is None:

@@ -106,6 +106,10 @@ def test_recombination_finds_the_best_disjoint_routes():
     assert sorted(recombiner.best(14, Clock())) == [(1, 3), (2, 4)]
     assert recombiner.best(18, Clock()) == []
 
+    recombiner = Recombiner(building.build_graph(Network(instance.replace(vehicles=[{}, {"budget": 9}]))))
+    recombiner.add(np.array([1, 3, 0, 2, 4, 0, 1, -1], np.int32))
+    assert sorted(recombiner.best(9, Clock())) == [(1,), (2, 4)]
+
 
 @pytest.mark.parametrize("solver", [top.solve, top.exact])
 def test_routes_that_collect_everything_are_not_roundabout(solver):

@@ -30,6 +30,8 @@ TAILING_OFF, STALLS, CHEAP_STALLS = 0.02, 3, 6
 HARD_PRICING, CHEAP_PRICING = 400_000, 20_000
 #: Between rounds, an exact pass waits until the LP has come down to this share of the node's gap.
 WORTH_A_PASS = 0.55
+#: Elimination takes several passes. If those are dear, it waits until the gap is this share of a route.
+WIDE_GAP = 0.1
 #: Partial routes to enumerate for each second that the search has run.
 ENUMERATION_RATE = 200_000
 #: Cycles are forbidden up to these lengths, the short ones first. Long ones would make pricing explode.
@@ -238,6 +240,8 @@ class Processor:
             if node.entry is None or kept.sum() <= WORTH_A_STEP * len(pool):
                 node.pool = pool[kept]
                 self._record(self._step(spare))
+            return False
+        if not self._cheap and gap > WIDE_GAP * self.board.needed / self.network.vehicles:
             return False
         # Both steps are worth another try once the gap is much smaller, or the search can afford more.
         width, settings = gap + 1e-4 * self.board.total, self.settings

@@ -29,6 +29,8 @@ LARGE = 600
 RESTART = 300
 #: The routes of solutions that came this near the best are recombined.
 NEAR_BEST = 0.03
+#: Runs seldom hand a region to another kind of vehicle, so more kinds are recombined sooner, down to this.
+FEW_RUNS = 6
 
 
 class Evolution:
@@ -102,12 +104,13 @@ class Evolution:
         self.recombiner.add(run.archived())
         if (rules := run.graph.rules) and not rules.windowed:
             self._settings = settings_for(run.load_share)
-        if self._finished >= self._recombined_at + run.settings.recombine:
+        usual = run.settings.recombine
+        if self._finished >= self._recombined_at + max(usual // self.recombiner.kinds, min(usual, FEW_RUNS)):
             self._recombined_at = self._finished
             self._recombine(run.price, clock)
 
     def _recombine(self, price: float, clock: Clock) -> None:
-        """It takes all vehicles to be equal, so with constraints its routes go through a run's trimming."""
+        """With constraints, its routes go through a run, which gives them their vehicles."""
         g = self.record.graph
         if routes := self.recombiner.best(self._best, clock):
             self.take(
