@@ -36,7 +36,7 @@ def week_fields(seed, most_stops=7):
 
     def pause(vehicle):
         opens = vehicle.get("departs", dawn) + number(0, 0.7 * budget)
-        lasts = min(number(0.01, 0.25 * budget), vehicle.get("budget", budget))
+        lasts = min(number(0.01, max(0.01, 0.25 * budget)), vehicle.get("budget", budget))
         return {"opens": opens, "closes": opens + rng.choice([0, number(0, 0.3 * budget)]), "service": lasts}
 
     if rng.random() < 0.55:

@@ -59,6 +59,8 @@ def remarks(network: Network) -> Iterator[str]:
     if instance.closes is not None or instance.opening_hours is not None:
         rule = "start and end" if instance.finish_by_close else "start"
         yield f"Service must {rule} within a stop's window."
+    if instance.groups:
+        yield "At most one stop of a group is served."
     yield from _idle_limits(instance)
     yield from _about_days(instance)
     yield from _about_breaks(instance)

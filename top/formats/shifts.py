@@ -11,6 +11,9 @@ from top.formats.vehicles import Fields, Note, blaming, holders_of, listed_vehic
 from top.problem.days import is_date, number_of
 from top.problem.errors import InputError
 
+#: In seconds. Times that would be further apart across midnight are more likely swapped.
+_LONGEST_SHIFT, _WIDEST_BREAK = 18 * 3600, 6 * 3600
+
 
 def pass_midnight(fields: Fields) -> None:
     """Before units are converted: a shift of 22:00-06:00 ends at 30:00, and a break at 02:00 is at 26:00."""
@@ -19,15 +22,23 @@ def pass_midnight(fields: Fields) -> None:
         if last_day and day and is_date(day):
             holder["shift_end"] = _later(holder["shift_end"], number_of(last_day) - number_of(day))
         elif "shift_end" in holder:
-            holder["shift_end"] = past_midnight((fields | holder).get("departs"), holder["shift_end"])
+            holder["shift_end"] = _after(
+                (fields | holder).get("departs"), holder["shift_end"], _LONGEST_SHIFT
+            )
         if pause := holder.get("break"):
             for part in pause.keys() & {"closes", "ends"}:
-                pause[part] = past_midnight(pause.get("opens"), pause[part])
+                pause[part] = _after(pause.get("opens"), pause[part], _WIDEST_BREAK)
     for vehicle in listed_vehicles(fields) or [fields]:
         if (own := fields | vehicle).get("break") and (days := _days_to_break(own)):
             vehicle["break"] = own["break"] | {
                 part: _later(time, days) for part, time in own["break"].items() if part != "service"
             }
+
+
+def _after(begins: Any, ends: Any, longest: float) -> Any:
+    later = past_midnight(begins, ends)
+    too_long = later is not ends and is_on_clock(begins) and later.value - begins.value > longest
+    return ends if too_long and ends.value else later
 
 
 def _days_to_break(vehicle: Fields) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from top.formats.cells.opening import Appointment, Closure, Expression, Hours, Timetable
+from top.formats.cells.opening import Appointment, Closure, Expression, Hours, Span, Timetable
 from top.formats.cells.times import DAY, Ends, is_on_clock, past_midnight
 from top.formats.cells.units import CLOCK, Measure
 from top.problem.days import WEEKDAYS, checked_days, day_named_in, days_after, is_date, weekday_of
@@ -29,9 +29,7 @@ class Timetables:
         dates = _planned_dates(fields)
         self.rows = [[part.on_dates(dates) for part in row] for row in hours]
         self._note_expressions(hours, bool(dates))
-        wrapped = [
-            row for row, own in enumerate(hours) if sum(_wrap(p) for p in own if isinstance(p, Timetable))
-        ]
+        wrapped = [row for row, own in enumerate(hours) if sum(map(_wrap, own))]
         if wrapped:
             note(f"A window that closes before it opens passes midnight: {self._names(wrapped)}.")
         self.clocked = [
@@ -129,10 +127,12 @@ def _planned_dates(fields: Fields) -> list[str]:
     return sorted({days_after(date, k) for date in dates for k in range(-1, _DAYS_AHEAD + 1)})
 
 
-def _wrap(table: Timetable) -> bool:
+def _wrap(table: Hours) -> bool:
     """Let its windows pass midnight. Return whether one does."""
+    if isinstance(table, Expression):
+        return table.passes_midnight
     passes = False
-    for ends in () if isinstance(table, Appointment | Closure) else table.windows:
+    for ends in () if isinstance(table, Appointment | Closure | Span) else table.windows:
         closes = past_midnight(*ends)
         passes |= closes is not ends[1] and closes.value > DAY
         ends[1] = closes

@@ -82,6 +82,13 @@ def checked_days(given: Any) -> list[str]:
     return list(days)
 
 
+def names_days(given: Any) -> bool:
+    try:
+        return bool(checked_days(given))
+    except InputError:
+        return False
+
+
 def _span(piece: Any) -> list[str]:
     if not isinstance(piece, str):
         return [checked_day(piece)]

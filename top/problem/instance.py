@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
-import json
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -13,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from top.problem.access import Access
+from top.problem.checksum import checksum_of
 from top.problem.days import checked_days
 from top.problem.errors import InputError, RowError, VehicleError, quoted
 from top.problem.fleet import Usual, Vehicle, check_shifts, vehicles_of
 from top.problem.limits import MAX_MATRIX_NODES, MAX_VEHICLES
 from top.problem.listing import as_shifts, checked_fleet, limits_of
 from top.problem.nodes import Nodes
-from top.problem.rounded import RoundedMatrix
 from top.problem.times import show_time
 from top.problem.values import (
     Id,
@@ -30,9 +28,6 @@ from top.problem.values import (
 )
 
 EARTH_RADIUS_KM = 6371.0088
-#: Up to this many nodes, a checksum covers the cells of a rounded matrix; above, its rule and points.
-_SPELLED_OUT_NODES = 3_000
-_HASHED_ROWS = 256
 #: A vehicle's fields that the problem has too, with its names for them.
 _LIMITS = {key: key for key in ("budget", "departs", "capacity", "max_stops", "speed")} | {"break": "break_"}
 #: A few units in the last place of a time.
@@ -402,24 +397,4 @@ class Instance:
     @cached_property
     def checksum(self) -> str:
         """SHA-256 of the problem's content, whatever file it came from. Name and tolerance are left out."""
-        head: list[object] = [self.vehicles, self.budget, self.start_row, self.end_row]
-        head += [bool(self.geographic), self.speed, self.base_reward, self.matrix is None]
-        travel = self.coordinates if self.matrix is None else self.matrix
-        if isinstance(travel, RoundedMatrix) and len(travel) > _SPELLED_OUT_NODES:
-            head, travel = [*head, travel.rule], travel.points
-        arrays = [self.rewards, self.service, self.required, travel]
-        if self.constrained:
-            fleet = [[str(vehicle.id), vehicle.count, *vehicle.terms] for vehicle in self.vehicle_types]
-            closing = self.closes is not None or self.opening_hours is not None
-            head, demands = (
-                [*head, self.finish_by_close and closing, fleet],
-                sorted(self.nodes.demands.items()),
-            )
-            arrays += [*self.windows, *(amounts for _, amounts in demands)]
-            if self.groups or isinstance(self.demand, dict):
-                head = [*head, list(self.groups.values()), [name for name, _ in demands]]
-        digest = hashlib.sha256(json.dumps([head, list(self.nodes.rows)]).encode())
-        for array in arrays:
-            for first in range(0, len(array), _HASHED_ROWS):  # adding 0.0 turns -0.0 into 0.0
-                digest.update((array[first : first + _HASHED_ROWS] + 0.0).astype("<f8").tobytes())
-        return digest.hexdigest()
+        return checksum_of(self)

@@ -30,7 +30,10 @@ def draw(instance: Instance, result: Result, kind: str, *, routes_only: bool = F
     """Render as "png" or "svg". Names are never read as formulas."""
     names = [printable(stop)[:30] for stop in instance.ids] if len(instance.ids) <= _NAMED_NODES else []
     gap = "" if result.gap is None else f", gap {show_gap(result)}"
-    title = f"{printable(result.instance)[:80]}: reward {show(result.reward)}{gap} ({result.status})"
+    stated = ", as stated" * (
+        not result.method and result.status != "feasible"
+    )  # by a file, and not rechecked
+    title = f"{printable(result.instance)[:80]}: reward {show(result.reward)}{gap} ({result.status}{stated})"
     style = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
     fonts = _fonts(result, kind, [title, *names, *map(printable, result.drivers)])
     with matplotlib.rc_context(style | {"font.family": fonts}), warnings.catch_warnings():  # type: ignore[arg-type]

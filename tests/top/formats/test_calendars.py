@@ -74,6 +74,8 @@ NINE_TO_FIVE, SPLIT, OPEN = [(9, 17)], [(9, 12), (14, 17)], [(0, 24)]
     ("columns", "friday", "saturday"),
     [
         ({"opening hours": "09:00-12:00, 14:00-17:00"}, SPLIT, SPLIT),
+        ({"opening hours": "09:00-12:00 14:00-17:00"}, SPLIT, SPLIT),
+        ({"opening hours": "Mo-Fr\xa009:00-17:00"}, NINE_TO_FIVE, []),
         ({"opening hours": "9-12 & 2-5 pm"}, SPLIT, SPLIT),
         ({"opening_hours": [[9, 12], [14, 17]]}, SPLIT, SPLIT),
         ({"opening_hours": {"Friday": "09:00-17:00"}}, NINE_TO_FIVE, []),
@@ -109,6 +111,7 @@ def test_hours_as_people_write_them(columns, friday, saturday):
     [
         ({"window": "01:00-03:00"}, {}, [(1, 3), (25, 27)], "repeat each day"),
         ({"window": "20:00-02:00"}, {}, [(20, 26)], "passes midnight: 'a'"),
+        ({"window": "Mo-Su 20:00-02:00"}, {}, [(0, 2), (20, 26)], "passes midnight: 'a'"),
         ({"window": "25:00-27:00"}, {}, [(25, 27)], "do not repeat each day, since a window opens at 24:00"),
         ({"opens": 1, "closes": 3}, {}, [(1, 3)], "not written as clock times"),
         ({"closes": "23:30"}, {}, [(0, 23.5)], "repeat each day"),
@@ -159,6 +162,12 @@ def test_hours_that_say_nothing_new_keep_the_checksum():
             "cannot be taken: .* by 12:00, but the shift begins at 14:00",
         ),
         ({}, {"budget": "30 min", "break_": "00:10-01:00 45min"}, "cannot be taken: it lasts 45 min"),
+        (
+            {},
+            {"break_": "13:00-12:00 30min"},
+            "cannot be taken: it must start by 12:00, but not before 13:00",
+        ),
+        ({}, {"fleet": [{"shift start": "09:00", "shift end": "08:00"}]}, "vehicle 1: a shift end needs"),
         ({}, {"break_": "at noon"}, "the break 'at noon' cannot be read"),
         ({}, {"fleet": [{"break duration": "30 min"}]}, "vehicle 1: a break needs its earliest start"),
         (
@@ -182,7 +191,7 @@ def test_bad_input_gets_a_clear_error(columns, options, message):
 
 
 def test_two_required_stops_in_one_group_are_an_error(write):
-    path = write("a.csv", "id,x,y,reward,group,required\nD,0,0,0,,\na,1,0,1,zoo,yes\nb,2,0,1,zoo,yes\n")
+    path = write("a.csv", "id,x,y,reward,group,required\nD,0,0,0,,\na,1,0,1,zoo,yes\nb,2,0,1,Zoo,yes\n")
     with pytest.raises(top.InputError, match=r"line 4: 'a' and 'b' are both required, but .* group 'zoo'"):
         top.read(path, vehicles=1, budget=9)
 

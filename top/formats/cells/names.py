@@ -41,7 +41,7 @@ def as_names(cell: Any) -> list[str] | None:
 def as_skills(cell: Any) -> list[str] | None:
     """Letter case does not count."""
     names = as_names(re.sub(r" [+&/] ", ",", cell) if isinstance(cell, str) else cell)
-    return names and [plain_name(name) for name in names]
+    return names and [plain_name(name).removesuffix(".") or name for name in names]
 
 
 def as_id(cell: Any) -> Any:

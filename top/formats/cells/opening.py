@@ -101,6 +101,11 @@ class Expression(NamedTuple):
     def by_date(self) -> bool:
         return _BY_DATE.search(self.text) is not None
 
+    @property
+    def passes_midnight(self) -> bool:
+        ranges = re.findall(r"(\d\d?):(\d\d) ?- ?(\d\d?):(\d\d)", self.text)
+        return any((0, 0) < (int(c), int(d)) < (int(a), int(b)) for a, b, c, d in ranges)
+
     def on_dates(self, dates: Sequence[str]) -> Timetable:
         spans = _usual_week(self.text, self.by_date)
         if self.by_date:
@@ -202,10 +207,7 @@ def _in_grammar(cell: str) -> str | None:
     """As it is or, like "Mon-Fri 9am-5pm", once its words are the grammar's."""
     from opening_hours import validate
 
-    if (
-        len(cell) > _LONGEST
-        or not cell.replace("\n", " ").replace("\u202f", " ").replace("\u2009", " ").isprintable()
-    ):
+    if len(cell) > _LONGEST or not "".join(cell.split()).isprintable():
         return None
     if validate(cell):
         return cell

@@ -26,6 +26,7 @@ _PART = re.compile(r"((?:\d[\d.,]*)|\.\d+) ?([a-z]+)\.?(?:,? (?:and )?)?", re.AS
 _HOURS_MINUTES = re.compile(r"(\d{1,3}) ?h ?([0-5]\d)", re.ASCII)
 _DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212~]|\bto\b|\bbis\b)\s*")
 _BETWEEN_WINDOWS = re.compile(r"\s*(?:[;,/&+|\n]|\band\b)\s*")
+_BETWEEN_RANGES = re.compile(rf"{_BETWEEN_WINDOWS.pattern}|(?<=:\d\d) +(?=\d\d?:)")
 _ALWAYS = {"", "-", "24/7", "24h", "24 h", "24 hours", "always", "any", "anytime", "any time", "all day"}
 _ALWAYS |= {"open 24 hours", "open 24/7", "open 24h", "always open", "open"}
 _MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)(?:[t ,]+(.+))?", re.ASCII)
@@ -167,7 +168,7 @@ def is_always(cell: Any) -> bool:
 def read_windows(cell: Any, numbers: Numbers, unit: str | None = None) -> list[Ends]:
     """From text such as "09:00-12:30, 13:30-17:30", from a pair, or from a list of either."""
     if isinstance(cell, str) and not is_always(cell):
-        cell = [part for part in _BETWEEN_WINDOWS.split(cell.strip()) if part] if _is_list(cell) else [cell]
+        cell = [part for part in _BETWEEN_RANGES.split(cell.strip()) if part] if _is_list(cell) else [cell]
     elif not isinstance(cell, list | tuple) or not all(map(_is_window, cell)):
         cell = [cell]
     return [read_window(part, numbers, unit) for part in cell]

@@ -23,7 +23,7 @@ from top.formats.tables.rows import Table
 from top.formats.tables.sheet import as_table, open_sheet
 from top.formats.tables.totals import without_totals
 from top.formats.text import fault
-from top.problem.days import as_day, checked_days, is_date
+from top.problem.days import as_day, checked_days, is_date, names_days
 from top.problem.errors import InputError, listed, quoted
 from top.problem.limits import MAX_FLEET, MAX_TABLE_BYTES
 
@@ -120,8 +120,19 @@ def _checked(record: Any, place: str) -> Any:
     return {**record, "open": True} if is_open else record
 
 
-def _fleet(table: Table, reading: Reading) -> Fleet:
+def _fields(table: Table) -> list[str | None]:
+    """A column of shifts or dates is none if its cells are something else, such as "early"."""
     fields = [_field_of(heading) for heading in table.headings]
+    for k, heading in enumerate(table.headings):
+        if fields[k] == "shift" and not any(map(is_range, table.filled(k))):
+            fields[k] = None
+        if fields[k] == "day" and simplified(heading) != "day" and not any(map(names_days, table.filled(k))):
+            fields[k] = None
+    return fields
+
+
+def _fleet(table: Table, reading: Reading) -> Fleet:
+    fields = _fields(table)
     if not table.rows:
         raise fault(f"{table.source}, {table.header_place}", None, "there are no vehicles")
     if unused := [table.headings[k] for k, field in enumerate(fields) if not field and table.filled(k)]:
@@ -134,7 +145,7 @@ def _fleet(table: Table, reading: Reading) -> Fleet:
     fleet = Fleet([], [], loads[0] if len(loads) == 1 else "")
     for place, row in zip((f"{table.source}, {place}" for place in table.places), table.rows, strict=True):
         try:
-            shifts = _on_days(_vehicle(table, row, numbers, names_loads=len(set(loads)) > 1))
+            shifts = _on_days(_vehicle(table, fields, row, numbers, names_loads=len(set(loads)) > 1))
         except InputError as error:
             raise fault(place, None, error) from None
         fleet.vehicles.extend(shifts)
@@ -144,10 +155,12 @@ def _fleet(table: Table, reading: Reading) -> Fleet:
     return fleet
 
 
-def _vehicle(table: Table, row: list[Any], numbers: Numbers, names_loads: bool) -> dict[str, Any]:
+def _vehicle(
+    table: Table, fields: list[str | None], row: list[Any], numbers: Numbers, names_loads: bool
+) -> dict[str, Any]:
     vehicle: dict[str, Any] = {}
-    for heading, cell in zip(table.headings, row, strict=True):
-        if (field := _field_of(heading)) is None or cell == "":
+    for heading, field, cell in zip(table.headings, fields, row, strict=True):
+        if field is None or cell == "":
             continue
         if field == "capacity" and names_loads and not isinstance(cell, Mapping):
             vehicle.setdefault(field, {})[_load_of(heading) or "demand"] = numbers.read(cell, field)
@@ -193,11 +206,7 @@ def _read(field: str, heading: Any, cell: Any, numbers: Numbers, typed_ids: bool
         case "departs" | "shift_end":
             value = read_time(cell, field, numbers, unit)
         case "shift":
-            return (
-                dict(zip(("departs", "shift_end"), read_window(cell, numbers, unit), strict=True))
-                if is_range(cell)
-                else {}
-            )
+            return dict(zip(("departs", "shift_end"), read_window(cell, numbers, unit), strict=True))
         case "break":
             return {} if str(cell).casefold() in ("-", "no", "none") else {field: read_break(cell, numbers)}
         case "break_opens" | "break_closes" | "break_ends" | "break_service":

@@ -14,7 +14,7 @@ from top.formats.cells.units import TIME, Measure, split_unit
 from top.formats.reading import Reading
 from top.formats.tables.headings import PAIRS, field_of, field_with_unit, pair_of, simplified
 from top.formats.tables.rows import Table
-from top.problem.days import as_day, checked_days
+from top.problem.days import as_day, names_days
 from top.problem.errors import InputError, listed, quoted
 
 _SAMPLE = 200  # cells of a column
@@ -89,7 +89,7 @@ class Guesser:
                     raise InputError(f"{quoted(heading)}: {cause}")
                 self._take(column, "window", "the window")
             elif (
-                simplified(heading) in _DAY and self._wanted("date") and self._share(column, _names_days) == 1
+                simplified(heading) in _DAY and self._wanted("date") and self._share(column, names_days) == 1
             ):
                 self._take(column, "date", "the days on which a stop can be visited")
             elif self._share(column, lambda cell: as_duration(cell) is not None) > 0.5:
@@ -179,13 +179,6 @@ class Guesser:
 def _begins_with_a_day(cell: Any) -> bool:
     found = re.search(_DAY_AND_TIME, str(cell)[:200])
     return found is not None and as_day(found[1]) is not None
-
-
-def _names_days(cell: Any) -> bool:
-    try:
-        return bool(checked_days(cell))
-    except InputError:
-        return False
 
 
 def _reads_like_a_map(cell: Any) -> bool:

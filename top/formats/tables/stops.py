@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from top.formats.cells.names import as_flag, as_id, as_label, as_names, as_skills
+from top.formats.cells.names import as_flag, as_id, as_label, as_names, as_skills, plain_name
 from top.formats.cells.numbers import Numbers
 from top.formats.cells.positions import read_angle, read_pair
 from top.formats.cells.times import read_duration
@@ -141,6 +141,9 @@ def _read_cells(table: Table, found: Columns, reading: Reading) -> dict[str, lis
             raise fault(f"{table.source}, {place}", None, error) from None
     if "id" in values and not table.typed_ids:
         values["id"] = list(map(str, values["id"]))
+    if "group" in values and not table.typed_ids:  # letter case does not count
+        spellings: dict[str, str] = {}
+        values["group"] = [name and spellings.setdefault(plain_name(name), name) for name in values["group"]]
     for remark in (*numbers.remarks(), *_doubtful_times(table, found)):
         reading.note(table.source, remark)
     return values
