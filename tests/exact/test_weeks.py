@@ -13,9 +13,10 @@ from top.problem.network import Network
 
 @pytest.fixture(scope="module")
 def cases():
-    """The later ones are clusters, which leave a gap at the root; 341 and 483 once failed."""
+    """The later ones are clusters, which leave a gap at the root; the last three once failed."""
     drawn = (
-        week_fields(seed, 9 if seed > 300 else 8) for seed in [*range(60), *range(69, 300, 10), 341, 483]
+        week_fields(seed, 9 if seed > 300 else 8)
+        for seed in [*range(60), *range(69, 300, 10), 341, 1244, 483]
     )
     return [(top.Instance(**fields), week_optimum(fields)) for fields in drawn]
 

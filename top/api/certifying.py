@@ -9,6 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from exact.board import Board
 from exact.evidence.writing import best_root, written
 from top.api.checking import check_proof
@@ -17,6 +19,7 @@ from top.formats.files import proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES
 from top.problem.instance import Instance
 from top.problem.limits import PROOF_SECONDS
+from top.problem.network import Network
 from top.problem.result import Result, plain, show
 from validation.routes import total_reward
 
@@ -39,8 +42,14 @@ def certify(board: Board, session: Session) -> Certified:
     elif board.step:
         target = bound + board.step
     else:
-        target = bound = bound + _HEADROOM * board.total
+        target = bound = bound + _HEADROOM * _within_reach(board.network)
     return Certified(session.public(bound), written(board.journal, root, board.network, target))
+
+
+def _within_reach(network: Network) -> float:
+    """The rewards that the checker counts: those of the stops to which and from which a kind has an arc."""
+    reached = np.any([kind.arcs.any(axis=0) & kind.arcs.any(axis=1) for kind in network.kinds], axis=0)
+    return math.fsum(network.rewards[reached])
 
 
 def refusal(instance: Instance) -> str | None:

@@ -152,7 +152,7 @@ def _rechecked(instance: Instance, solution: Any) -> Result:
         leaves=check.leaves,
         vehicles=vehicles if instance.fleet else None,
         seconds=seconds,
-        method="",
+        method=solution.method if isinstance(solution, Result) else "",
         seed=0,
         skipped=[instance.ids[row] for row in instance.stops if row not in visited],
         unreachable=[instance.ids[row] for row in network.unreachable],

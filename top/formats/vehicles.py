@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -48,13 +48,13 @@ def with_own_starts(draft: Draft) -> Draft:
                 )
             if tuple(given) != axes:
                 raise InputError(f"a start of its own needs {' and '.join(axes)}, as the stops have")
-        name = f"start of {vehicle.get('id', position + 1)}"
-        while (point := tuple(given.values())) not in homes and name in [
-            *homes.values(),
-            *(draft.fields["ids"] or ()),
-        ]:
+        name, taken = (
+            f"start of {vehicle.get('id', position + 1)}",
+            {*homes.values(), *(draft.fields["ids"] or ())},
+        )
+        while name in taken:
             name += "'"
-        vehicle["start"] = homes.setdefault(point, name)
+        vehicle["start"] = homes.setdefault(tuple(given.values()), name)
     return _with_nodes(draft, homes) if homes else draft
 
 
@@ -87,34 +87,38 @@ def respell_served_by(fields: Fields) -> None:
 
 def match_loads(fields: Fields, of_stops: str, of_fleet: str, note: Note) -> None:
     """One load needs no name. The other arguments are what single columns call it."""
-    holders = [holder for _, holder in holders_of(fields) if holder.get("capacity") is not None]
-    named = {
-        name for holder in holders if isinstance(holder["capacity"], Mapping) for name in holder["capacity"]
-    }
     if (demand := fields.get("demand")) is None:
         return
-    cells = (
-        [demand] if isinstance(demand, Mapping) else [cell for cell in demand if isinstance(cell, Mapping)]
-    )
-    if not cells and not named:
+    loads = _names([demand] if isinstance(demand, Mapping) else demand)
+    limited = _names(holder.get("capacity") for _, holder in holders_of(fields))
+    if not loads and not limited:
         if of_stops and of_fleet and of_stops != of_fleet:
             note(f"The demands ({of_stops}) count against the capacities ({of_fleet}) as they are.")
         return
-    if not cells and (of_stops or len(named) == 1):
-        fields["demand"] = {of_stops or min(named): demand}
-        cells = [fields["demand"]]
-    loads = {plain_name(name): name for cell in cells for name in cell}
+    if not loads and (of_stops or len(limited) == 1):
+        loads = {of_stops or min(limited)}
+        fields["demand"] = dict.fromkeys(loads, demand)
+    for vehicle in listed_vehicles(fields):
+        if of_fleet and isinstance(vehicle.get("capacity"), float):
+            vehicle["capacity"] = {of_fleet: vehicle["capacity"]}
+    _respell_capacities(fields, loads)
+
+
+def _names(cells: Iterable[Any]) -> set[str]:
+    return {name for cell in cells if isinstance(cell, Mapping) for name in cell}
+
+
+def _respell_capacities(fields: Fields, loads: set[str]) -> None:
+    """A capacity for no load, beside a load with no capacity, is likely a slip."""
+    spelled = {plain_name(name): name for name in loads}
+    holders = [holder for _, holder in holders_of(fields) if isinstance(holder.get("capacity"), Mapping)]
     for holder in holders:
-        if of_fleet and holder is not fields and not isinstance(holder["capacity"], Mapping):
-            holder["capacity"] = {of_fleet: holder["capacity"]}
-        if isinstance(holder["capacity"], Mapping):
-            holder["capacity"] = {
-                loads.get(plain_name(name), name): limit for name, limit in holder["capacity"].items()
-            }
-    limited = {
-        name for holder in holders if isinstance(holder["capacity"], Mapping) for name in holder["capacity"]
-    }
-    if (unknown := limited - set(loads.values())) and (free := set(loads.values()) - limited):
+        limits = holder["capacity"].items()
+        holder["capacity"] = {
+            name if name in loads else spelled.get(plain_name(name), name): limit for name, limit in limits
+        }
+    limited = _names(holder["capacity"] for holder in holders)
+    if (unknown := limited - loads) and (free := sorted(map(str, loads - limited))):
         raise InputError(
-            f"there is a capacity for {quoted(min(unknown))}, but the demands are of {listed(sorted(free))}"
+            f"there is a capacity for {quoted(min(unknown))}, but the demands are of {listed(free)}"
         )

@@ -88,6 +88,7 @@ NINE_TO_FIVE, SPLIT, OPEN = [(9, 17)], [(9, 12), (14, 17)], [(0, 24)]
         ({"opening hours": "Closed"}, [], []),
         ({"Fri": "9-17", "Sat": "closed"}, NINE_TO_FIVE, []),
         ({"Friday": "yes", "Saturday": ""}, OPEN, []),
+        ({"window": "9-17", "closed": "Saturday", "morning": "busy", "volume discount": 3}, NINE_TO_FIVE, []),
         ({"Fri open": "09:00", "Fri close": "17:00"}, NINE_TO_FIVE, []),
         ({"opens": "09:00", "closes": "17:00", "closed on": "Sat, Sun"}, NINE_TO_FIVE, []),
         ({"opens": "09:00", "closes": "17:00", "lunch": "12:00-14:00"}, SPLIT, SPLIT),

@@ -46,6 +46,8 @@ def test_a_picture_shows_names_as_text(result, tmp_path):
     top.plot(TRICKY, result, tmp_path / "plan.svg")
     texts = {node.text for node in ElementTree.parse(tmp_path / "plan.svg").iter()}
     assert {*NAMES[:5], "=<b>$x$|_: reward 6, gap 0% (optimal)", "bound"} <= texts
+    top.plot(TRICKY, result.to_dict(), tmp_path / "plan.svg")
+    assert "(optimal, as stated)" in (tmp_path / "plan.svg").read_text()
 
 
 def test_a_matrix_without_coordinates_can_be_drawn_but_invalid_routes_cannot(tmp_path):

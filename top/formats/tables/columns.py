@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -80,27 +81,39 @@ def assign(table: Table, reading: Reading, needs_positions: bool) -> Columns:
 
 def _add_families(table: Table, free: list[int], found: Columns, settled: set[str]) -> None:
     """The fields that a table may have several of: loads, days and further windows."""
-    loads = {k: name for k in free if (name := load_of(table.headings[k])) is not None and table.filled(k)}
-    fields = {k: f"demand {name or 'demand'}" for k, name in loads.items()}
-    if "demand" in settled or len(set(fields.values())) < 2 or _complete_each_other(table, loads):
-        fields = {
-            k: "demand"
-            for k in loads
-            if len(loads) == 1
-            and "demand" not in settled
-            and not any(field_of(h) == "demand" for h in table.headings)
-        }
-    for k in free if "window" not in settled or "opens" in settled else ():
-        field = further_window(table.headings[k]) or field_of_a_day(table.headings[k])
-        if field and any(isinstance(cell, str | list | tuple) or " " in field for cell in table.filled(k)):
-            fields[k] = field
+    fields = {} if "demand" in settled else _loads(table, free)
+    if "window" not in settled or "opens" in settled:
+        fields |= {k: field for k in free if (field := _part_of_hours(table, k))}
     for k, field in fields.items():
         if found.setdefault(field, [k]) != [k]:
             both = f"{quoted(table.headings[found[field][0]])} and {quoted(table.headings[k])}"
             raise InputError(f"both {both} could be the {field}; rename or remove one")
 
 
-def _complete_each_other(table: Table, loads: dict[int, str]) -> bool:
+def _part_of_hours(table: Table, column: int) -> str | None:
+    """A column such as "Monday" or "morning" may hold something else, such as numbers."""
+    heading, cells = table.headings[column], table.filled(column)
+    if field := further_window(heading):
+        holds_windows = any(isinstance(cell, list | tuple) or re.search(r"\d", str(cell)) for cell in cells)
+        return field if holds_windows else None
+    field = field_of_a_day(heading)
+    return (
+        field
+        if field and any(" " in field or isinstance(cell, str | list | tuple) for cell in cells)
+        else None
+    )
+
+
+def _loads(table: Table, free: list[int]) -> dict[int, str]:
+    """Several go by their names. A single one is left to its synonyms, if it has one of those."""
+    names = {k: name for k in free if (name := load_of(table.headings[k])) is not None and table.filled(k)}
+    if len(set(names.values())) > 1 and not _complete_each_other(table, list(names)):
+        return {k: f"demand {name or 'demand'}" for k, name in names.items()}
+    has_synonym = any(field_of(heading) == "demand" for heading in table.headings)
+    return dict.fromkeys(names, "demand") if len(names) == 1 and not has_synonym else {}
+
+
+def _complete_each_other(table: Table, loads: list[int]) -> bool:
     """Records that differ in their key for one load, such as "demand" and "quantity"."""
     plain = all(simplified(table.headings[k]) in ("demand", "load", "quantity", "qty") for k in loads)
     return plain and all(sum(row[k] != "" for k in loads) < 2 for row in table.rows)

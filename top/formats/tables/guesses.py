@@ -27,7 +27,10 @@ _VISIT_TIME = (
 _LIKE_A_DURATION = rf".*({_SPAN}|dwell|stay|dauer|durée|duración).*"
 _RANGE = r"\d(h| ?[ap]m)? ?(-|\u2013|to) ?\d"
 _HOURS_OF_DAY = r"\d\d? ?[-\u2013] ?(1\d|2[0-4])"
-_DAY = ("day", "days", "weekday", "weekdays", "visitday", "opendays", "openon")
+#: Headings that are a field if their cells name days: the field, and that in words.
+_OPEN_DAYS = ("day", "days", "weekday", "weekdays", "visitday", "opendays", "openon")
+_OF_DAYS = dict.fromkeys(_OPEN_DAYS, ("date", "the days on which a stop can be visited"))
+_OF_DAYS["closed"] = ("closed_on", "the days on which a stop is closed")
 _DAY_AND_TIME = r"^([A-Za-z]+)\b[A-Za-z,.:\u2013 -]*\d\d?(:\d\d)?( ?[AaPp][Mm])? ?[-\u2013] ?\d"
 _ENDS = ("from start begin von", "to until till end bis")
 _LIKE_A_WINDOW = r".*(hours|open|clos|avail|slot|schedule).*"
@@ -88,10 +91,9 @@ class Guesser:
                     cause = "it holds windows too; call it 'window 2' if they are further ones, or remove it"
                     raise InputError(f"{quoted(heading)}: {cause}")
                 self._take(column, "window", "the window")
-            elif (
-                simplified(heading) in _DAY and self._wanted("date") and self._share(column, names_days) == 1
-            ):
-                self._take(column, "date", "the days on which a stop can be visited")
+            elif simplified(heading) in _OF_DAYS and self._share(column, names_days) == 1:
+                if self._wanted((taken := _OF_DAYS[simplified(heading)])[0]):
+                    self._take(column, *taken)
             elif self._share(column, lambda cell: as_duration(cell) is not None) > 0.5:
                 field = field_with_unit(heading) or ("service" if self._is_visit_time(column) else None)
                 if field and self._wanted(field):

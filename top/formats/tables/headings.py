@@ -55,6 +55,10 @@ _FIELD = {word: name for name, words in SYNONYMS.items() for word in words.split
 _PAIR = {word: name for name, words in PAIRS.items() for word in words.split()}
 _FURTHER = {"second": "2", "2nd": "2", "third": "3", "3rd": "3"}
 _TIMES_OF_DAY = {"morning": "2", "afternoon": "3", "evening": "4"}
+#: What may stand beside a day or a time of day, and what it then means.
+_PART_OF_A_DAY = dict.fromkeys(("", "hours", "times"), "window")
+_PART_OF_A_DAY |= {"from": "opens", "start": "opens", "to": "closes", "end": "closes"}
+_LOAD_UNIT = r"\w{1,3}|(kilo(gram)?|lit(re|er)|ton(ne)?|pound|pallet|piece|unit|item|crate|parcel|boxe)s?"
 _LOAD_WORDS = ("demand", "load", "weight", "volume", "quantity", "qty")
 _SECOND_WINDOW = r"(second|2nd)(time)?(window|open|clos).*|(.*window.*|tw|opens?|closes?|opening|closing)\d.*"
 _WINDOW = (
@@ -100,15 +104,11 @@ def field_of_a_day(heading: object) -> str | None:
     words = words_of(heading)
     if len(days := [word for word in words if len(word) > 2 and as_day(word)]) != 1:
         return None
-    rest = "".join(word for word in words if word != days[0] and word != "on")
-    field = (
-        "window"
-        if rest in ("", "hours", "times")
-        else {"from": "opens", "to": "closes"}.get(rest, _FIELD.get(rest))
-    )
-    return {"window": "{}", "opens": "{} opens", "closes": "{} closes"}.get(field or "", "").format(
-        as_day(days[0])
-    ) or None
+    day, rest = as_day(days[0]), "".join(word for word in words if word not in (days[0], "on"))
+    field = _PART_OF_A_DAY.get(rest) or _FIELD.get(rest)
+    if field == "window":
+        return day
+    return f"{day} {field}" if field in ("opens", "closes") else None
 
 
 def further_window(heading: object) -> str | None:
@@ -118,15 +118,7 @@ def further_window(heading: object) -> str | None:
     if len(found := [word for word in words if word in numbers]) != 1:
         return None
     rest = "".join(word for word in words if word != found[0])
-    others = {
-        "": "window",
-        "hours": "window",
-        "from": "opens",
-        "start": "opens",
-        "to": "closes",
-        "end": "closes",
-    }
-    field = _FIELD.get(rest) or (others.get(rest) if found[0] in _TIMES_OF_DAY else None)
+    field = _FIELD.get(rest) or (_PART_OF_A_DAY.get(rest) if found[0] in _TIMES_OF_DAY else None)
     return f"{field} {numbers[found[0]]}" if field in ("window", "opens", "closes") else None
 
 
@@ -137,7 +129,10 @@ def load_of(heading: object) -> str | None:
         return None
     if len(rest := [word for word in words[1:] if word != "in"]) > 1:
         return None
-    return rest[0] if rest else "" if words[0] in ("demand", "load") else words[0]
+    plain = words[0] in ("demand", "load")
+    if not rest:
+        return "" if plain else words[0]
+    return rest[0] if plain or re.fullmatch(_LOAD_UNIT, rest[0]) or "(" in str(heading) else None
 
 
 def pair_of(heading: object) -> str | None:
