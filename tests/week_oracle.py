@@ -114,6 +114,10 @@ class _Driver:
                 for a, b in today
                 if max(a, first) <= min(b, last)
             ]
+        midnight = self.own["departs"] // length * length if length else 0
+        found = [
+            (a, b, offset) for a, b, offset in found if b > midnight or offset * (length or 0) >= midnight
+        ]
         through = [
             (a, d)
             for a, b, i in found

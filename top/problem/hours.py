@@ -115,7 +115,7 @@ class Calendar:
     def _reaching_other_days(self, shift: Shift) -> set[int]:
         """The rows whose plain window may meet the shift on another day than the first."""
         opens, closes, length = self.plain.opens[:, 0], self.plain.closes[:, 0], self._day_length
-        spills = np.isfinite(closes) & (closes - length > shift.begins)
+        spills = np.isfinite(closes) & (closes > length) & (closes - length >= shift.begins)
         limited = (opens > 0) | np.isfinite(closes)
         return set(
             np.flatnonzero((length > 0) & limited & (spills | (opens + length <= shift.ends))).tolist()
@@ -136,7 +136,8 @@ class Calendar:
                     opens + offset * length,
                     (length if closes == math.inf else closes) + offset * length,
                 )
-                if offset == first_day or (closes > shift.begins and opens <= shift.ends):
+                reaches_in = closes >= shift.begins and closes > first_day * length and opens <= shift.ends
+                if offset == first_day or reaches_in:
                     by_day[offset].append((max(0.0, opens), closes))
         return _joined_at_midnight(by_day, length)
 
