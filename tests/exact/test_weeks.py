@@ -1,5 +1,7 @@
 """Hours by day, skills, breaks, speeds, several loads and groups: every solver against exhaustive search."""
 
+from itertools import cycle, repeat
+
 import numpy as np
 import pytest
 
@@ -13,10 +15,10 @@ from top.problem.network import Network
 
 @pytest.fixture(scope="module")
 def cases():
-    """The later ones are clusters, which leave a gap at the root; the last three once failed."""
+    """The later ones are clusters, which leave a gap at the root; the last five once failed."""
     drawn = (
         week_fields(seed, 9 if seed > 300 else 8)
-        for seed in [*range(60), *range(69, 300, 10), 341, 1244, 483]
+        for seed in [*range(60), *range(69, 300, 10), 341, 1244, 1817, 2265, 483]
     )
     return [(top.Instance(**fields), week_optimum(fields)) for fields in drawn]
 
@@ -28,8 +30,9 @@ def proved(result, expected):
 
 def test_each_part_of_the_route_search_equals_exhaustive_search_with_a_proof(cases, tmp_path):
     used, variants = set(), list(ROUTE_VARIANTS.values())
-    for number, (instance, expected) in enumerate(cases * 2):
-        result, parts = by_variant(instance, variants[number % len(variants)], 60, proof=tmp_path)
+    trials = [*zip(cases, cycle(variants)), *zip(cases, repeat(ROUTE_VARIANTS["routes, branching"]))]
+    for (instance, expected), variant in trials:
+        result, parts = by_variant(instance, variant, 60, proof=tmp_path)
         assert proved(result, expected), instance.name
         used |= parts
     assert {"cuts", "borders", "elimination", "enumeration", "edge branching"} <= used

@@ -73,8 +73,11 @@ def packed_loads(kind: Kind) -> tuple[np.ndarray, Capacity]:
     """What each node adds to a label's two words of loads, and the most that they may be."""
     amounts, most, guards = np.zeros((2, kind.size), np.int64), [OWES, 0], [OWES << 2, 0]
     amounts[0, [0, -1]] = OWES * bool(kind.pause)
+    # A load that only routes with cycles could exceed is left out, as a proof's checker leaves it out.
+    reached = kind.arcs.any(axis=0) & kind.arcs.any(axis=1)
+    binding = [load for load in kind.loads if load.amounts[reached].sum() > load.loose_limit]
     for word in (0, 1):
-        loads = kind.loads[word::2]
+        loads = binding[word::2]
         for place, load in enumerate(loads):
             bits = min(_WORD_BITS // len(loads), 40)
             exponent = bits - 2 - math.frexp(load.loose_limit)[1]
