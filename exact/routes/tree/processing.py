@@ -138,9 +138,8 @@ class Processor:
     def _exclude_overlong_route(self) -> tuple[Node, ...]:
         """The LP's solution is whole. Branch a route of it away that breaks a limit by a rounding error."""
         for route, kind in self._supported_routes():
-            if len(set(self.network.leaders[list(route)])) == len(route) and not self.network.kinds[
-                kind
-            ].fits(route):
+            repeats_a_group = len(set(self.network.leaders[list(route)])) < len(route)
+            if not repeats_a_group and not self.network.kinds[kind].fits(route):
                 self._hand_down()
                 self.used.add("route exclusion")
                 return self.node.without(route, kind, self.network.leaders)
