@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import top
+from tests import forked
 
 ROOT = Path(__file__).parent.parent
 DATA = os.environ.pop("TOP_DATA", None)  # only the tests that ask for the data see it
@@ -19,6 +21,7 @@ elif "TOP_TEST_DATA" in os.environ:
 os.environ["TOP_MIRROR"] = "http://127.0.0.1:9"  # no test may reach the real address
 os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1"
 os.environ["PYTHONPATH"] = str(ROOT)
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each core has a worker
 
 settings.register_profile(
     "quick", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -45,11 +48,20 @@ def write(tmp_path):
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run `top` in the test's folder. The result has the objects of standard output in `results`."""
+    """Run `top` in the test's folder. The result has the objects of standard output in `results`.
+
+    With any options for `subprocess.run`, it gets a new interpreter.
+    """
 
     def cli(*arguments, status=0, **options):
-        command = [sys.executable, "-m", "top", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
+        words = list(map(str, arguments))
+        if forked.POSSIBLE and not options:
+            done = forked.run(words, tmp_path, timeout=300)
+        else:
+            command = [sys.executable, "-m", "top", *words]
+            done = subprocess.run(
+                command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options
+            )
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stdout + done.stderr
         done.results = (
@@ -63,4 +75,8 @@ def cli(tmp_path):
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
     """Otherwise the arc model would answer small problems in place of the searches."""
+    from exact.mip import process
+
     top.compile_all()
+    process.IDLE_SECONDS = 1000  # starting another takes longer than most tests
+    gc.freeze()  # numba leaves a million objects, which each full collection would visit

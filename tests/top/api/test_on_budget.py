@@ -57,7 +57,8 @@ def in_tenths(seed):
 def best_accepted(seed):
     instance = in_tenths(seed)
     routes = [route for count in range(6) for route in itertools.permutations(instance.stops, count)]
-    return max(check.reward for route in routes if (check := top.check(instance, [route])))
+    routes.sort(key=lambda route: -instance.rewards[list(route)].sum())
+    return next(check.reward for route in routes if (check := top.check(instance, [route])))
 
 
 @pytest.mark.parametrize("solver", EXACT)
