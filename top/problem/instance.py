@@ -257,6 +257,8 @@ class Instance:
             return self._distances(origins, destinations) / (speed or self.speed or 1.0)
 
     def _distances(self, a: Any, b: Any) -> np.ndarray:
+        if isinstance(self.matrix, np.ndarray) and np.shape(a)[1:] == (1,) and np.ndim(b) == 1:
+            return _block(self.matrix, np.ravel(a), b)
         if self.matrix is not None:
             return self.matrix[a, b]
         if not self.geographic:
@@ -398,3 +400,10 @@ class Instance:
     def checksum(self) -> str:
         """SHA-256 of the problem's content, whatever file it came from. Name and tolerance are left out."""
         return checksum_of(self)
+
+
+def _block(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """One axis after the other, which is several times as fast as both at once."""
+    if len(rows) <= len(columns):
+        return matrix[rows].take(columns, axis=1)
+    return matrix.take(columns, axis=1)[rows]

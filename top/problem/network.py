@@ -18,7 +18,7 @@ from top.problem.instance import Instance
 from top.problem.kind import Kind, Load, Referee
 from top.problem.optimality import divisor, is_useful
 from top.problem.rounded import RoundedMatrix
-from top.problem.travel import NearestDepots, Travel
+from top.problem.travel import NearestDepots, Travel, blocks
 from top.problem.values import Id
 
 Route = tuple[int, ...]
@@ -61,7 +61,7 @@ class Network:
     def _within_reach(self, kinds: list[Kind]) -> list[Kind]:
         """Drop the stops that no kind reaches from their travel, and return the kinds that reach any."""
         reached = np.array([kind.reaches(kind.travel.straight_ways()) for kind in kinds])
-        if not reached.all():
+        if not (reached.any(axis=0).all() and reached[:, 1:-1].any(axis=1).all()):
             reached = np.array([kind.reaches(kind.travel.shortest_ways) for kind in kinds])
         if not (kept := np.asarray(reached.any(axis=0))).all():
             self._note_obstacles(kinds, np.flatnonzero(~kept))
@@ -190,7 +190,9 @@ class Network:
     def symmetric(self) -> bool:
         """Whether travel between two stops, service aside, is the same both ways."""
         matrix = self.instance.matrix
-        return matrix is None or isinstance(matrix, RoundedMatrix) or bool((matrix == matrix.T).all())
+        if matrix is None or isinstance(matrix, RoundedMatrix):
+            return True
+        return all((matrix[block] == matrix[:, block].T).all() for block in blocks(len(matrix)))
 
     @cached_property
     def step(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from top.problem.space import Space, space_of
 #: Sums of the same legs, or rewards, in another order differ by less than this share of their total.
 ROUNDING = 1e-12
 _METRIC_TEST_NODES = 400
-_BLOCK = 256
+_BLOCK_CELLS, _NEAREST = 60_000, 32
 
 Ways = tuple[np.ndarray, np.ndarray]  # from the start to each node, and from each to the end
 
@@ -69,12 +69,12 @@ class Travel:
         path = np.array([0, *route, self.size - 1])
         return self.legs(path[:-1], path[1:])
 
-    def build_matrix(self) -> np.ndarray:
-        """A new matrix of all legs, built in blocks to keep temporaries small."""
+    def build_matrix(self, longest: float = np.inf) -> np.ndarray:
+        """A new matrix of all legs, cut down to the `longest`."""
         nodes = np.arange(self.size)
         matrix = np.empty((self.size, self.size))
-        for first in range(0, self.size, _BLOCK):
-            matrix[first : first + _BLOCK] = self.legs(nodes[first : first + _BLOCK, None], nodes)
+        for block in blocks(self.size):
+            np.minimum(self.legs(nodes[block, None], nodes), longest, out=matrix[block])
         return matrix
 
     @cached_property
@@ -95,8 +95,10 @@ class Travel:
             return self.straight_ways()
         if isinstance(matrix, RoundedMatrix) and self.size - 2 > MAX_EDGE_STOPS:  # not worth quadratic time
             return np.zeros(self.size), np.zeros(self.size)
-        from_start = _dijkstra(lambda node: self.legs(node, nodes), self.size, 0, nodes[-1])
-        return from_start, _dijkstra(lambda node: self.legs(nodes, node), self.size, nodes[-1], 0)
+        from_start = _dijkstra(lambda near, far: self.legs(near[:, None], far), self.size, 0, nodes[-1])
+        return from_start, _dijkstra(
+            lambda near, far: self.legs(far[:, None], near).T, self.size, nodes[-1], 0
+        )
 
     @cached_property
     def between(self) -> np.ndarray:
@@ -147,24 +149,36 @@ class NearestDepots(Travel):
         self._outward, self._homeward = np.min([travel.straight_ways() for travel in travels], axis=0)
 
     def legs(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        legs = np.where(heads == self.size - 1, self._homeward[tails], super().legs(tails, heads))
-        return np.where(tails == 0, self._outward[heads], legs)
+        legs = super().legs(tails, heads)
+        np.copyto(legs, self._homeward[tails], where=heads == self.size - 1)
+        np.copyto(legs, self._outward[heads], where=tails == 0)
+        return legs
+
+
+def blocks(size: int) -> Iterator[slice]:
+    """Of the rows of a square matrix, so that temporaries stay in the processor's cache."""
+    rows = max(8, _BLOCK_CELLS // size)
+    return (slice(first, first + rows) for first in range(0, size, rows))
 
 
 def fastest(travels: Sequence[Travel]) -> Travel:
     return max(travels, key=lambda travel: travel.speed)
 
 
-def _dijkstra(legs: Callable[[np.ndarray], np.ndarray], size: int, source: int, sink: int) -> np.ndarray:
-    """Shortest distances from `source` on paths that do not pass through `sink`."""
-    distance = np.full(size, np.inf)
-    distance[source] = 0.0
-    done = np.zeros(size, dtype=bool)
-    done[sink] = True
-    while True:
-        waiting = np.where(done, np.inf, distance)
-        node = waiting.argmin()
-        if waiting[node] == np.inf:
-            return distance
-        done[node] = True
-        np.minimum(distance, distance[node] + legs(np.array([node])), out=distance)
+def _dijkstra(legs: Callable[..., np.ndarray], size: int, source: int, sink: int) -> np.ndarray:
+    """Shortest distances from `source` on paths that do not pass through `sink`.
+
+    It goes on from several of the nearest nodes at once. One that then turns out nearer waits again.
+    """
+    distance, waiting = np.full(size, np.inf), np.zeros(size, bool)
+    distance[source], waiting[source] = 0.0, True
+    while len(near := np.flatnonzero(waiting)):
+        if len(near) > _NEAREST:
+            near = near[np.argpartition(distance[near], _NEAREST)[:_NEAREST]]
+        waiting[near] = False
+        far = np.flatnonzero(distance > distance[near].min())
+        onward = (distance[near, None] + legs(near, far)).min(axis=0)
+        nearer = onward < distance[far]
+        distance[far[nearer]], waiting[far[nearer]] = onward[nearer], True
+        waiting[sink] = False
+    return distance
