@@ -7,7 +7,9 @@ import importlib.util
 import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
+from typing import Any
 
 import top
 from benchmarks import peers
@@ -19,6 +21,12 @@ SAMPLE = (
 )
 PEERS = {"pyvrp": peers.pyvrp_routes, "ortools": peers.ortools_routes}
 PEERS_WITH_WINDOWS = {"pyvrp": peers.pyvrp_window_routes}
+PEERS_WITH_FLEET = {f"pyvrp, weight {w}": partial(peers.pyvrp_fleet_plan, weight=w) for w in (2, 6)}
+OURS: dict[str, dict[str, Any]] = {
+    "hybrid": {"workers": 1},
+    "hybrid, two workers": {"workers": 2},
+    "alns": {"algorithm": "alns", "workers": 1},
+}
 
 
 def measure(
@@ -26,16 +34,19 @@ def measure(
 ) -> list[tuple[float, float]]:
     """The checked reward and the wall time for each instance. Invalid routes collect nothing."""
     outcomes = []
+    plan: Any
     for instance in instances:
         started = time.perf_counter()
         if solver in PEERS:
             peer = (PEERS_WITH_WINDOWS if instance.timed else PEERS)[solver]
             rows, spent = peer(instance, seconds, seed), time.perf_counter() - started
-            routes = [[instance.ids[row] for row in route] for route in rows]
+            plan = [[instance.ids[row] for row in route] for route in rows]
+        elif solver in PEERS_WITH_FLEET:
+            plan, spent = PEERS_WITH_FLEET[solver](instance, seconds, seed), time.perf_counter() - started
         else:
-            result = top.solve(instance, algorithm=solver, time_limit=seconds, seed=seed, workers=1)
-            routes, spent = result.routes, result.seconds
-        if not (check := top.check(instance, routes)).valid:
+            plan = top.solve(instance, time_limit=seconds, seed=seed, **OURS[solver])
+            spent = plan.seconds
+        if not (check := top.check(instance, plan)).valid:
             print(f"{solver} on {instance.name}: {check.violations[0]}")
         outcomes.append((check.reward if check.valid else 0.0, spent))
     return outcomes

@@ -38,3 +38,28 @@ def town_instance(stops: int, towns: int, vehicles: int, budget: float, seed: in
     points = np.vstack([[0, 0], np.column_stack([places.real, places.imag])])
     name = f"towns{stops}-{towns}-m{vehicles}"
     return top.Instance([0, *rewards], vehicles, budget, coordinates=points, name=name)
+
+
+SLIGHT_RULES = ("one-way", "cap", "one window", "loose windows")
+
+
+def with_slight_rule(plain: top.Instance, rule: str) -> top.Instance:
+    """With a rule that costs little reward or none.
+
+    One-way travel differs by up to 0.01%. The cap is all stops but one. One stop closes at 0.99 of the
+    budget. Loose windows open within its first 5%, and close within its last.
+    """
+    rng, size, budget = np.random.default_rng(0), len(plain.ids), plain.budget
+    if rule == "one-way":
+        matrix = plain.travel_times()
+        for row in matrix:
+            row *= rng.uniform(1, 1.0001, size)
+        fields = {"matrix": matrix, "coordinates": None}
+    elif rule == "cap":
+        fields = {"max_stops": size - 2}
+    elif rule == "one window":
+        fields = {"closes": np.where(np.arange(size) == size // 2, 0.99 * budget, np.inf)}
+    else:
+        margins = rng.uniform(0, 0.05 * budget, (2, size)) * (np.arange(size) > 0)
+        fields = {"opens": margins[0], "closes": budget - margins[1]}
+    return plain.replace(name=f"{plain.name} {rule}", **fields)

@@ -95,6 +95,50 @@ def pyvrp_window_routes(
     return [[instance.stops[visit.idx] for visit in route if visit.is_client()] for route in best.routes()]
 
 
+def pyvrp_fleet_plan(instance: top.Instance, seconds: float, seed: int, weight: float) -> dict[str, list]:
+    """Routes and their vehicles, for a fleet with whole times, one window for each stop, and one load."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    fleet, legs = instance.vehicle_types, instance.travel_times().astype(np.int64)
+    np.fill_diagonal(legs, 0)
+    homes = sorted({row for vehicle in fleet for row in (vehicle.start_row, vehicle.end_row or 0)})
+    opens, closes = (np.minimum(times, UNITS).astype(np.int64) for times in instance.windows)
+    loaded, budgets = instance.demand is not None, sum(vehicle.count * vehicle.budget for vehicle in fleet)
+    prizes = np.rint(instance.rewards * 100 * weight * budgets / instance.rewards.sum())
+    clients = [
+        pyvrp.Client(
+            location=row,
+            delivery=[int(instance.demand[row])] if loaded else [],
+            prize=int(prizes[row]),
+            required=False,
+            service_duration=int(instance.service[row]),
+            tw_early=opens[row],
+            tw_late=closes[row],
+        )
+        for row in instance.stops
+    ]
+    kinds = [
+        pyvrp.VehicleType(
+            vehicle.count,
+            capacity=[int(vehicle.capacity)] if loaded else [],
+            start_depot=homes.index(vehicle.start_row),
+            end_depot=homes.index(vehicle.end_row or 0),
+            tw_early=int(vehicle.departs),
+            tw_late=int(vehicle.departs + vehicle.budget),
+            unit_distance_cost=100,
+        )
+        for vehicle in fleet
+    ]
+    locations, depots = [pyvrp.Location(0, 0) for _ in legs], [pyvrp.Depot(location=row) for row in homes]
+    data = pyvrp.ProblemData(locations, clients, depots, kinds, [legs], [legs])
+    routes = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best.routes()
+    return {
+        "routes": [[instance.ids[instance.stops[v.idx]] for v in route if v.is_client()] for route in routes],
+        "vehicles": [fleet[route.vehicle_type()].id for route in routes],
+    }
+
+
 def ortools_routes(instance: top.Instance, seconds: float, seed: int, weight: float = 10) -> list[list[int]]:
     """Optional nodes with penalties, a distance dimension and guided local search. It takes no seed."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
