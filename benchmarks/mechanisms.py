@@ -20,6 +20,7 @@ from unittest import mock
 import top
 from benchmarks.generators import town_instance
 from exact.edges.cuts import Cuts
+from heuristics.hybrid.annealing.settings import PLAIN, ROUTING
 
 
 class Sample(NamedTuple):
@@ -52,9 +53,12 @@ _PRICER, _GENERATION = "exact.routes.pricing.pricer", "exact.routes.master.colum
 MECHANISMS: dict[str, tuple[str, str, Any]] = {
     "second draw of a centre": ("small", f"{_ITERATION}.anneal.SECOND_DRAW", 0.0),
     "random rewiring": ("small", f"{_ITERATION}.anneal.REWIRE", 0.0),
-    "offers elsewhere": ("small", f"{_ITERATION}.anneal.OFFER_ELSEWHERE", 0.0),
+    "offers elsewhere": (
+        "small",
+        f"{_HYBRID}.breeding.evolution.first_settings",
+        lambda _: PLAIN._replace(elsewhere=0.0),
+    ),
     "forced insertion": ("small", f"{_ITERATION}.anneal.FORCE", 0.0),
-    "blinks": ("small", f"{_ITERATION}.recreate.BLINK", 0.0),
     "lenient insertion": ("small", f"{_ITERATION}.recreate.LENIENCE", 0.0),
     "2-opt and tail swaps": ("small", f"{_ITERATION}.recreate.SHORTEN_NEIGHBOURS", 0),
     "long strings": ("small", f"{_ITERATION}.ruin.LONG_CHANCE", 0.0),
@@ -73,7 +77,8 @@ MECHANISMS: dict[str, tuple[str, str, Any]] = {
     ),
     "anchors on long legs": ("large", f"{_ITERATION}.survey.WORTH_A_LOOK", math.inf),
     "neighbours in time": ("windows", "heuristics.neighbours._timed_gaps", lambda _, a, b, travel: travel),
-    "settings for loads": ("capacities", f"{_HYBRID}.breeding.evolution.settings_for", lambda _: _routing()),
+    "random rewiring with windows": ("windows", f"{_ITERATION}.anneal.REWIRE", 0.0),
+    "settings for loads": ("capacities", f"{_HYBRID}.breeding.evolution.settings_for", lambda _: ROUTING),
     "merits and the core": ("capacities", f"{_ITERATION}.run.focus", lambda g, *_: g),
     "subset-row cuts": ("routes", f"{_NODE}.CUTS_A_ROUND", 0),
     "subtour cuts on routes": ("routes", f"{_NODE}.separate_borders", lambda *_: []),
@@ -94,12 +99,6 @@ MECHANISMS: dict[str, tuple[str, str, Any]] = {
     "routes from the LP": ("edges", "exact.board.Board.suggest", lambda *_: None),
 }
 _COMPILED_IN = ("anneal.", "recreate.", "ruin.")
-
-
-def _routing() -> Any:
-    from heuristics.hybrid.annealing.settings import ROUTING
-
-    return ROUTING
 
 
 def _instance(name: str) -> top.Instance:

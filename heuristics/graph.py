@@ -36,6 +36,11 @@ class Graph(NamedTuple):
     rules: Rules | None  # None for a plain problem
     roster: Roster | None
 
+    @property
+    def geometry(self) -> Graph:
+        """Without its rules, for the kernels that only measure legs. So they are compiled once."""
+        return self._replace(rules=None, roster=None)
+
 
 @kernel
 def _other_distance(dx: float, dy: float, dz: float, norm: float, diameter: float) -> float:
@@ -75,6 +80,10 @@ def legs_along(g: Graph, path: np.ndarray) -> np.ndarray:
     legs = np.empty(len(path) - 1)
     _measure(g, np.ascontiguousarray(path, np.int64), legs)
     return legs
+
+
+def legs_between(g: Graph, tails: np.ndarray | int, heads: np.ndarray | int) -> np.ndarray:
+    return legs_along(g, np.column_stack(np.broadcast_arrays(tails, heads)).ravel())[::2]
 
 
 @entry

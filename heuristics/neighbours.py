@@ -12,26 +12,38 @@ from top.problem.space import Space
 NEIGHBOURS = 64
 #: With windows, the wait that two stops force on a route counts as this much distance, and the lateness as 1.
 WAITING = 0.2
-#: Where legs are computed, neighbours in time are chosen from this many times as many in space.
-_TIMED_CHOICE = 3
-_BLOCK = 256
+#: On a large instance, neighbours in time or by the shorter way are chosen from this many times as many.
+_CHOICE = 3
+_FEW = 0.02
+_BLOCK_CELLS = 160_000
 
 
 def with_neighbours(g: Graph) -> Graph:
     near = np.zeros((g.size, max(0, min(NEIGHBOURS, g.size - 3))), np.int32)
     count, space = near.shape[1], Space(g.points[1:-1, :3], g.pace, g.norm)
-    if g.computed and g.rules and g.rules.windowed:
-        near[1:-1] = _nearest_in_time(g, 1 + space.nearest(_TIMED_CHOICE * count), count)
+    if g.computed and windows_part_stops(g):
+        near[1:-1] = _nearest_in_time(g, 1 + space.nearest(_CHOICE * count), count)
     elif g.computed:
         near[1:-1] = 1 + space.nearest(count)
     elif near.size:
         for stops in _blocks(g):
-            near[stops] = 1 + _least_by_row(_gaps(g, stops), count)
+            choices = _choices(g, stops)
+            gaps = _gaps(g, stops[:, None], choices)
+            near[stops] = np.take_along_axis(choices, _least_by_row(gaps, count), axis=1)
     return g._replace(near=near)
 
 
+def windows_part_stops(g: Graph) -> bool:
+    """They do not if nearly all are open at one time."""
+    if not g.rules or not g.rules.windowed:
+        return False
+    ready, due = (g.rules.node[field][1 : g.size - 1] for field in ("ready", "due"))
+    return bool(np.quantile(ready, 1 - _FEW, method="lower") > np.quantile(due, _FEW, method="higher"))
+
+
 def _blocks(g: Graph) -> Iterator[np.ndarray]:
-    return (np.arange(first, min(first + _BLOCK, g.size - 1)) for first in range(1, g.size - 1, _BLOCK))
+    rows = 256 if g.computed else max(8, _BLOCK_CELLS // g.size)
+    return (np.arange(first, min(first + rows, g.size - 1)) for first in range(1, g.size - 1, rows))
 
 
 def _nearest_in_time(g: Graph, choices: np.ndarray, count: int) -> np.ndarray:
@@ -55,14 +67,22 @@ def _timed_gaps(g: Graph, a: np.ndarray, b: np.ndarray, travel: np.ndarray) -> n
     )
 
 
-def _gaps(g: Graph, stops: np.ndarray) -> np.ndarray:
-    """The travel between these stops and each stop, in the shorter direction."""
-    services, a, b = g.points[:, 3], stops[:, None], np.arange(g.size)
-    gaps = _timed_gaps(g, a, b, g.matrix[stops] - services)
+def _choices(g: Graph, stops: np.ndarray) -> np.ndarray:
+    """For each of these stops, those among which its neighbours are sought."""
+    most = _CHOICE * NEIGHBOURS
+    if g.size <= _CHOICE * most:
+        return np.broadcast_to(np.arange(1, g.size - 1), (len(stops), g.size - 2))
+    travel = g.matrix[stops[0] : stops[-1] + 1, 1:-1] - g.points[1:-1, 3]
+    return 1 + np.sort(np.argpartition(travel, most, axis=1)[:, :most], axis=1)
+
+
+def _gaps(g: Graph, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The travel between stops, in the shorter direction."""
+    services = g.points[:, 3]
+    gaps = _timed_gaps(g, a, b, g.matrix[a, b] - services[b])
     if not g.symmetric or g.rules:
-        gaps = np.minimum(gaps, _timed_gaps(g, b, a, g.matrix[:, stops].T - services[a]))
-    gaps[np.arange(len(stops)), stops] = np.inf
-    return gaps[:, 1:-1]
+        gaps = np.minimum(gaps, _timed_gaps(g, b, a, g.matrix[b, a] - services[a]))
+    return np.where(a == b, np.inf, gaps)
 
 
 def _least_by_row(values: np.ndarray, count: int) -> np.ndarray:

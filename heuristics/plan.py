@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.constraints.loads import carry
-from heuristics.constraints.roster import Roster
+from heuristics.constraints.roster import NEVER, Roster, may_not_serve
+from heuristics.constraints.rules import is_timed
 from heuristics.graph import Graph, leg
 from top.problem.jit import copy_record, entry, inline, wide
 from top.problem.network import Route
@@ -58,14 +59,17 @@ def to_successors(g: Graph, routes: Sequence[Route]) -> np.ndarray:
 
 
 def to_routes(g: Graph, successors: np.ndarray) -> list[Route]:
+    return [route for route in routes_by_vehicle(g, successors) if route]
+
+
+def routes_by_vehicle(g: Graph, successors: np.ndarray) -> list[Route]:
     after, routes = successors.tolist(), []
     for r in range(g.vehicles):
         route, stop = [], after[g.size + 2 * r]
         while stop < g.size:
             route.append(stop)
             stop = after[stop]
-        if route:
-            routes.append(tuple(route))
+        routes.append(tuple(route))
     return routes
 
 
@@ -145,6 +149,7 @@ def assign(g: Graph, p: Plan, stop: int, r: int) -> None:
         route.length -= node.leg
         route.stops -= 1
         carry(g.rules, route, stop, -1.0)
+        _count_barred(g.roster, g, route, wide(node.route), stop, -1.0)
     node.route = r
     if r == UNROUTED:
         node.leg = 0.0
@@ -153,6 +158,21 @@ def assign(g: Graph, p: Plan, stop: int, r: int) -> None:
         route.length += node.leg
         route.stops += 1
         carry(g.rules, route, stop, 1.0)
+        _count_barred(g.roster, g, route, wide(r), stop, 1.0)
+
+
+@inline
+def barred_lateness(roster: Roster | None, g: Graph, r: int, stop: int) -> float:
+    """Where routes keep no times, what a stop adds to `late`. It is whole, so that sums are exact."""
+    if roster is None:
+        return 0.0
+    return np.ceil(NEVER * g.limit + 1) if may_not_serve(roster, r, stop) else 0.0
+
+
+@inline
+def _count_barred(roster: Roster | None, g: Graph, route: Any, r: int, stop: int, sign: float) -> None:
+    if roster is not None and not is_timed(g.rules):
+        route.late += sign * barred_lateness(roster, g, r, stop)
 
 
 @inline

@@ -42,9 +42,12 @@ class Record:
 
     def aim_at(self, target: float) -> None:
         """The search is `done` once it collects this much, or all that there is."""
-        network, self._target = self.network, target
-        enough = network.reward(self.routes) >= target * (1 - 1e-14) or network.collects_all(self.routes)
-        self.done = enough and network.feasible(self.routes)
+        self.target = target
+        self.done = self.reaches(target) and self.network.feasible(self.routes)
+
+    def reaches(self, target: float) -> bool:
+        network = self.network
+        return network.reward(self.routes) >= target * (1 - 1e-14) or network.collects_all(self.routes)
 
     def announce(self, routes: list[Route]) -> None:
         """Show routes without keeping them: those of a run under way must not decide a result by timing."""
@@ -63,7 +66,7 @@ class Record:
             gain = surplus(self.graph.value, routes, self.routes)
             if gain > 0 or (gain == 0 and self.network.shorter(routes, self.routes)):
                 self.routes, self.value = list(routes), value
-                self.aim_at(self._target)
+                self.aim_at(self.target)
                 self.announce(self.routes)
 
     def shorten(self, clock: Clock) -> None:

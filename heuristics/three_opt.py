@@ -1,4 +1,4 @@
-"""Shortens one route by 2-opt and 3-opt, Or-opt included. Travel is taken to be the same both ways.
+"""Shortens one route by 2-opt and 3-opt, Or-opt included. A leg counts with the mean of its two ways.
 
 The route is a cycle in an array, closed by a leg from the end to the start that no move may break.
 The names t1 to t6 are Lin and Kernighan's: legs t1-t2, t3-t4 and t5-t6 make way for t2-t3, t4-t5 and t6-t1.
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.constraints.vehicles import most_fitting
 from heuristics.graph import Graph, leg, service
 from heuristics.moves import NOISE
 from top.problem.clock import Clock
@@ -27,10 +28,13 @@ class Cycle(NamedTuple):
 
 
 def shorten_routes(g: Graph, routes: list[Route], clock: Clock, thorough: bool = False) -> list[Route]:
-    """Routes of one-way travel stay as they are."""
-    if not g.symmetric:
+    """They are still to be checked against any rules, but for those with windows, which stay as they are."""
+    if g.rules and g.rules.windowed:
         return routes
-    return [tuple(shortened(g, route, clock.flag, thorough).tolist()) for route in routes]
+    shorter = [tuple(shortened(g.geometry, route, clock.flag, thorough).tolist()) for route in routes]
+    if g.symmetric and g.rules is None:
+        return shorter
+    return most_fitting(g, [(old, new, new[::-1]) for old, new in zip(routes, shorter, strict=True)])
 
 
 def shortened(g: Graph, route: Route | np.ndarray, flag: np.ndarray, thorough: bool = False) -> np.ndarray:
@@ -47,7 +51,12 @@ def shortened(g: Graph, route: Route | np.ndarray, flag: np.ndarray, thorough: b
 def travel(g: Graph, a: int, b: int) -> float:
     """A leg without its service, in either direction. Breaking the one between the depots never pays."""
     a, b = min(a, b), max(a, b)
-    return -np.inf if b - a == g.size - 1 else leg(g, a, b) - service(g, b)
+    if b - a == g.size - 1:
+        return -np.inf
+    there = leg(g, a, b) - service(g, b)
+    if g.symmetric or a == 0 or b == g.size - 1:
+        return there
+    return (there + leg(g, b, a) - service(g, a)) / 2
 
 
 @inline

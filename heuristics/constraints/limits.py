@@ -13,6 +13,7 @@ from heuristics.graph import Graph, leg
 from heuristics.plan import (
     Plan,
     after,
+    barred_lateness,
     before,
     insert,
     insertion_cost,
@@ -29,7 +30,7 @@ def overtime(rules: Rules | None, g: Graph, route: Any, r: int) -> float:
     """The lateness of a route of vehicle r or, without windows, its length less its budget."""
     if rules is None:
         return route.length - g.limit
-    return route.late if rules.timed else route.length - rules.vehicle[np.uint64(r)].limit
+    return route.late if rules.timed else route.late + route.length - rules.vehicle[np.uint64(r)].limit
 
 
 @inline
@@ -46,7 +47,7 @@ def extra_overtime(g: Graph, p: Plan, stop: int, a: int) -> float:
     """What visiting `stop` right after a adds to the route's `overtime`."""
     if is_timed(g.rules):
         return lateness_by(g.rules, g.roster, g, p, a, stop, after(p, a), leg_after(p, a))
-    return insertion_cost(g, p, stop, a)
+    return insertion_cost(g, p, stop, a) + barred_lateness(g.roster, g, route_of(p, a), stop)
 
 
 @inline
@@ -74,7 +75,7 @@ def relief(g: Graph, p: Plan, stop: int) -> float:
     saving = (
         lateness_by(g.rules, g.roster, g, p, a, stop, b, leg(g, a, b))
         if is_timed(g.rules)
-        else removal_saving(g, p, stop)
+        else removal_saving(g, p, stop) + barred_lateness(g.roster, g, r, stop)
     )
     if not is_constrained(g.rules):
         return min(saving, overtime(g.rules, g, route, r))

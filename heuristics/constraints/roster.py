@@ -17,7 +17,8 @@ from top.problem.travel import fastest
 
 _VEHICLE = np.dtype([("table", "i8"), ("pace", "f8"), ("opens", "f8"), ("closes", "f8"), ("lasts", "f8")])
 #: A stop that a vehicle may not serve has a window so many budgets before time 0, so that it is very late.
-_NEVER = 4.0
+#: Where routes keep no times, it makes its route as late.
+NEVER = 4.0
 
 
 class Roster(NamedTuple):
@@ -37,7 +38,7 @@ def _differ_in_time(network: Network) -> bool:
 
 
 def watches_time(network: Network) -> bool:
-    return network.instance.timed or _differ_in_time(network)
+    return network.instance.timed or "speeds" in network.rules
 
 
 def build_roster(network: Network, leeway: int) -> Roster | None:
@@ -75,7 +76,7 @@ def _table(network: Network, kinds: list[Kind], leeway: int) -> np.ndarray:
     )
     windows[:, :, 1] += leeway * doubt
     for barred in kind.bars.values():
-        windows[barred] = -_NEVER * (network.loose_limit or 1.0)
+        windows[barred] = -NEVER * (network.loose_limit or 1.0)
     return windows
 
 

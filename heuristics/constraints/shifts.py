@@ -71,16 +71,18 @@ def lateness_in_shift(roster: Roster, g: Graph, p: Plan, a: int, stop: int, b: i
 
 
 @inline
-def least_lateness(roster: Roster, g: Graph, p: Plan, a: int, stop: int, detour: float) -> float:
-    """Far quicker than `lateness_in_shift`, and enough to rule most places out."""
+def least_lateness(
+    roster: Roster, g: Graph, p: Plan, a: int, stop: int, inward: float, onward: float, detour: float
+) -> float:
+    """With legs at least so long. It is far quicker than `lateness_in_shift`, and rules most places out."""
     node, following, vehicle = p.node[_at(a)], p.node[_at(after(p, a))], roster.vehicle[_at(route_of(p, a))]
-    windows, inward = roster.windows[_at(vehicle.table), _at(stop)], leg(g, a, stop)
+    windows = roster.windows[_at(vehicle.table), _at(stop)]
     latest = max(
         following.latest - min(node.time, node.owing + vehicle.lasts), following.latest_owing - node.owing
     )
     too_long = min(detour, detour + node.leg - latest)
     too_late = min(node.time, node.owing) + inward - windows[_at(len(windows) - 1), 1]
-    too_early = windows[0, 0] + detour + node.leg - inward - max(following.latest, node.time + node.leg)
+    too_early = windows[0, 0] + onward - max(following.latest, node.time + node.leg)
     return max(0.0, too_long, too_late, too_early)
 
 

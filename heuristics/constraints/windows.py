@@ -11,8 +11,8 @@ import numpy as np
 
 from heuristics.constraints.roster import Roster
 from heuristics.constraints.rules import Rules, is_timed
-from heuristics.constraints.shifts import lateness_in_shift, retime_shift, time_taken
-from heuristics.graph import Graph, leg
+from heuristics.constraints.shifts import lateness_in_shift, least_lateness, retime_shift, time_taken
+from heuristics.graph import Graph, leg, service
 from heuristics.plan import Plan, after, before, edit_node, edit_route, leg_after, route_of
 from top.problem.jit import after_leg, inline, kernel, wide
 
@@ -46,6 +46,19 @@ def lateness_by(
     time = after_leg(leaves, leg(g, a, stop), window.ready)
     late = max(0.0, time - window.due) + max(0.0, min(time, window.due) + leg(g, stop, b) - latest)
     return late - max(0.0, leaves + straight - latest)
+
+
+@inline
+def sure_lateness(rules: Rules | None, roster: Roster | None, g: Graph, p: Plan, a: int, stop: int) -> float:
+    """About the least of that for a stop right after a. It reads no leg: a large matrix is slow."""
+    if rules is None:
+        return 0.0
+    if roster is not None:
+        return least_lateness(roster, g, p, a, stop, service(g, stop), 0.0, service(g, stop))
+    window, node = rules.node[np.uint64(stop)], p.node[np.uint64(a)]
+    latest = max(p.node[np.uint64(after(p, a))].latest, node.time + node.leg)
+    served = node.time + service(g, stop)
+    return max(0.0, served - window.due, window.ready - latest, served + node.leg - latest)
 
 
 @inline

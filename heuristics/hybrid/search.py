@@ -1,4 +1,7 @@
-"""The hybrid search. It breeds populations of drafts, and between them improves its pool by annealing."""
+"""The hybrid search. It breeds populations of drafts, and between them improves its pool by annealing.
+
+Coarse levels keep no times. Where routes do, long ones are found on a sketch, and short ones by one long run.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,17 @@ from collections import deque
 
 import numpy as np
 
+from heuristics.graph import Graph
 from heuristics.hybrid.allowance import Allowance
 from heuristics.hybrid.annealing.run import Cooling, Run
+from heuristics.hybrid.annealing.settings import BINDING, ROAMING, Settings
 from heuristics.hybrid.breeding.evolution import Evolution
 from heuristics.hybrid.breeding.population import breed
 from heuristics.hybrid.drafting.levels import can_coarsen
 from heuristics.hybrid.drafting.race import Race, Variations
-from heuristics.hybrid.polishing.polish import polish
+from heuristics.hybrid.polishing.polish import Polish
+from heuristics.hybrid.sketching import Sketch, sketch_of
+from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
 from top.problem.clock import Clock
@@ -23,10 +30,15 @@ from top.problem.network import Route
 BREEDING, VARYING, REBREEDING = 0.33, 0.33, 0.65
 #: A second population needs so many drafts of that round. For each, it takes so many of the first population.
 LEAST_VARIANTS, OLD_DRAFTS = 3, 1.5
+#: A sketch's share of the allowance, and what comes off that for each share of its value that a repair loses.
+SKETCHING, SKETCHING_LOST, LEAST_SKETCHING = 0.92, 2.0, 0.2
+REPAIR_HEAT = 5.0  # likewise for each share
+FEW_NODES, ONCE = 600, 0.15  # the share of its single population
+LONG_RUN = 600  # iterations for each routed stop
 ELDERS = 3  # members of the pool that a population's result is bred with
 POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another population can follow
 #: Between two populations, the pool gets runs of this many nodes in all.
-RUN_NODES = 5000
+RUN_NODES, CONSTRAINED_RUN_NODES = 5000, 20_000
 TIDY, TIDY_LENGTH, TIDY_ITERATIONS = Cooling(0.1), 50, 100_000  # iterations for each node, and at most
 
 
@@ -40,7 +52,10 @@ class Search:
     def __init__(self, record: Record, seed: int, hints: deque[list[Route]] | None = None) -> None:
         """Routes that others put into `hints` are annealed when their turn comes."""
         self.record, self.chance = record, np.random.default_rng(seed)
-        self.evolution = Evolution(record, self.chance, fills_itself=not can_coarsen(record.graph))
+        g = record.graph
+        #: Levels judge loads poorly. So on few stops, one brief population only adds to the pool's own runs.
+        self._breeds_once = bool(g.rules and not g.rules.timed and g.size <= FEW_NODES)
+        self.evolution = Evolution(record, self.chance, fills_itself=self._breeds_once or not can_coarsen(g))
         if hints is not None:
             self.evolution.hints = hints
         self._price = 0.0
@@ -50,6 +65,10 @@ class Search:
         record.offer(first.routes)
         if given:
             self.evolution.take(first)
+        self._sketched: tuple[Sketch, Search] | None = None
+        if sketch := sketch_of(record):
+            sketch.offer(record.routes if given else [])
+            self._sketched = sketch, Search(sketch, int(self.chance.integers(1 << 32)))
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         """Improve the record. Infinite `iterations` leave the end to the clock, and None to the size."""
@@ -58,16 +77,40 @@ class Search:
             allowance = Allowance(
                 own, default_iterations(size) if iterations is None else iterations, workers
             )
-            while size > 2 and not allowance.used_up and not record.done:
-                if self._can_breed(allowance):
-                    with allowance.share() as share:
-                        self._raise_population(share)
-                    self.evolution.run(allowance, RUN_NODES // size)
-                else:
-                    self.evolution.run(allowance)
+            if self._sketched and not allowance.used_up and not record.done:
+                self._follow_sketch(*self._sketched, allowance)
+            self._spend(allowance)
         record.iterations += allowance.spent
         if record.done and record.routes and iterations != 0:
             tidy(record, self.chance, clock)
+
+    def _spend(self, allowance: Allowance) -> None:
+        rules, size = self.record.graph.rules, self.record.graph.size
+        while size > 2 and not allowance.used_up and not self.record.done:
+            if not self._can_breed(allowance):
+                self.evolution.run(allowance)
+                continue
+            with allowance.share(ONCE if self._breeds_once else 1.0) as share:
+                if rules and rules.timed:
+                    self._anneal_at_length(ROAMING, ROAMING.warm, 0.0, share)
+                else:
+                    self._raise_population(share)
+                self._breeding_iterations, self._breeding_seconds = share.spent, share.clock.elapsed
+            self.evolution.run(allowance, (CONSTRAINED_RUN_NODES if rules else RUN_NODES) // size)
+
+    def _follow_sketch(self, sketch: Sketch, search: Search, allowance: Allowance) -> None:
+        """The more its routes lose to the rules that it lacks, the more time goes to their repair."""
+        with allowance.share(max(LEAST_SKETCHING, SKETCHING - SKETCHING_LOST * sketch.loss)) as share:
+            search._spend(share)
+        sketch.pass_on()
+        if not self.record.done:
+            heat = min(POLISH_HEAT + REPAIR_HEAT * sketch.loss, ROAMING.warm)
+            self._anneal_at_length(self.evolution.settings, heat, search._price, allowance)
+
+    def _anneal_at_length(self, settings: Settings, heat: float, price: float, allowance: Allowance) -> None:
+        routes = self.record.routes
+        with allowance.share(at_most=LONG_RUN * max(1, sum(map(len, routes)))) as share:
+            self.evolution.take(Polish(self.record, settings, share, self.chance).run(routes, price, heat))
 
     def _can_breed(self, allowance: Allowance) -> bool:
         """Whether the instance is large enough, and the allowance would do for one like the last."""
@@ -75,25 +118,27 @@ class Search:
             allowance.left >= self._breeding_iterations
             and allowance.clock.remaining >= self._breeding_seconds
         )
-        return can_coarsen(self.record.graph) and affordable
+        bred = self._breeding_iterations > 0
+        return can_coarsen(self.record.graph) and affordable and not (bred and self._breeds_once)
 
     def _raise_population(self, allowance: Allowance) -> None:
         race = Race(self.record, self._price, allowance, self.chance)
         race.run()
         if race.drafts and not self.record.done:
             self._price = race.price
+            self.evolution.learn_from(race.drafts[0])
             routes, price = self._bred(race, allowance)
             last = allowance.used > 0.5
-            if last and self.record.graph.vehicles == 1 and self.record.graph.symmetric:
+            if last and self.record.graph.vehicles == 1 and not self.record.graph.rules:
                 routes, price = self._rebred(routes, price, race, allowance)
             with allowance.share(at_most=math.inf if last else POLISH * race.drafts[0].stops) as share:
-                self.evolution.take(polish(self.record, routes, price, POLISH_HEAT, share, self.chance))
-        self._breeding_iterations, self._breeding_seconds = allowance.spent, allowance.clock.elapsed
+                polish = Polish(self.record, settings := self.evolution.settings, share, self.chance)
+                self.evolution.take(polish.run(routes, price, min(POLISH_HEAT, settings.warm)))
 
     def _bred(self, race: Race, allowance: Allowance) -> tuple[list[Route], float]:
         """The drafts' best descendant, bred in turn with the best of the pool, and its price of length."""
-        g, drafts, elders = self.record.graph, race.drafts, self.evolution.pool.members[:ELDERS]
-        if not g.symmetric:
+        drafts, elders = race.drafts, self.evolution.pool.members[:ELDERS]
+        if not (g := _for_breeding(self.record.graph, drafts[0])):
             return drafts[0].routes, race.price
         with allowance.share(BREEDING) as share:
             routes, price = breed(g, [draft.routes for draft in drafts], race.price, share, self.chance)
@@ -114,6 +159,16 @@ class Search:
         with allowance.share(REBREEDING) as share:
             parents = [routes, *(draft.routes for draft in drafts)]
             return breed(self.record.graph, parents, variations.price, share, self.chance)
+
+
+def _for_breeding(g: Graph, draft: Solution) -> Graph | None:
+    """Breeding knows one budget, start and end. Loads that hardly bind, and skills, are left to polishing."""
+    if g.rules is None:
+        return g
+    terms = np.unique(g.rules.vehicle[["limit", "travel"]])
+    if len(terms) > 1 or draft.load_share > BINDING or (g.roster and g.roster.leader.any()):
+        return None
+    return g.geometry._replace(limit=float(terms["limit"][0]))
 
 
 def tidy(record: Record, chance: np.random.Generator, clock: Clock) -> None:

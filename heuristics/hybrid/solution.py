@@ -18,6 +18,8 @@ class Solution:
     length: float
     routes: list[Route]
     price: float = 0.0  # about what a further unit of length would earn
+    vehicles: tuple[int, ...] = ()  # of the routes, if a run has given them some
+    load_share: float = 0.0  # of that run's penalties
 
     @classmethod
     def of(cls, g: Graph, routes: list[Route], price: float) -> Solution:

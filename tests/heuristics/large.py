@@ -31,3 +31,40 @@ def large_instance(seed, sizes=(200, 350, 700)):
     rewards = [np.ones(size), rng.integers(0, 20, size), rng.random(size), rng.random(size) < 0.02]
     vehicles, budget = int(rng.choice([1, 1, 2, 3, 12, 300])), rng.choice([70, 110, 200, 600, 5000])
     return top.Instance(1.0 * rewards[rng.integers(4)], vehicles, budget, name=f"{kind} {seed}", **fields)
+
+
+def ruled_instance(seed, sizes=(200, 350)):
+    """Towns with short or long routes, and any mix of rules."""
+    rng = np.random.default_rng(seed)
+    size, budget = int(rng.choice(sizes)), [400, 60, 900][seed % 3]
+    points = rng.uniform(0, 30, (8, 2))[rng.integers(8, size=size)] + rng.normal(0, 1, (size, 2))
+    fields = {"coordinates": points, "service": rng.choice([0.5, 3], size), "speed": 1}
+    fleet = [{"id": k, "budget": budget} for k in range(int(rng.choice([1, 2])) if budget > 60 else 8)]
+
+    def sometimes(chance=0.4):
+        return rng.random() < chance
+
+    if sometimes():
+        legs = np.linalg.norm(points[:, None] - points, axis=2)
+        fields["matrix"] = legs * rng.uniform(1, 1.3, legs.shape)
+    if sometimes(0.7):
+        cuts = np.sort(rng.uniform(0, budget, (size, 2)), axis=1).tolist()
+        fields["opening_hours"] = [None] + [
+            [[[0, a / 2], [b, budget]], [[a / 2, b]], None][rng.integers(3)] for a, b in cuts[1:]
+        ]
+    if sometimes():
+        fields |= {"demand": rng.integers(0, 9, size), "capacity": budget / rng.choice([0.5, 2])}
+    if sometimes():
+        fields["group"] = [
+            None,
+            None,
+            *(f"g{k}" if k < size / 8 else None for k in rng.integers(size / 2, size=size - 2)),
+        ]
+    if sometimes():
+        fields["skills"] = [["gas"] if sometimes(0.2) else None for _ in range(size)]
+        fleet[0]["skills"] = ["gas"]
+    pause = {"opens": 0.4 * budget, "closes": 0.5 * budget, "service": 0.1 * budget}
+    for term in ({"break": pause}, {"speed": 0.7}, {"start": 1}, {"end": None}, {"budget": 0.7 * budget}):
+        if sometimes(0.3):
+            fleet[rng.integers(len(fleet))] |= term
+    return top.Instance(rng.integers(1, 20, size), fleet, budget, name=f"ruled {seed}", **fields)

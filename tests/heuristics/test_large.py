@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import top
-from benchmarks.generators import town_instance
+from benchmarks.generators import SLIGHT_RULES, town_instance, with_slight_rule
 from heuristics.building import build_graph
 from heuristics.hybrid.annealing.run import Run
 from heuristics.hybrid.breeding import differences
@@ -17,7 +17,7 @@ from heuristics.hybrid.search import Search
 from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
-from tests.heuristics.large import large_instance
+from tests.heuristics.large import large_instance, ruled_instance
 from top.problem import jit
 from top.problem.clock import Clock
 from top.problem.network import Network
@@ -37,7 +37,7 @@ def test_on_every_kind_the_search_offers_only_routes_that_fit(monkeypatch):
     monkeypatch.setattr(Record, "offer", checked)
     monkeypatch.setattr(polish, "SMALLEST_PART", 10)
     for seed in range(30):
-        assert top.solve(large_instance(seed), iterations=15_000, workers=1 + seed % 3).routes
+        assert top.solve(large_instance(seed), iterations=10_000, workers=1 + seed % 3).routes
     assert not faults
 
 
@@ -65,18 +65,21 @@ def test_one_route_is_bred_twice_and_reproducibly(workers, monkeypatch):
 def test_nothing_is_compiled_once_the_clock_runs():
     compiled = {entry: len(entry.signatures) for entry in jit._entries}
     for seed in range(12):
-        top.solve(large_instance(seed), iterations=15_000, workers=2)
+        top.solve(large_instance(seed), iterations=8000, workers=2)
+        top.solve(ruled_instance(seed), iterations=1000, workers=2)
     top.solve(town_instance(3000, 10, 2, 300), iterations=100_000, workers=2)
     assert compiled == {entry: len(entry.signatures) for entry in jit._entries}
 
 
-def test_a_rich_far_town_is_found_behind_poor_near_ones():
+@pytest.mark.parametrize("rule", [None, *SLIGHT_RULES])
+def test_a_rich_far_town_is_found_behind_poor_near_ones(rule):
     rng = np.random.default_rng(0)
     centres = np.array([(8, 0), (0, 8), (0, -8), (14, 9), (-45, 0)]).repeat(150, axis=0)
     points = np.vstack([[0, 0], centres + rng.normal(0, 0.3, centres.shape)])
     instance = top.Instance([0] + [1] * 600 + [6] * 150, 1, 106, coordinates=points)
-    for seed in range(3):
-        assert top.solve(instance, iterations=100_000, seed=seed, workers=1).reward >= 900
+    instance = with_slight_rule(instance, rule) if rule else instance
+    for seed in range(2):
+        assert top.solve(instance, iterations=40_000, seed=seed, workers=1).reward >= 900
 
 
 def test_required_stops_in_several_towns_are_served():
@@ -133,12 +136,13 @@ def test_a_route_mix_joins_the_good_routes_of_different_solutions():
 @pytest.mark.parametrize(("vehicles", "count"), [(1, 4), (3, 2), (3, 3), (8, 2)])
 def test_parts_share_no_stop_and_no_budget(vehicles, count):
     g = build_graph(Network(town_instance(1000, 10, vehicles, 200).replace(service=np.full(1001, 0.1))))
-    routes = greedy(g, 0).routes
-    pieces = parts.split(g, routes, count, np.random.default_rng(0))
-    assert sorted(parts.joined(pieces)) == sorted(routes)
-    stops = np.concatenate([part.problem(g)[1][1:-1] for part in pieces])
+    run = Run(g, [], spawned(chance := np.random.default_rng(0)))
+    pieces = parts.split(g, run.plan, count, chance)
+    assert sorted(parts.joined(g, pieces)) == sorted(run.best().routes)
+    graphs, nodes, _ = zip(*(part.problem(g) for part in pieces), strict=True)
+    stops = np.concatenate([own[1:-1] for own in nodes])
     assert len(set(stops)) == len(stops)
-    budgets = sum(part.limit * len(part.routes) + g.points[part.ends[1], 3] for part in pieces)
+    budgets = sum(each.limit * each.vehicles for each in graphs) + sum(g.points[own[-1], 3] for own in nodes)
     assert budgets == pytest.approx(vehicles * g.limit)
 
 

@@ -28,15 +28,15 @@ def heuristic_parts(algorithm: str, network: Network) -> list[str]:
             f"{network.instance.name}: ALNS is the paper's, and cannot honour {' or '.join(network.rules)}: "
             "use --algorithm hybrid"
         )
-    if not network.plain:
-        from heuristics.constraints.rules import ROOMS, room_for_loads
-
-        return [("constrained", "roster", MANY_LOADS)[ROOMS.index(room_for_loads(network))]]
     if algorithm == "alns":
         return ["alns", "shortening"]
+    from heuristics.constraints.rules import ROOMS, room_for_loads
     from heuristics.hybrid.drafting.levels import LEAST_NODES
 
-    return ["hybrid", "shortening", *["levels"] * (network.size > LEAST_NODES)]
+    for_levels = ["hybrid", "shortening", "levels"] if network.size > LEAST_NODES else []
+    if network.plain:
+        return for_levels or ["hybrid", "shortening"]
+    return [("constrained", "roster", MANY_LOADS)[ROOMS.index(room_for_loads(network))], *for_levels]
 
 
 def search_parts(method: str, network: Network) -> list[str]:

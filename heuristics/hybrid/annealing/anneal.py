@@ -8,11 +8,13 @@ from __future__ import annotations
 import math
 
 from heuristics.constraints.limits import is_over, overtime
+from heuristics.constraints.rules import Rules, is_constrained
 from heuristics.constraints.windows import retime_edited
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.archive import remember
 from heuristics.hybrid.annealing.load_penalties import adapt_load_penalties
 from heuristics.hybrid.annealing.recreate import insert_queue, order_queue, shorten
+from heuristics.hybrid.annealing.relocate import queue_dropped, relocate
 from heuristics.hybrid.annealing.ruin import offer_neighbours, remove_strings, rewire
 from heuristics.hybrid.annealing.state import State, charge
 from heuristics.moves import trim, wander
@@ -23,7 +25,7 @@ from top.problem.jit import entry, inline
 # The chances of an iteration's optional steps.
 SECOND_DRAW = 0.35  # draw again if the centre is unrouted
 REWIRE = 0.03
-OFFER_ELSEWHERE, RUIN_ELSEWHERE = 0.8, 0.18  # budget freed in one place may be best spent in another
+RUIN_ELSEWHERE = 0.18  # where stops are offered in a second place
 FORCE = 0.3
 
 
@@ -33,10 +35,9 @@ def _random_stop(s: State) -> int:
 
 
 @inline
-def _perturb(g: Graph, p: Plan, s: State) -> None:
-    parameters = s.parameters[0]
-    parameters.waiting = 0
-    centre = _random_stop(s)
+def _ruin(g: Graph, p: Plan, s: State) -> int:
+    """Remove stops around a centre, queue them with unrouted ones, and return that centre."""
+    parameters, centre = s.parameters[0], _random_stop(s)
     if route_of(p, centre) == UNROUTED and uniform(s.rng) < SECOND_DRAW:
         centre = _random_stop(s)
     if not g.metric and uniform(s.rng) * g.size < 1:
@@ -49,15 +50,33 @@ def _perturb(g: Graph, p: Plan, s: State) -> None:
     if removed:
         offer_neighbours(g, p, s, s.queue[below(s.rng, removed)])
     offer_neighbours(g, p, s, centre)
-    if uniform(s.rng) < OFFER_ELSEWHERE:
+    if uniform(s.rng) < parameters.elsewhere:
         elsewhere = _random_stop(s)
         if uniform(s.rng) < RUIN_ELSEWHERE:
             remove_strings(g, p, s, elsewhere)
         offer_neighbours(g, p, s, elsewhere)
+    return centre
+
+
+@inline
+def _perturb(g: Graph, p: Plan, s: State) -> None:
+    parameters = s.parameters[0]
+    parameters.waiting = 0
+    moved_to = _relocated(g.rules, g, p, s)
+    centre = moved_to or _ruin(g, p, s)
     retime_edited(g, p)
     order_queue(g, s, centre)
+    if is_constrained(g.rules) and moved_to:
+        queue_dropped(g, p, s)
     insert_queue(g, p, s, 1 if uniform(s.rng) < FORCE else 0)
     shorten(g, p, s)
+
+
+@inline
+def _relocated(rules: Rules | None, g: Graph, p: Plan, s: State) -> int:
+    if rules is None:
+        return 0
+    return relocate(g, p, s) if uniform(s.rng) < s.parameters[0].relocation else 0
 
 
 @inline

@@ -8,16 +8,17 @@ from heuristics.constraints.limits import can_take, extra_overtime, overtime, ta
 from heuristics.constraints.roster import Roster, may_not_serve
 from heuristics.constraints.rules import has_windows, is_constrained, is_timed
 from heuristics.constraints.shifts import least_lateness
-from heuristics.constraints.windows import retime, retime_edited
+from heuristics.constraints.windows import retime, retime_edited, sure_lateness
 from heuristics.graph import Graph, leg
 from heuristics.hybrid.annealing.load_penalties import extra_load_charge
 from heuristics.hybrid.annealing.ruin import turn_between
 from heuristics.hybrid.annealing.state import State, charge, time_charge
-from heuristics.moves import NOISE, swap_tails
+from heuristics.moves import NOISE, reverse, swap_tails
 from heuristics.plan import (
     UNROUTED,
     Plan,
     after,
+    barred_lateness,
     before,
     head,
     insertion_cost,
@@ -32,7 +33,6 @@ from top.problem.jit import inline, kernel, wide
 
 BY_MERIT, BY_NEARNESS, BY_REMOTENESS = 0.6, 0.2, 0.1  # chances of an order; else it is random
 DEPOT_ROUTES = 4
-BLINK = 0.01  # the chance of passing a stop over
 LENIENCE = 1.7  # a stop that fits may cost this many times its reward, since its neighbours then cost less
 SHORTEN_NEIGHBOURS = 6
 
@@ -73,12 +73,15 @@ def _extra_time_charge(g: Graph, p: Plan, s: State, r: int, extra: float, later:
 def _timed_charge(
     roster: Roster | None, g: Graph, p: Plan, s: State, stop: int, r: int, a: int, bar: float
 ) -> float:
-    """For a stop right after a. Where that is at least `bar`, anything as much will do."""
+    """For a stop right after a. It may be infinite where it is at least `bar`."""
+    if _extra_time_charge(g, p, s, r, 0.0, sure_lateness(g.rules, roster, g, p, a, stop)) >= bar:
+        return np.inf
     detour = insertion_cost(g, p, stop, a)
     if roster is not None:
-        least = _extra_time_charge(g, p, s, r, detour, least_lateness(roster, g, p, a, stop, detour))
-        if least >= bar:
-            return least
+        inward = leg(g, a, stop)
+        late = least_lateness(roster, g, p, a, stop, inward, detour + leg_after(p, a) - inward, detour)
+        if _extra_time_charge(g, p, s, r, detour, late) >= bar:
+            return np.inf
     return _extra_time_charge(g, p, s, r, detour, extra_overtime(g, p, stop, a))
 
 
@@ -93,7 +96,8 @@ def _better_place(
         cost = min(ahead, behind)
     else:
         ahead, behind = insertion_cost(g, p, stop, a), insertion_cost(g, p, stop, b)
-        cost = _extra_time_charge(g, p, s, r, min(ahead, behind), min(ahead, behind))
+        detour = min(ahead, behind)
+        cost = _extra_time_charge(g, p, s, r, detour, detour + barred_lateness(g.roster, g, r, stop))
     if is_constrained(g.rules) and cost < bar:
         cost += extra_load_charge(g.rules, s.load_penalties, r, p.route[np.uint64(r)], stop)
     return a if ahead < behind else b, cost
@@ -132,7 +136,7 @@ def insert_queue(g: Graph, p: Plan, s: State, forced: int) -> None:
     parameters = s.parameters[0]
     for k in range(parameters.waiting):
         stop = s.queue[k]
-        if route_of(p, stop) != UNROUTED or uniform(s.rng) < BLINK:
+        if route_of(p, stop) != UNROUTED:
             continue
         rival, old_place, old_gain = _remove_rival(g.roster, g, p, s, stop)
         place, cost = best_place(g, p, s, stop, np.inf if k < forced or rival else LENIENCE * g.value[stop])
@@ -229,8 +233,7 @@ def _shorten_leg(g: Graph, p: Plan, s: State, u: int, forward: bool) -> None:
             return
         if route_of(p, v) == route_of(p, u):
             b = v if forward else before(p, v)
-            if g.symmetric and _turn_saving(g, p, a, b) > noise:
-                turn_between(g, p, a, b)
+            if _turn_saving(g, p, a, b) > noise and _try_turn(g, p, a, b):
                 return
         elif route_of(p, v) != UNROUTED:
             b = before(p, v) if forward else v
@@ -240,8 +243,23 @@ def _shorten_leg(g: Graph, p: Plan, s: State, u: int, forward: bool) -> None:
 
 
 @inline
+def _try_turn(g: Graph, p: Plan, a: int, b: int) -> bool:
+    """2-opt on the legs after a and b, unless one-way travel makes that longer."""
+    r, next_a, next_b = route_of(p, a), after(p, a), after(p, b)
+    old = length(p, r)
+    turn_between(g, p, a, b)
+    if g.symmetric or length(p, r) < old:
+        return True
+    if after(p, a) == b:
+        reverse(g, p, a, next_a)
+    else:
+        reverse(g, p, b, next_b)
+    return False
+
+
+@inline
 def _turn_saving(g: Graph, p: Plan, a: int, b: int) -> float:
-    """What 2-opt on the legs after a and b saves, for symmetric travel."""
+    """What 2-opt on the legs after a and b saves, if travel is the same both ways."""
     if b >= g.size or after(p, a) >= g.size:
         a, b = b, a
     if b >= g.size or after(p, a) >= g.size or after(p, a) == b or after(p, b) == a:

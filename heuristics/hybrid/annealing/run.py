@@ -19,7 +19,7 @@ from heuristics.hybrid.annealing.settings import PLAIN, Settings
 from heuristics.hybrid.annealing.state import new_state
 from heuristics.hybrid.annealing.survey import survey
 from heuristics.hybrid.solution import Solution
-from heuristics.plan import UNROUTED, load, new_plan, to_routes, to_successors
+from heuristics.plan import UNROUTED, load, new_plan, routes_by_vehicle, to_routes, to_successors
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
@@ -42,10 +42,6 @@ class Cooling(NamedTuple):
     cold: float = PLAIN.cold
     first_strictness: float = 1.0
     last_strictness: float = 1.0
-
-    @property
-    def ends_cold(self) -> bool:
-        return math.isclose(self.cold, PLAIN.cold)
 
     def temperature(self, progress: float) -> float:
         return float(self.heat * (self.cold / self.heat) ** progress)
@@ -156,7 +152,9 @@ class Run:
 
     @property
     def load_share(self) -> float:
-        """With constraints: the share that loads have of the penalties, each measured by what it earns."""
+        """The share that loads have of the penalties, each measured by what it earns."""
+        if self.graph.rules is None:
+            return 0.0
         for_loads = (np.median(self.state.load_penalties["penalty"], axis=0) / self._load_rates).sum()
         return float(for_loads / (for_loads + np.median(self.state.penalty) / self.rate))
 
@@ -170,7 +168,8 @@ class Run:
         """The best solution that fitted, or the last one, trimmed, if that is better."""
         settle(self.graph, self.plan, self.state)
         value, length = float(self.parameters["best_value"]), float(self.parameters["best_length"])
-        return Solution(value, length, to_routes(self.graph, self.state.best), self.price)
+        routes = {r: route for r, route in enumerate(routes_by_vehicle(self.graph, self.state.best)) if route}
+        return Solution(value, length, list(routes.values()), self.price, tuple(routes), self.load_share)
 
     def last(self) -> Solution:
         """Where the run has got to, trimmed."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from heuristics.constraints.rules import Rules
+
 
 class Settings(NamedTuple):
     """Temperatures are in mean rewards. Prices and penalties are shares of what length or load earns."""
@@ -13,6 +15,8 @@ class Settings(NamedTuple):
     run_length: int = 20  # iterations for each node
     parents: int = 12  # so many of the pool's best are crossed
     recombine: int = 25  # the runs between two recombinations
+    relocation: float = 0.0  # the chance that an iteration moves a whole route, which needs constraints
+    elsewhere: float = 0.8  # that it offers stops in a second place, where freed budget may be best spent
     string: int = 7  # most stops in a string that is removed
     offered: int = 6  # the unrouted stops that are tried near one place
     routed_neighbours: int = 6  # a stop is tried beside so many
@@ -28,10 +32,17 @@ class Settings(NamedTuple):
 
 
 PLAIN = Settings()
-#: With windows, travel counts for less, since much of it would be spent waiting.
+#: Where a limit other than time binds now and then, travel counts for less.
 ROUTING = Settings(
     warm=0.8, run_length=14, routed_neighbours=10, price=0.07, first_penalty=1.3, penalty_speed=1.5
 )
+#: With windows, much travel would be spent waiting. Good routes are near ties, which recombination decides.
+WINDOWS = ROUTING._replace(
+    warm=0.45, cold=0.012, run_length=30, parents=5, recombine=6, elsewhere=0.3, string=5, offered=5,
+    routed_neighbours=8, penalty_speed=2.0, core=0.5,
+)  # fmt: skip
+#: A long run begins so hot that short routes move from town to town.
+ROAMING = WINDOWS._replace(warm=2.5, cold=0.018, relocation=0.08, string=6, price=0.12, fitting=0.3)
 #: Where loads bind too, good routes are near ties: runs stay cool, and recombination chooses among them.
 LOADING = Settings(
     warm=0.09, cold=0.01, parents=2, recombine=4, string=4, offered=5, routed_neighbours=7,
@@ -46,6 +57,12 @@ PACKING = Settings(
 )  # fmt: skip
 #: A limit binds if it has more than this share of all penalties.
 BINDING = 0.13
+
+
+def first_settings(rules: Rules | None) -> Settings:
+    if rules is None:
+        return PLAIN
+    return WINDOWS if rules.windowed else ROUTING
 
 
 def settings_for(load_share: float) -> Settings:

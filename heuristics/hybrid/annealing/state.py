@@ -22,7 +22,9 @@ _PARAMETERS = np.dtype(
         ("rate", "f8"),  # what a unit of length earns on average
         ("least_penalty", "f8"),
         ("steepness", "f8"),
-        ("penalty_speed", "f8"),  # this and the next three as in `Settings`
+        ("penalty_speed", "f8"),  # this and the next five as in `Settings`
+        ("relocation", "f8"),
+        ("elsewhere", "f8"),
         ("string", "i8"),
         ("offered", "i8"),
         ("routed_neighbours", "i8"),
@@ -58,7 +60,7 @@ class State(NamedTuple):
 def new_state(g: Graph, rng: np.ndarray, settings: Settings) -> State:
     parameters = np.zeros(1, _PARAMETERS)
     parameters["best_value"], parameters["archive_from"] = -1.0, np.inf
-    for name in ("penalty_speed", "string", "offered", "routed_neighbours"):
+    for name in ("penalty_speed", "relocation", "elsewhere", "string", "offered", "routed_neighbours"):
         parameters[name] = getattr(settings, name)
     return State(
         parameters=parameters,

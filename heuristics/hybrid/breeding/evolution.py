@@ -11,7 +11,7 @@ import numpy as np
 
 from heuristics.hybrid.allowance import Allowance, in_order
 from heuristics.hybrid.annealing.run import Cooling, Run
-from heuristics.hybrid.annealing.settings import PLAIN, ROUTING, Settings, settings_for
+from heuristics.hybrid.annealing.settings import Settings, first_settings, settings_for
 from heuristics.hybrid.breeding.pool import Pool
 from heuristics.hybrid.breeding.recombine import Recombiner
 from heuristics.hybrid.solution import Solution
@@ -23,14 +23,10 @@ from top.problem.network import Route
 HOT, HINTED = 2.0, 0.3  # the first temperature of a fresh run, and the most of a hint's
 FRESH = 0.08  # the share of fresh runs once the pool has been filled
 POOL = 12
-#: A pool that fills itself has fewer and longer runs, in proportion, above this many nodes.
-LARGE = 600
 #: The pool is emptied after this many runs without a better best.
 RESTART = 300
 #: The routes of solutions that came this near the best are recombined.
 NEAR_BEST = 0.03
-#: Runs seldom hand a region to another kind of vehicle, so more kinds are recombined sooner, down to this.
-FEW_RUNS = 6
 
 
 class Evolution:
@@ -41,8 +37,7 @@ class Evolution:
         self.hints: deque[list[Route]] = deque()  # routes from elsewhere, to start runs from
         self._started = self._finished = self._emptied_at = self._improved_at = 0  # counts of runs
         self._best, self._recombined_at = -math.inf, 0
-        self._settings = self._fresh_settings = ROUTING if record.graph.rules else PLAIN
-        self._stretch = max(1.0, record.graph.size / LARGE) if fills_itself else 1.0
+        self.settings = self._fresh_settings = first_settings(record.graph.rules)
 
     def run(self, allowance: Allowance, runs: float = math.inf) -> None:
         """Do so many runs, and one for each hint."""
@@ -64,21 +59,26 @@ class Evolution:
         if self._finished > self._improved_at + RESTART:
             self.pool, self._emptied_at = Pool(POOL), self._started
 
+    def learn_from(self, solution: Solution) -> None:
+        """Take the settings that suit the limits which bound its run."""
+        if (rules := self.record.graph.rules) and not rules.windowed:
+            self.settings = settings_for(solution.load_share)
+
     def _jobs(self, allowance: Allowance, last: float) -> Iterator[partial[tuple[Run, float]]]:
         while self._started < last and not allowance.used_up and not self.record.done:
             self._started += 1
             start, heat, settings = self._next_start()
-            iterations = allowance.reserve(settings.run_length * self._stretch * self.record.graph.size)
+            iterations = allowance.reserve(settings.run_length * self.record.graph.size)
             good, rng = (1 - NEAR_BEST) * self._best, spawned(self.chance)
             yield partial(self._anneal, start, heat, settings, iterations, allowance.clock, good, rng)
 
     def _next_start(self) -> tuple[Sequence[Route], float, Settings]:
-        settings = self._settings
+        settings = self.settings
         if self.hints:
             return self.hints.pop(), min(HINTED, settings.warm), settings
         if self._started == 1:
             return self.record.routes, settings.warm, settings
-        filling = self._started <= self._emptied_at + settings.parents / self._stretch
+        filling = self._started <= self._emptied_at + settings.parents
         if not self.pool.members or (self.fills_itself and (filling or self.chance.random() < FRESH)):
             return [], HOT, self._fresh_settings
         return self.pool.child(self.chance, self.record.graph, settings.parents), settings.warm, settings
@@ -100,12 +100,10 @@ class Evolution:
 
     def _harvest(self, run: Run, clock: Clock) -> None:
         self._finished += 1
-        self.take(run.best())
+        self.take(solution := run.best())
         self.recombiner.add(run.archived())
-        if (rules := run.graph.rules) and not rules.windowed:
-            self._settings = settings_for(run.load_share)
-        usual = run.settings.recombine
-        if self._finished >= self._recombined_at + max(usual // self.recombiner.kinds, min(usual, FEW_RUNS)):
+        self.learn_from(solution)
+        if self._finished >= self._recombined_at + run.settings.recombine:
             self._recombined_at = self._finished
             self._recombine(run.price, clock)
 

@@ -96,18 +96,23 @@ def _judge(g: Graph, t: _Trial, terms: Terms) -> tuple[float, float]:
     """Mark the stops on routes, and return their worth and strain. Routes must reach the right depot."""
     for stop in range(g.size):
         t.piece[stop] = 0
-    reward, strain, routes = 0.0, 0.0, 0
+    reward, strain, routes, either_way = 0.0, 0.0, 0, g.closed and not g.symmetric
     for first in range(1, g.size - 1):
         if (t.links[first, 0] and t.links[first, 1]) or t.piece[first]:
             continue
-        behind, stop, length = 0, first, 0.0
+        behind, stop, length, backwards = 0, first, 0.0, 0.0
         while _is_stop(g, stop):
             t.piece[stop] = 1
             reward, length = reward + g.value[stop], length + leg(g, behind, stop)
+            if either_way:
+                backwards += leg(g, stop, behind or g.size - 1)
             behind, stop = stop, _onward(t.links, behind, stop)
         if stop != end_node(g):
             return -np.inf, 0.0
-        strain += math.exp(terms.stiffness * ((length + leg(g, behind, g.size - 1)) / g.limit - 1))
+        length += leg(g, behind, g.size - 1)
+        if either_way:
+            length = min(length, backwards + leg(g, 0, behind))
+        strain += math.exp(terms.stiffness * (length / g.limit - 1))
         routes += 1
     return reward - terms.price * g.limit / terms.stiffness * strain, strain / max(1, routes)
 

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from heuristics.constraints.vehicles import best_way_round
 from heuristics.graph import Graph
 from heuristics.hybrid.allowance import Allowance, in_order
 from heuristics.hybrid.breeding.differences import to_links, to_routes
@@ -51,4 +52,5 @@ def breed(
             break
         step = math.sqrt(np.median([child.strain for child in children]))
         terms = terms._replace(price=terms.price * min(max(step, 1 / _PRICE_STEP), _PRICE_STEP))
-    return to_routes(g, max(children, key=lambda child: child.worth).links), terms.price
+    routes = to_routes(g, max(children, key=lambda child: child.worth).links)
+    return routes if g.symmetric else best_way_round(g, routes), terms.price

@@ -19,7 +19,7 @@ _LUCK = 0.02
 def route_mix(
     g: Graph, base: Solution, others: Sequence[Solution], chance: np.random.Generator, clock: Clock
 ) -> list[Route]:
-    """Begin with `base`, and exchange one route at a time for the one that adds most.
+    """Begin with `base`, and exchange one route at a time for the one of its kind that adds most.
 
     A stop that another route has already still counts for a part, since its length can be spent elsewhere.
     """
@@ -29,8 +29,10 @@ def route_mix(
     stops, firsts = np.concatenate(routes), np.cumsum([0, *map(len, routes[:-1])])
     refund = chance.uniform(*_REFUND) * _worth_of_length(g, routes, base.price)
     luck = chance.normal(1.0, _LUCK, len(routes))
-    chosen = [*range(len(base.routes)), *chance.integers(len(routes), size=g.vehicles - len(base.routes))]
-    chosen[chance.integers(len(chosen))] = chance.integers(len(routes))
+    suited = _suited(g, (base, *others))
+    chosen = [*range(len(base.routes)), *(chance.choice(own) for own in suited[len(base.routes) :])]
+    slot = chance.integers(len(chosen))
+    chosen[slot] = chance.choice(suited[slot])
     visits = np.bincount(np.concatenate([routes[k] for k in chosen]), minlength=g.size)
     for _ in range(_PASSES):
         before = list(chosen)
@@ -38,11 +40,21 @@ def route_mix(
             clock.check()
             visits[routes[chosen[slot]]] -= 1
             gains = np.where(visits, refund / np.maximum(visits, 1), g.value)
-            chosen[slot] = (np.add.reduceat(gains[stops], firsts) * luck).argmax()
+            chosen[slot] = suited[slot][(np.add.reduceat(gains[stops], firsts) * luck)[suited[slot]].argmax()]
             visits[routes[chosen[slot]]] += 1
         if chosen == before:
             break
     return _disjoint([routes[k] for k in chance.permutation(chosen)], g.size)
+
+
+def _suited(g: Graph, solutions: Sequence[Solution]) -> list[np.ndarray]:
+    """For the first solution's vehicles, and then for the idle ones: the routes of their kind, if any."""
+    if g.rules is None:
+        return [np.arange(sum(len(each.routes) for each in solutions))] * g.vehicles
+    kinds, used = g.rules.vehicle["kind"], solutions[0].vehicles
+    driven = kinds[[r for each in solutions for r in each.vehicles]]
+    suited = [np.flatnonzero(driven == kinds[r]) for r in (*used, *np.setdiff1d(np.arange(g.vehicles), used))]
+    return [routes for routes in suited if len(routes)]
 
 
 def _worth_of_length(g: Graph, routes: list[np.ndarray], price: float) -> np.ndarray:

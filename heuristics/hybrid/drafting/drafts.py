@@ -137,6 +137,7 @@ def _fine_effort(routes: list[Route]) -> Effort:
 
 def spelled_out(g: Graph, level: Level, routes: list[Route]) -> list[Route]:
     """The routes of a coarse level, through all the stops of `g` that theirs stand for."""
+    g = g.geometry
     plan, routed = new_plan(g), np.zeros(level.graph.size, bool)
     load(g, plan, to_successors(g, [tuple(level.nodes[list(route)]) for route in routes]))
     routed[[stop for route in routes for stop in route]] = True

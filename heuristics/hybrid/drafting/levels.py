@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.building import subgraph
-from heuristics.graph import Graph, leg, legs_along, service
+from heuristics.graph import Graph, leg, legs_along, legs_between
 from heuristics.randomness import uniform
+from heuristics.subgraphs import lengthen_services, subgraph
 from heuristics.three_opt import shortened, travel
 from top.problem.clock import Clock
 from top.problem.jit import entry
@@ -21,7 +21,7 @@ from top.problem.jit import entry
 COARSEST = 120  # nodes
 LEAST_NODES = 1.5 * COARSEST  # a smaller problem gets no levels
 SHRINK = 3  # from one level to the next
-#: A coarse stop takes at most this share of the budget that is left once it is reached.
+#: A coarse stop takes at most this share of the budget that is left once it is reached, and of a load.
 GRAIN = 0.15
 _THINNING_ROUNDS = 3
 
@@ -32,10 +32,24 @@ class Level(NamedTuple):
     owner: np.ndarray  # the node that stands for each of that level's; 0 for none
 
 
+class _Merged(NamedTuple):
+    """For each stop, with those that are merged into it."""
+
+    services: np.ndarray
+    bulk: np.ndarray
+    room: np.ndarray
+    owner: np.ndarray
+
+
 def grand_tour(g: Graph, rng: np.ndarray, flag: np.ndarray) -> np.ndarray:
+    """Of a group, it has the stop with most reward that it comes to first."""
     tour = np.arange(1, g.size - 1)
-    _walk_to_nearest(g, tour, np.arange(g.size) - 1, rng)
-    return shortened(g, tour, flag)
+    _walk_to_nearest(g.geometry, tour, np.arange(g.size) - 1, rng)
+    if g.roster:
+        best_first = np.argsort(-g.value[tour], kind="stable")
+        groups = np.where(g.roster.leader[tour], g.roster.leader[tour], tour)[best_first]
+        tour = tour[np.sort(best_first[np.unique(groups, return_index=True)[1]])]
+    return shortened(g.geometry, tour, flag)
 
 
 @entry
@@ -57,6 +71,7 @@ def _walk_to_nearest(g: Graph, tour: np.ndarray, place: np.ndarray, rng: np.ndar
 
 def thinned(g: Graph, tour: np.ndarray, price: float, flag: np.ndarray) -> np.ndarray:
     """The tour without the stops that do not pay for their detour, at this price of length."""
+    g = g.geometry
     for round_ in range(1, _THINNING_ROUNDS + 1):
         tour = tour.copy()
         tour = shortened(g, tour[: _drop_poor(g, tour, price * round_ / _THINNING_ROUNDS)], flag)
@@ -75,19 +90,19 @@ def _drop_poor(g: Graph, tour: np.ndarray, price: float) -> int:
 
 
 def can_coarsen(g: Graph) -> bool:
-    """Levels know of no limit but one budget."""
-    return g.size > LEAST_NODES and g.limit > 0 and g.rules is None
+    return g.size > LEAST_NODES and g.limit > 0
 
 
 def coarsen(g: Graph, tour: np.ndarray, rng: np.ndarray, clock: Clock) -> list[Level]:
-    """Ever coarser levels of the stops on a tour."""
+    """Ever coarser levels of the stops on a tour, in a graph that keeps no times."""
     levels = []
     while can_coarsen(g) and len(tour) > 1:
         clock.check()
         owner, services = np.zeros(g.size, np.int64), g.points[:, 3].copy()
         owner[tour] = tour
         tour = tour.copy()
-        tour = tour[: _merge(g, tour, max(COARSEST, len(tour) // SHRINK), services, owner, rng)]
+        stops = _Merged(services, _bulk(g), _room(g), owner)
+        tour = tour[: _merge(g.geometry, tour, max(COARSEST, len(tour) // SHRINK), stops, rng)]
         if len(tour) > 0.7 * g.size:
             break
         while (owner[owner] != owner).any():
@@ -95,14 +110,34 @@ def coarsen(g: Graph, tour: np.ndarray, rng: np.ndarray, clock: Clock) -> list[L
         nodes, number = np.concatenate([[0], tour, [g.size - 1]]), np.zeros(g.size, np.int64)
         number[nodes] = np.arange(len(nodes))
         owner = number[owner]
-        values, rewards = (
-            np.bincount(owner, each * (owner > 0), len(nodes)) for each in (g.value, g.rewards)
-        )
+        values, rewards = (_sums(each, owner, len(nodes)) for each in (g.value, g.rewards))
         coarse = subgraph(g, nodes, services[nodes], values, rewards)
-        tour = shortened(coarse, number[tour], clock.flag)
-        g = subgraph(g, nodes, services[nodes] + _lost_lengths(coarse, tour), values, rewards)
-        levels.append(Level(g, nodes, owner))
+        tour = shortened(coarse.geometry, number[tour], clock.flag)
+        lengthen_services(coarse, _lost_lengths(coarse.geometry, tour))
+        if g.rules and coarse.rules:
+            for k, amounts in enumerate(g.rules.node["amounts"][: g.size].T):
+                coarse.rules.node["amounts"][: len(nodes), k] = _sums(amounts, owner, len(nodes))
+        levels.append(Level(g := coarse, nodes, owner))
     return levels
+
+
+def _sums(values: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    return np.bincount(owner, values * (owner > 0), size)
+
+
+def _bulk(g: Graph) -> np.ndarray:
+    """The largest share that each stop has of any load of the largest vehicle."""
+    if g.rules is None:
+        return np.zeros(g.size)
+    limits = np.maximum(g.rules.vehicle["load_limits"].max(axis=0), 1e-100)
+    return (g.rules.node["amounts"][: g.size] / limits).max(axis=1)
+
+
+def _room(g: Graph) -> np.ndarray:
+    """What the way to each stop and back leaves of the budget."""
+    nodes = np.arange(g.size)
+    outward = g.rules.depot_legs[:, :, 0].min(axis=0) if g.rules else legs_between(g, 0, nodes)
+    return g.limit - (outward - g.points[:, 3]) - g.to_end
 
 
 def _lost_lengths(g: Graph, tour: np.ndarray) -> np.ndarray:
@@ -121,10 +156,9 @@ def _lost_lengths(g: Graph, tour: np.ndarray) -> np.ndarray:
 
 
 @entry
-def _merge(
-    g: Graph, tour: np.ndarray, wanted: int, services: np.ndarray, owner: np.ndarray, rng: np.ndarray
-) -> int:
+def _merge(g: Graph, tour: np.ndarray, wanted: int, stops: _Merged, rng: np.ndarray) -> int:
     """Merge neighbours on the tour, the smallest pairs first, down to `wanted`. Return how many are left."""
+    services, bulk, room, owner = stops
     count, largest = len(tour), 1e-6 * g.limit
     while count > wanted and largest < GRAIN * g.limit:
         largest *= 1.15
@@ -132,14 +166,15 @@ def _merge(
         for k in range(1, count):
             a, b = tour[kept - 1], tour[k]
             size = services[a] + travel(g, a, b) + services[b]
-            room = g.limit - (leg(g, 0, a) - service(g, a)) - g.to_end[a]
-            if not fresh or size > min(largest, GRAIN * room) or kept + count - k <= wanted:
+            too_large = size > min(largest, GRAIN * room[a]) or bulk[a] + bulk[b] > GRAIN
+            if not fresh or too_large or kept + count - k <= wanted:
                 tour[kept], kept, fresh = b, kept + 1, True
                 continue
             stays, goes = (a, b) if uniform(rng) * (g.value[a] + g.value[b]) < g.value[a] else (b, a)
             beyond = (tour[k + 1] if k + 1 < count else b) if goes == b else tour[max(0, kept - 2)]
             detour = travel(g, stays, goes) + travel(g, goes, beyond) - travel(g, stays, beyond)
             services[stays] += services[goes] + max(0.0, detour)
+            bulk[stays] += bulk[goes]
             tour[kept - 1], owner[goes], fresh = stays, stays, False
         count = kept
     return count
