@@ -33,6 +33,18 @@ def with_neighbours(g: Graph) -> Graph:
     return g._replace(near=near)
 
 
+def inherited_neighbours(g: Graph, nodes: np.ndarray) -> np.ndarray:
+    """For the subgraph of these nodes: those that it has of each stop's neighbours. The last is repeated."""
+    size, count = len(nodes), max(0, min(g.near.shape[1], len(nodes) - 3))
+    number, near = np.zeros(g.size, np.int32), np.zeros((size, count), np.int32)
+    number[nodes[1:-1]] = stops = np.arange(1, size - 1)
+    known = np.column_stack([number[g.near[nodes[1:-1]]], np.roll(stops, 1)])  # so that each has one
+    places = np.argsort(known == 0, axis=1, kind="stable")
+    ranks = np.minimum(np.arange(count), np.maximum(0, (known > 0).sum(axis=1, keepdims=True) - 2))
+    near[1:-1] = np.take_along_axis(known, np.take_along_axis(places, ranks, axis=1), axis=1)
+    return near
+
+
 def windows_part_stops(g: Graph) -> bool:
     """They do not if nearly all are open at one time."""
     if not g.rules or not g.rules.windowed:

@@ -8,14 +8,16 @@ from heuristics.building import MATRIX_NODES
 from heuristics.constraints.roster import Roster
 from heuristics.constraints.rules import Rules
 from heuristics.graph import Graph, leg, service
-from heuristics.neighbours import with_neighbours
 from top.problem.jit import entry
 
 
 def subgraph(
     g: Graph, nodes: np.ndarray, services: np.ndarray, values: np.ndarray, rewards: np.ndarray
 ) -> Graph:
-    """The graph of some nodes, with other services and rewards. The first is its start, the last its end."""
+    """The graph of some nodes, with other services and rewards. The first is its start, the last its end.
+
+    It has no neighbours yet.
+    """
     size, same_end = len(nodes), bool(nodes[-1] == g.size - 1)
     part = g._replace(
         size=size,
@@ -33,7 +35,7 @@ def subgraph(
         matrix = np.empty((size, size))
         _tabulate(g.geometry, nodes, services, matrix)
         part = part._replace(computed=False, matrix=matrix)
-    return with_neighbours(part)
+    return part
 
 
 @entry

@@ -18,7 +18,6 @@ from top.problem.travel import ROUNDING, Travel, Ways
 Referee = Callable[[Instance, list[int], Vehicle], bool]
 #: Counts need no referee, and this much above their limit spares them one.
 _WHOLE_MARGIN = 1e-6
-_LONG_ROUTE = 100
 
 
 class Load(NamedTuple):
@@ -63,7 +62,6 @@ class Kind:
         self._end_opens, self.windows[-1, :, 0] = float(self.windows[-1, -1, 0]), 0.0
         self.pause = self._break()
         self.loads = self._loads()
-        self._verdicts: dict[tuple[int, ...], bool] = {}
 
     def _windows(self) -> np.ndarray:
         instance, travel = self.instance, self.travel
@@ -188,16 +186,6 @@ class Kind:
         return (in_time | in_time.T) & self._pairs
 
     def fits(self, route: Sequence[int]) -> bool:
-        """Long routes are asked about several times, and their times take long to work out."""
-        if len(route) < _LONG_ROUTE:
-            return self._fits(route)
-        if (verdict := self._verdicts.get(route := tuple(route))) is None:
-            if len(self._verdicts) > 4 * self.count:
-                self._verdicts = {}
-            verdict = self._verdicts[route] = self._fits(route)
-        return verdict
-
-    def _fits(self, route: Sequence[int]) -> bool:
         if not route:
             return True
         stops = list(route)

@@ -53,6 +53,7 @@ class Network:
         #: For each node, the first of its group. A solution has at most one stop with each leader.
         self.leaders = self.travel.leaders
         self.grouped = bool((self.leaders != np.arange(self.size)).any())
+        self._last_assignment: tuple[list[Route], list[int] | None] = [], []
         self.vehicles = sum(kind.count for kind in kinds)
         self.limit = max(kind.limit for kind in kinds)
         self.loose_limit = max(kind.loose_limit for kind in kinds)
@@ -221,7 +222,10 @@ class Network:
 
     def assignment(self, routes: Iterable[Sequence[int]]) -> list[int] | None:
         """For each route with stops, the kind that drives it. None if the vehicles cannot drive them all."""
-        return assign(self.kinds, [route for route in routes if route])
+        driven, (last, kinds) = [tuple(route) for route in routes if route], self._last_assignment
+        if driven != last:  # new routes are asked about several times in a row
+            self._last_assignment = driven, (kinds := assign(self.kinds, driven))
+        return None if kinds is None else list(kinds)
 
     def reward(self, routes: Iterable[Sequence[int]]) -> float:
         return math.fsum(self.rewards[stop] for route in routes for stop in route)

@@ -15,7 +15,7 @@ from top.problem.space import Space, space_of
 #: Sums of the same legs, or rewards, in another order differ by less than this share of their total.
 ROUNDING = 1e-12
 _METRIC_TEST_NODES = 400
-_BLOCK_CELLS, _NEAREST = 60_000, 32
+_BLOCK_CELLS, _NEAREST = 60_000, 128
 
 Ways = tuple[np.ndarray, np.ndarray]  # from the start to each node, and from each to the end
 

@@ -42,7 +42,7 @@ WINDOWS = ROUTING._replace(
     routed_neighbours=8, penalty_speed=2.0, core=0.5,
 )  # fmt: skip
 #: A long run begins so hot that short routes move from town to town.
-ROAMING = WINDOWS._replace(warm=2.5, cold=0.018, relocation=0.08, string=6, price=0.12, fitting=0.3)
+ROAMING = WINDOWS._replace(warm=2.5, cold=0.018, relocation=0.12, offered=4, price=0.12, fitting=0.3)
 #: Where loads bind too, good routes are near ties: runs stay cool, and recombination chooses among them.
 LOADING = Settings(
     warm=0.09, cold=0.01, parents=2, recombine=4, string=4, offered=5, routed_neighbours=7,

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.graph import Graph, leg, legs_along, legs_between
+from heuristics.neighbours import with_neighbours
 from heuristics.randomness import uniform
 from heuristics.subgraphs import lengthen_services, subgraph
 from heuristics.three_opt import shortened, travel
@@ -111,7 +112,7 @@ def coarsen(g: Graph, tour: np.ndarray, rng: np.ndarray, clock: Clock) -> list[L
         number[nodes] = np.arange(len(nodes))
         owner = number[owner]
         values, rewards = (_sums(each, owner, len(nodes)) for each in (g.value, g.rewards))
-        coarse = subgraph(g, nodes, services[nodes], values, rewards)
+        coarse = with_neighbours(subgraph(g, nodes, services[nodes], values, rewards))
         tour = shortened(coarse.geometry, number[tour], clock.flag)
         lengthen_services(coarse, _lost_lengths(coarse.geometry, tour))
         if g.rules and coarse.rules:

@@ -12,6 +12,7 @@ import numpy as np
 from heuristics.constraints.rules import Rules
 from heuristics.graph import Graph, legs_between
 from heuristics.hybrid.polishing.pieces import Piece, confined, pieces_at
+from heuristics.neighbours import inherited_neighbours
 from heuristics.plan import UNROUTED, Plan, routes_by_vehicle
 from heuristics.subgraphs import subgraph, with_vehicles
 from top.problem.network import Route
@@ -36,6 +37,7 @@ class Part(NamedTuple):
         services = g.points[nodes, 3]
         services[[0, -1]] = 0.0
         part = with_vehicles(subgraph(g, nodes, services, g.value[nodes], g.rewards[nodes]), self.vehicles)
+        part = part._replace(near=inherited_neighbours(g, nodes))
         firsts = np.cumsum([1, *map(len, self.routes)]).tolist()
         routes = [tuple(range(*span)) for span in pairwise(firsts)]
         return confined(part, self.piece, g.size) if self.piece else part, nodes, routes

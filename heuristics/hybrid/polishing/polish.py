@@ -26,6 +26,7 @@ TIMED_PIECE, MOST_PIECES = 80, 100
 #: Short routes are put into groups of so many stops, whose legs stay in the cache, and regrouped more often.
 SHORT_ROUTE, GROUP = 40, 160
 STAGES, GROUP_STAGES = 4, 12
+_WORTH_SHOWING = 0.005  # the gain of a stage; checking routes takes time
 
 
 class Polish:
@@ -55,7 +56,7 @@ class Polish:
                 annealed, spent = zip(*in_order(jobs, allowance.workers), strict=True)
                 share.spend(sum(spent))
             run = Run(g, joined(g, annealed), spawned(self.chance), price)
-            if (solution := run.best()).value > self.record.value:
+            if (solution := run.best()).value > self.record.value * (1 + _WORTH_SHOWING):
                 self.record.offer(solution.routes)
         return run.best()
 
