@@ -28,9 +28,7 @@ class Cycle(NamedTuple):
 
 
 def shorten_routes(g: Graph, routes: list[Route], clock: Clock, thorough: bool = False) -> list[Route]:
-    """They are still to be checked against any rules, but for those with windows, which stay as they are."""
-    if g.rules and g.rules.windowed:
-        return routes
+    """A route stays as it is if its one-way travel or its own depots make the new order worse."""
     shorter = [tuple(shortened(g.geometry, route, clock.flag, thorough).tolist()) for route in routes]
     if g.symmetric and g.rules is None:
         return shorter

@@ -10,33 +10,25 @@ from collections import deque
 
 import numpy as np
 
-from heuristics.graph import Graph
 from heuristics.hybrid.allowance import Allowance
 from heuristics.hybrid.annealing.run import Cooling, Run
-from heuristics.hybrid.annealing.settings import BINDING, ROAMING, Settings
+from heuristics.hybrid.annealing.settings import ROAMING, Settings
 from heuristics.hybrid.breeding.evolution import Evolution
-from heuristics.hybrid.breeding.population import breed
 from heuristics.hybrid.drafting.levels import can_coarsen
-from heuristics.hybrid.drafting.race import Race, Variations
+from heuristics.hybrid.generation import POLISH_HEAT, Generation
 from heuristics.hybrid.polishing.polish import Polish
 from heuristics.hybrid.sketching import Sketch, sketch_of
-from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
 from top.problem.clock import Clock
 from top.problem.network import Route
 
-#: The most that each takes of the time that is left: breeding, variations, and the breeding after that.
-BREEDING, VARYING, REBREEDING = 0.33, 0.33, 0.65
-#: A second population needs so many drafts of that round. For each, it takes so many of the first population.
-LEAST_VARIANTS, OLD_DRAFTS = 3, 1.5
 #: A sketch's share of the allowance, and what comes off that for each share of its value that a repair loses.
 SKETCHING, SKETCHING_LOST, LEAST_SKETCHING = 0.92, 2.0, 0.2
 REPAIR_HEAT = 5.0  # likewise for each share
-FEW_NODES, ONCE = 600, 0.15  # the share of its single population
+#: With constraints but no times, a problem of up to so many nodes has one population, with this share.
+FEW_NODES, ONCE = 600, 0.15
 LONG_RUN = 600  # iterations for each routed stop
-ELDERS = 3  # members of the pool that a population's result is bred with
-POLISH, POLISH_HEAT = 60, 0.15  # iterations for each routed stop, if another population can follow
 #: Between two populations, the pool gets runs of this many nodes in all.
 RUN_NODES, CONSTRAINED_RUN_NODES = 5000, 20_000
 TIDY, TIDY_LENGTH, TIDY_ITERATIONS = Cooling(0.1), 50, 100_000  # iterations for each node, and at most
@@ -53,7 +45,7 @@ class Search:
         """Routes that others put into `hints` are annealed when their turn comes."""
         self.record, self.chance = record, np.random.default_rng(seed)
         g = record.graph
-        #: Levels judge loads poorly. So on few stops, one brief population only adds to the pool's own runs.
+        #: Levels judge loads poorly, and on few stops the pool's own runs can find the regions.
         self._breeds_once = bool(g.rules and not g.rules.timed and g.size <= FEW_NODES)
         self.evolution = Evolution(record, self.chance, fills_itself=self._breeds_once or not can_coarsen(g))
         if hints is not None:
@@ -94,7 +86,7 @@ class Search:
                 if rules and rules.timed:
                     self._anneal_at_length(ROAMING, ROAMING.warm, 0.0, share)
                 else:
-                    self._raise_population(share)
+                    self._price = Generation(self.evolution, self._price, share).run()
                 self._breeding_iterations, self._breeding_seconds = share.spent, share.clock.elapsed
             self.evolution.run(allowance, (CONSTRAINED_RUN_NODES if rules else RUN_NODES) // size)
 
@@ -120,55 +112,6 @@ class Search:
         )
         bred = self._breeding_iterations > 0
         return can_coarsen(self.record.graph) and affordable and not (bred and self._breeds_once)
-
-    def _raise_population(self, allowance: Allowance) -> None:
-        race = Race(self.record, self._price, allowance, self.chance)
-        race.run()
-        if race.drafts and not self.record.done:
-            self._price = race.price
-            self.evolution.learn_from(race.drafts[0])
-            routes, price = self._bred(race, allowance)
-            last = allowance.used > 0.5
-            if last and self.record.graph.vehicles == 1 and not self.record.graph.rules:
-                routes, price = self._rebred(routes, price, race, allowance)
-            with allowance.share(at_most=math.inf if last else POLISH * race.drafts[0].stops) as share:
-                polish = Polish(self.record, settings := self.evolution.settings, share, self.chance)
-                self.evolution.take(polish.run(routes, price, min(POLISH_HEAT, settings.warm)))
-
-    def _bred(self, race: Race, allowance: Allowance) -> tuple[list[Route], float]:
-        """The drafts' best descendant, bred in turn with the best of the pool, and its price of length."""
-        drafts, elders = race.drafts, self.evolution.pool.members[:ELDERS]
-        if not (g := _for_breeding(self.record.graph, drafts[0])):
-            return drafts[0].routes, race.price
-        with allowance.share(BREEDING) as share:
-            routes, price = breed(g, [draft.routes for draft in drafts], race.price, share, self.chance)
-            if elders:
-                parents = [routes] * ELDERS + [elder.routes for elder in elders]
-                routes, _ = breed(g, parents, price, share, self.chance)
-        return routes, price
-
-    def _rebred(
-        self, routes: list[Route], price: float, race: Race, allowance: Allowance
-    ) -> tuple[list[Route], float]:
-        """Few drafts may have served the regions that won. A second population has more, at their price."""
-        with allowance.share(VARYING) as share:
-            (variations := Variations(self.record, routes, price, share, self.chance)).run()
-        if len(variations.drafts) < LEAST_VARIANTS:
-            return routes, price
-        drafts = variations.drafts + race.drafts[: int(OLD_DRAFTS * len(variations.drafts))]
-        with allowance.share(REBREEDING) as share:
-            parents = [routes, *(draft.routes for draft in drafts)]
-            return breed(self.record.graph, parents, variations.price, share, self.chance)
-
-
-def _for_breeding(g: Graph, draft: Solution) -> Graph | None:
-    """Breeding knows one budget, start and end. Loads that hardly bind, and skills, are left to polishing."""
-    if g.rules is None:
-        return g
-    terms = np.unique(g.rules.vehicle[["limit", "travel"]])
-    if len(terms) > 1 or draft.load_share > BINDING or (g.roster and g.roster.leader.any()):
-        return None
-    return g.geometry._replace(limit=float(terms["limit"][0]))
 
 
 def tidy(record: Record, chance: np.random.Generator, clock: Clock) -> None:

@@ -12,8 +12,8 @@ from heuristics.hybrid.breeding.graft import Terms, graft
 from heuristics.hybrid.breeding.route_mix import route_mix
 from heuristics.hybrid.drafting.drafts import Drafter
 from heuristics.hybrid.drafting.levels import coarsen, grand_tour
+from heuristics.hybrid.generation import Generation
 from heuristics.hybrid.polishing import parts, polish
-from heuristics.hybrid.search import Search
 from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
@@ -56,7 +56,7 @@ def test_trials_on_a_middle_level_rank_their_solutions(monkeypatch):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_one_route_is_bred_twice_and_reproducibly(workers, monkeypatch):
-    rebred = calls_of(Search, "_rebred", monkeypatch)
+    rebred = calls_of(Generation, "_rebred", monkeypatch)
     instance = town_instance(1200, 10, 1, 300)
     a, b = (top.solve(instance, iterations=150_000, workers=workers) for _ in range(2))
     assert rebred and a.routes == b.routes and a.iterations == 150_000

@@ -81,8 +81,11 @@ def _alns() -> None:
 
 
 def _shortening() -> None:
+    from heuristics.constraints.vehicles import best_way_round
+
     (record := _record()).offer([(1, 2)])
     record.shorten(Clock())
+    best_way_round(record.graph, [(1, 2)])
 
 
 def _edges() -> None:

@@ -257,7 +257,8 @@ class Instance:
             return self._distances(origins, destinations) / (speed or self.speed or 1.0)
 
     def _distances(self, a: Any, b: Any) -> np.ndarray:
-        if isinstance(self.matrix, np.ndarray) and np.shape(a)[1:] == (1,) and np.ndim(b) == 1:
+        is_block = np.shape(a)[1:] == (1,) and np.ndim(b) == 1 and np.asarray(b).dtype.kind == "i"
+        if is_block and isinstance(self.matrix, np.ndarray):
             return _block(self.matrix, np.ravel(a), b)
         if self.matrix is not None:
             return self.matrix[a, b]
