@@ -10,7 +10,9 @@ from collections import deque
 
 import numpy as np
 
+from heuristics.graph import Graph
 from heuristics.hybrid.allowance import Allowance
+from heuristics.hybrid.annealing.ruin import LONG_STRING
 from heuristics.hybrid.annealing.run import Cooling, Run
 from heuristics.hybrid.annealing.settings import ROAMING, Settings
 from heuristics.hybrid.breeding.evolution import Evolution
@@ -18,6 +20,7 @@ from heuristics.hybrid.drafting.levels import can_coarsen
 from heuristics.hybrid.generation import POLISH_HEAT, Generation
 from heuristics.hybrid.polishing.polish import Polish
 from heuristics.hybrid.sketching import Sketch, sketch_of
+from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
 from top.problem.clock import Clock
@@ -26,7 +29,8 @@ from top.problem.network import Route
 #: A sketch's share of the allowance, and what comes off that for each share of its value that a repair loses.
 SKETCHING, SKETCHING_LOST, LEAST_SKETCHING = 0.92, 2.0, 0.2
 REPAIR_HEAT = 5.0  # likewise for each share
-#: With constraints but no times, a problem of up to so many nodes has one population, with this share.
+#: With constraints and up to so many nodes, the pool also has fresh runs. Levels judge loads poorly, so it
+#: then has only one population, with this share.
 FEW_NODES, ONCE = 600, 0.15
 LONG_RUN = 600  # iterations for each routed stop
 #: Between two populations, the pool gets runs of this many nodes in all.
@@ -44,10 +48,7 @@ class Search:
     def __init__(self, record: Record, seed: int, hints: deque[list[Route]] | None = None) -> None:
         """Routes that others put into `hints` are annealed when their turn comes."""
         self.record, self.chance = record, np.random.default_rng(seed)
-        g = record.graph
-        #: Levels judge loads poorly, and on few stops the pool's own runs can find the regions.
-        self._breeds_once = bool(g.rules and not g.rules.timed and g.size <= FEW_NODES)
-        self.evolution = Evolution(record, self.chance, fills_itself=self._breeds_once or not can_coarsen(g))
+        self.evolution = Evolution(record, self.chance)
         if hints is not None:
             self.evolution.hints = hints
         self._price = 0.0
@@ -61,6 +62,8 @@ class Search:
         if sketch := sketch_of(record):
             sketch.offer(record.routes if given else [])
             self._sketched = sketch, Search(sketch, int(self.chance.integers(1 << 32)))
+        self._starts_left = _most_starts(record.graph, first)
+        self.evolution.fills_itself = self._starts_left < math.inf or _is_small(record.graph)
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         """Improve the record. Infinite `iterations` leave the end to the clock, and None to the size."""
@@ -82,12 +85,13 @@ class Search:
             if not self._can_breed(allowance):
                 self.evolution.run(allowance)
                 continue
-            with allowance.share(ONCE if self._breeds_once else 1.0) as share:
+            with allowance.share(ONCE if self._starts_left == 1 else 1.0) as share:
                 if rules and rules.timed:
                     self._anneal_at_length(ROAMING, ROAMING.warm, 0.0, share)
                 else:
                     self._price = Generation(self.evolution, self._price, share).run()
                 self._breeding_iterations, self._breeding_seconds = share.spent, share.clock.elapsed
+            self._starts_left -= 1
             self.evolution.run(allowance, (CONSTRAINED_RUN_NODES if rules else RUN_NODES) // size)
 
     def _follow_sketch(self, sketch: Sketch, search: Search, allowance: Allowance) -> None:
@@ -105,13 +109,25 @@ class Search:
             self.evolution.take(Polish(self.record, settings, share, self.chance).run(routes, price, heat))
 
     def _can_breed(self, allowance: Allowance) -> bool:
-        """Whether the instance is large enough, and the allowance would do for one like the last."""
+        """Whether another is wanted, and the allowance would do for one like the last."""
         affordable = (
             allowance.left >= self._breeding_iterations
             and allowance.clock.remaining >= self._breeding_seconds
         )
-        bred = self._breeding_iterations > 0
-        return can_coarsen(self.record.graph) and affordable and not (bred and self._breeds_once)
+        return self._starts_left > 0 and affordable
+
+
+def _most_starts(g: Graph, first: Solution) -> float:
+    """How many populations, or hot runs, the pool gets. Else it has only fresh runs to find regions with."""
+    if not can_coarsen(g):
+        return 0
+    if g.rules and g.rules.timed:  # a hot run moves only short routes
+        return math.inf if first.stops <= LONG_STRING * len(first.routes) else 0
+    return 1 if _is_small(g) else math.inf
+
+
+def _is_small(g: Graph) -> bool:
+    return bool(g.rules) and g.size <= FEW_NODES
 
 
 def tidy(record: Record, chance: np.random.Generator, clock: Clock) -> None:

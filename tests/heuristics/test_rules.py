@@ -90,3 +90,11 @@ def test_seed_iterations_and_workers_decide_the_routes(kind):
     instance = territory(kind, 800, 1, rules=True)
     a, b = (top.solve(instance, iterations=8000, workers=2) for _ in range(2))
     assert a.routes == b.routes and a.iterations == 8000
+
+
+def test_with_windows_poor_stops_are_served_where_there_is_time():
+    rng = np.random.default_rng(0)
+    rewards, opens = [0] + [100] * 130 + [1] * 10, np.append(0, rng.uniform(0, 900, 140))
+    times = {"opens": opens, "closes": opens + np.append(1500, np.full(140, 300)), "service": np.full(141, 9)}
+    instance = top.Instance(rewards, 2, 1500, coordinates=rng.uniform(0, 30, (141, 2)), **times)
+    assert top.solve(instance, iterations=30_000, workers=1).reward == sum(rewards)

@@ -12,6 +12,8 @@ from heuristics.plan import UNROUTED, Plan
 _DETOUR = 0.3
 #: The core reaches down to a share of this quantile of the routed stops' merits, give or take the `_LUCK`.
 _MARGINAL, _LUCK = 0.2, 0.05
+#: With windows, a poor stop may fill a wait. So there is no core once more than this share is routed.
+_MOST_ROUTED = 0.6
 _NEIGHBOURS = 32
 
 
@@ -23,7 +25,7 @@ def focus(g: Graph, p: Plan, s: State, core: float) -> Graph:
     for_loads = g.rules.node["amounts"][: g.size] @ np.median(s.load_penalties["penalty"], axis=0)
     costs = np.median(s.penalty) * times + for_loads
     s.merit[:] = g.value / np.maximum(costs, 1e-9 * costs.max() or 1.0)
-    if not core:
+    if not core or (g.rules.windowed and routed.mean() > _MOST_ROUTED):
         return g
     luck = np.random.default_rng(s.rng).lognormal(0, _LUCK, g.size)
     inside = routed | (s.merit * luck >= core * np.quantile(s.merit[routed], _MARGINAL))
