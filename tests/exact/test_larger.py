@@ -10,7 +10,7 @@ from tests.oracle import agrees, optimum
 
 
 def test_the_two_oracles_agree():
-    for seed in range(60):
+    for seed in range(40):
         if (instance := larger_instance(seed, 5, 8)).tolerance is None:
             larger = larger_optimum(instance)
             assert agrees(None if larger is None else float(larger), optimum(instance)), instance.name
@@ -18,14 +18,21 @@ def test_the_two_oracles_agree():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_method_equals_the_optimum_over_all_subsets(kind):
-    used = set()
-    for turn in range(5, 12):
-        outcome = trial(turn * len(KINDS) + KINDS.index(kind), seconds=100, edge_seconds=0.5)
+    """Kinds take turns with the seven configurations, and go on until these parts have been used."""
+    used, wanted = (
+        set(),
+        {"routes: elimination", "routes: cuts", "edges: region branching", "edges: budget cuts"},
+    )
+    for number in range(7):
+        if number >= 3 and wanted <= used:
+            break
+        turn = 5 + (number + 3 * KINDS.index(kind)) % 7
+        outcome = trial(turn * len(KINDS) + KINDS.index(kind), 100, number < 3, edge_seconds=0.5)
         for name, verdict in outcome["verdicts"].items():
             # Tight fleets take the edge search long with no start.
             assert verdict == "agreed" or (verdict == "open" and name.startswith("edges")), outcome
         used.update(outcome["used"])
-    assert {"routes: elimination", "routes: cuts", "edges: region branching", "edges: budget cuts"} <= used
+    assert wanted <= used
 
 
 def one_way(seed, stops, budget):

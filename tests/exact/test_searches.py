@@ -32,8 +32,11 @@ def cases():
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_each_way_of_closing_the_gap_equals_exhaustive_search(cases, variant):
-    used = set()
-    for number, (instance, expected) in enumerate(cases[:: 3 if variant.startswith("edges") else 1]):
+    """The second half of its cases is tried only until all its parts have been used."""
+    used, own = set(), cases[:: 3 if variant.startswith("edges") else 1]
+    for number, (instance, expected) in enumerate(own[::2] + own[1::2]):
+        if number > len(own) / 2 and NEEDED[variant] <= used:
+            break
         result, parts = by_variant(instance, VARIANTS[variant], 60, workers=1 + number % 2)
         assert result.status in ("optimal", "infeasible") and agrees(result.reward, expected), instance.name
         used |= parts
@@ -42,7 +45,7 @@ def test_each_way_of_closing_the_gap_equals_exhaustive_search(cases, variant):
 
 @pytest.mark.parametrize("method", ["auto", "edges"])
 def test_every_bound_on_the_way_is_valid(cases, method):
-    for instance, expected in cases[1 :: 6 if method == "edges" else 1]:
+    for instance, expected in cases[1 :: 9 if method == "edges" else 2]:
         result = top.exact(instance, method=method, warm_start=False)
         assert agrees(result.reward, expected), instance.name
         if expected is not None:

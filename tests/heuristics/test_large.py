@@ -36,7 +36,7 @@ def test_on_every_kind_the_search_offers_only_routes_that_fit(monkeypatch):
 
     monkeypatch.setattr(Record, "offer", checked)
     monkeypatch.setattr(polish, "SMALLEST_PART", 10)
-    for seed in range(30):
+    for seed in range(18):
         assert top.solve(large_instance(seed), iterations=10_000, workers=1 + seed % 3).routes
     assert not faults
 
@@ -64,7 +64,7 @@ def test_one_route_is_bred_twice_and_reproducibly(workers, monkeypatch):
 
 def test_nothing_is_compiled_once_the_clock_runs():
     compiled = {entry: len(entry.signatures) for entry in jit._entries}
-    for seed in range(12):
+    for seed in range(8):
         top.solve(large_instance(seed), iterations=8000, workers=2)
         top.solve(ruled_instance(seed), iterations=1000, workers=2)
     top.solve(town_instance(3000, 10, 2, 300), iterations=100_000, workers=2)

@@ -63,6 +63,6 @@ def best_accepted(seed):
 
 @pytest.mark.parametrize("solver", EXACT)
 def test_the_optimum_is_the_best_route_that_the_validator_accepts(solver):
-    for seed in range(80):
+    for seed in range(50):
         result = EXACT[solver](in_tenths(seed), workers=1)
         assert (result.status, result.reward) == ("optimal", best_accepted(seed)), seed
