@@ -3,6 +3,7 @@
 import numpy as np
 
 import top
+from heuristics.record import Record
 
 KINDS = ("plane", "few addresses", "geographic", "one-way", "sparse", "line")
 
@@ -68,3 +69,15 @@ def ruled_instance(seed, sizes=(200, 350)):
         if sometimes(0.3):
             fleet[rng.integers(len(fleet))] |= term
     return top.Instance(rng.integers(1, 20, size), fleet, budget, name=f"ruled {seed}", **fields)
+
+
+def misfits_offered(monkeypatch):
+    """A list that gets an instance's name whenever its record is offered routes that do not fit."""
+    offer, faults = Record.offer, []
+
+    def checked(record, routes):
+        faults.extend([] if record.network.feasible(routes) else [record.network.instance.name])
+        offer(record, routes)
+
+    monkeypatch.setattr(Record, "offer", checked)
+    return faults

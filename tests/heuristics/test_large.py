@@ -17,7 +17,7 @@ from heuristics.hybrid.polishing import parts, polish
 from heuristics.hybrid.solution import Solution
 from heuristics.randomness import spawned
 from heuristics.record import Record
-from tests.heuristics.large import large_instance, ruled_instance
+from tests.heuristics.large import large_instance, misfits_offered, ruled_instance
 from top.problem import jit
 from top.problem.clock import Clock
 from top.problem.network import Network
@@ -28,13 +28,7 @@ def greedy(g, seed):
 
 
 def test_on_every_kind_the_search_offers_only_routes_that_fit(monkeypatch):
-    offer, faults = Record.offer, []
-
-    def checked(record, routes):
-        faults.extend([] if record.network.feasible(routes) else [record.network.instance.name])
-        offer(record, routes)
-
-    monkeypatch.setattr(Record, "offer", checked)
+    faults = misfits_offered(monkeypatch)
     monkeypatch.setattr(polish, "SMALLEST_PART", 10)
     for seed in range(18):
         assert top.solve(large_instance(seed), iterations=10_000, workers=1 + seed % 3).routes

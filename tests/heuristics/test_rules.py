@@ -12,21 +12,14 @@ from heuristics.hybrid.annealing.settings import ROAMING
 from heuristics.hybrid.drafting.levels import coarsen, grand_tour
 from heuristics.hybrid.polishing import parts, polish
 from heuristics.randomness import spawned
-from heuristics.record import Record
 from heuristics.sketch import without_idle_rules, without_times
-from tests.heuristics.large import ruled_instance
+from tests.heuristics.large import misfits_offered, ruled_instance
 from top.problem.clock import Clock
 from top.problem.network import Network
 
 
 def test_with_any_rules_the_search_offers_only_routes_that_fit(monkeypatch):
-    offer, faults = Record.offer, []
-
-    def checked(record, routes):
-        faults.extend([] if record.network.feasible(routes) else [record.network.instance.name])
-        offer(record, routes)
-
-    monkeypatch.setattr(Record, "offer", checked)
+    faults = misfits_offered(monkeypatch)
     monkeypatch.setattr(polish, "SMALLEST_PART", 20)
     monkeypatch.setattr(polish, "GROUP", 20)
     for seed in range(21):
