@@ -36,6 +36,11 @@ SAMPLES = {
     "windows": Sample("r107_m3 rc203_m2 pr04_m3 pr13_m4", 0.5, 3),
     "capacities": Sample("b7_361_6_150_200 b8_433_8_150_200 b4_481_8_75_100", 1, 2),
     "routes": Sample("p4.4.k p4.3.i p7.3.m p7.4.q p5.3.r p1.2.p r105_m2 pr01_m2", 3, 1, "routes"),
+    "routes with windows": Sample("r107_m3 rc103_m3 pr04_m1 pr07_m3 r202_m1 c104_m2 pr02_m2", 8, 1, "routes"),
+    "routes in clusters": Sample("p6.3.l p6.2.k p3.3.p p3.2.m cmt101c_m3 bier127_gen3_m4", 8, 1, "routes"),
+    "one route in clusters": Sample(
+        "pr107-gen2-50 pr136-gen2-50 pr144-gen3-50 pr152-gen3-50 d198-gen2-50 pr226-gen3-50", 8, 1, "edges"
+    ),
     "edges": Sample(
         "p4.2.h p7.2.k p5.2.y kroB150-gen3-50 rat195-gen2-50 pr124-gen3-50 pr76-gen3-50", 3, 1, "edges"
     ),
@@ -52,7 +57,6 @@ _PRICER, _GENERATION = "exact.routes.pricing.pricer", "exact.routes.master.colum
 #: For each mechanism: its sample, and what is replaced by what.
 MECHANISMS: dict[str, tuple[str, str, Any]] = {
     "second draw of a centre": ("small", f"{_ITERATION}.anneal.SECOND_DRAW", 0.0),
-    "random rewiring": ("small", f"{_ITERATION}.anneal.REWIRE", 0.0),
     "offers elsewhere": (
         "small",
         f"{_HYBRID}.breeding.evolution.first_settings",
@@ -77,22 +81,21 @@ MECHANISMS: dict[str, tuple[str, str, Any]] = {
     ),
     "anchors on long legs": ("large", f"{_ITERATION}.survey.WORTH_A_LOOK", math.inf),
     "neighbours in time": ("windows", "heuristics.neighbours._timed_gaps", lambda _, a, b, travel: travel),
-    "random rewiring with windows": ("windows", f"{_ITERATION}.anneal.REWIRE", 0.0),
     "settings for loads": ("capacities", f"{_HYBRID}.breeding.evolution.settings_for", lambda _: ROUTING),
     "merits and the core": ("capacities", f"{_ITERATION}.run.focus", lambda g, *_: g),
     "subset-row cuts": ("routes", f"{_NODE}.CUTS_A_ROUND", 0),
-    "subtour cuts on routes": ("routes", f"{_NODE}.separate_borders", lambda *_: []),
+    "subtour cuts on routes": ("routes in clusters", f"{_NODE}.separate_borders", lambda *_: []),
     "grown neighbourhoods": ("routes", f"{_NODE}.GROWN_MEMORY", 0),
     "enumeration": ("routes", f"{_NODE}.ENUMERATION_RATE", 0),
     "elimination and enumeration": ("routes", f"{_NODE}.Processor._reduce", lambda _: False),
     "smoothed duals": ("routes", f"{_GENERATION}._smoothing", lambda *_: 0.0),
     "rough beam": ("routes", f"{_GENERATION}.ROUGH_PASSES", 0),
     "completion bounds": ("routes", f"{_PRICER}.HEAVY", 1e18),
-    "moving halfway point": ("routes", f"{_PRICER}.HALFWAY_STEP", 0.0),
+    "moving halfway point": ("routes with windows", f"{_PRICER}.HALFWAY_STEP", 0.0),
     "sweep": ("edges", "exact.edges.tree.search.can_sweep", lambda _: False),
     "blossom cuts": ("edges", f"{_SEPARATOR}.blossom_cuts", _no_cuts),
     "conflict cuts": ("edges", f"{_SEPARATOR}.conflict_cuts", _no_cuts),
-    "reward cuts": ("edges", f"{_SEPARATOR}.reward_cuts", _no_cuts),
+    "reward cuts": ("one route in clusters", f"{_SEPARATOR}.reward_cuts", _no_cuts),
     "cuts of the mean": ("edges", f"{_SEPARATOR}.Separator._of_mean", lambda *_: {}),
     "splits on entries": ("edges", "exact.edges.tree.branching._regions", lambda *_: []),
     "fixing": ("edges", "exact.edges.tree.processing.Processor._narrow", lambda *_: None),

@@ -69,6 +69,19 @@ def move_string(g: Graph, p: Plan, start: int, end: int, a: int) -> None:
 
 
 @kernel
+def turn_between(g: Graph, p: Plan, a: int, b: int) -> None:
+    """2-opt on the legs that leave a and b, whichever comes first."""
+    tail = head(g, route_of(p, a)) + 1
+    x, y = a, b
+    while x != b and y != a and x != tail and y != tail:
+        x, y = after(p, x), after(p, y)
+    if x == b or y == tail:
+        reverse(g, p, a, b)
+    else:
+        reverse(g, p, b, a)
+
+
+@kernel
 def swap_tails(g: Graph, p: Plan, a: int, b: int) -> None:
     """Exchange what follows a and what follows b, on two routes."""
     next_a, last_a = after(p, a), before(p, head(g, route_of(p, a)) + 1)

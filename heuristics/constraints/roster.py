@@ -27,6 +27,11 @@ class Roster(NamedTuple):
     vehicle: Any  # its table, how many times as long its legs take as the graph's, and its break
     leader: np.ndarray  # of each stop's group, or 0 if it is in none
 
+    @property
+    def groups(self) -> np.ndarray:
+        """For each node, its leader or else itself."""
+        return np.where(self.leader, self.leader, np.arange(len(self.leader)))
+
 
 def needs_roster(network: Network) -> bool:
     return not network.plain and (network.grouped or len(network.loads) > 2 or _differ_in_time(network))

@@ -48,22 +48,23 @@ class Search:
     def __init__(self, record: Record, seed: int, hints: deque[list[Route]] | None = None) -> None:
         """Routes that others put into `hints` are annealed when their turn comes."""
         self.record, self.chance = record, np.random.default_rng(seed)
-        self.evolution = Evolution(record, self.chance)
-        if hints is not None:
-            self.evolution.hints = hints
         self._price = 0.0
         self._breeding_iterations, self._breeding_seconds = 0, 0.0  # what the last one took
         given = bool(record.routes)
         first = Run(record.graph, record.routes, spawned(self.chance), scatter=0.0).best()
         record.offer(first.routes)
+        self._starts_left = _most_starts(record.graph, first)
+        self.evolution = Evolution(
+            record, self.chance, self._starts_left < math.inf or _is_small(record.graph)
+        )
+        if hints is not None:
+            self.evolution.hints = hints
         if given:
             self.evolution.take(first)
         self._sketched: tuple[Sketch, Search] | None = None
         if sketch := sketch_of(record):
             sketch.offer(record.routes if given else [])
             self._sketched = sketch, Search(sketch, int(self.chance.integers(1 << 32)))
-        self._starts_left = _most_starts(record.graph, first)
-        self.evolution.fills_itself = self._starts_left < math.inf or _is_small(record.graph)
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         """Improve the record. Infinite `iterations` leave the end to the clock, and None to the size."""

@@ -15,7 +15,7 @@ from heuristics.hybrid.annealing.archive import remember
 from heuristics.hybrid.annealing.load_penalties import adapt_load_penalties
 from heuristics.hybrid.annealing.recreate import insert_queue, order_queue, shorten
 from heuristics.hybrid.annealing.relocate import queue_dropped, relocate
-from heuristics.hybrid.annealing.ruin import offer_neighbours, remove_strings, rewire
+from heuristics.hybrid.annealing.ruin import offer_neighbours, remove_strings
 from heuristics.hybrid.annealing.state import State, charge
 from heuristics.moves import trim, wander
 from heuristics.plan import UNROUTED, Plan, commit, length, route_of, store_route, undo
@@ -24,7 +24,6 @@ from top.problem.jit import entry, inline
 
 # The chances of an iteration's optional steps.
 SECOND_DRAW = 0.35  # draw again if the centre is unrouted
-REWIRE = 0.03
 RUIN_ELSEWHERE = 0.18  # where stops are offered in a second place
 FORCE = 0.3
 
@@ -43,8 +42,6 @@ def _ruin(g: Graph, p: Plan, s: State) -> int:
     if not g.metric and uniform(s.rng) * g.size < 1:
         wander(g, p, s.rng)
     else:
-        if g.size > 3 and uniform(s.rng) < REWIRE:
-            rewire(g, p, s, centre)
         remove_strings(g, p, s, centre)
     removed = parameters.waiting
     if removed:

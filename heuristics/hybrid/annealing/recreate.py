@@ -11,9 +11,8 @@ from heuristics.constraints.shifts import least_lateness
 from heuristics.constraints.windows import retime, retime_edited, sure_lateness
 from heuristics.graph import Graph, leg
 from heuristics.hybrid.annealing.load_penalties import extra_load_charge
-from heuristics.hybrid.annealing.ruin import turn_between
 from heuristics.hybrid.annealing.state import State, charge, time_charge
-from heuristics.moves import NOISE, reverse, swap_tails
+from heuristics.moves import NOISE, reverse, swap_tails, turn_between
 from heuristics.plan import (
     UNROUTED,
     Plan,

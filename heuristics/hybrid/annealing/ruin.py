@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from heuristics.graph import Graph
 from heuristics.hybrid.annealing.state import State, enqueue
-from heuristics.moves import reverse, swap_tails
-from heuristics.plan import UNROUTED, Plan, after, before, head, remove, route_of
+from heuristics.plan import UNROUTED, Plan, after, before, remove, route_of
 from heuristics.randomness import below, uniform
-from top.problem.jit import inline, kernel
+from top.problem.jit import inline
 
 MOST_STRINGS = 3
 LONG_STRING, LONG_CHANCE = 30, 0.04  # now and then, a string has up to so many stops
@@ -47,28 +46,3 @@ def offer_neighbours(g: Graph, p: Plan, s: State, centre: int) -> None:
             count -= 1
             if not count:
                 return
-
-
-@kernel
-def rewire(g: Graph, p: Plan, s: State, a: int) -> None:
-    """Join a to a random neighbour, whatever it costs: by 2-opt on its route, else by swapping tails."""
-    b = g.near[a, below(s.rng, min(10, g.near.shape[1]))]
-    if route_of(p, a) == UNROUTED or route_of(p, b) == UNROUTED:
-        return
-    if route_of(p, a) != route_of(p, b):
-        swap_tails(g, p, a, before(p, b))
-    else:
-        turn_between(g, p, a, b)
-
-
-@kernel
-def turn_between(g: Graph, p: Plan, a: int, b: int) -> None:
-    """2-opt on the legs that leave a and b, whichever comes first."""
-    tail = head(g, route_of(p, a)) + 1
-    x, y = a, b
-    while x != b and y != a and x != tail and y != tail:
-        x, y = after(p, x), after(p, y)
-    if x == b or y == tail:
-        reverse(g, p, a, b)
-    else:
-        reverse(g, p, b, a)

@@ -30,9 +30,9 @@ NEAR_BEST = 0.03
 
 
 class Evolution:
-    def __init__(self, record: Record, chance: np.random.Generator) -> None:
-        self.record, self.chance = record, chance
-        self.fills_itself = True  # by fresh runs. Else the pool's first members must come through `take`
+    def __init__(self, record: Record, chance: np.random.Generator, fills_itself: bool = True) -> None:
+        """Unless the pool `fills_itself` by fresh runs, its first members must come through `take`."""
+        self.record, self.chance, self.fills_itself = record, chance, fills_itself
         self.pool, self.recombiner = Pool(POOL), Recombiner(record.graph)
         self.hints: deque[list[Route]] = deque()  # routes from elsewhere, to start runs from
         self._started = self._finished = self._emptied_at = self._improved_at = 0  # counts of runs

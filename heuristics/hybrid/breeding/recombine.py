@@ -62,7 +62,7 @@ class Recombiner:
         #: Each entry's row of the packing, which the stops of a group share.
         self._rows = np.arange(size)
         if g.roster:
-            self._rows[: g.size] = np.where(g.roster.leader, g.roster.leader, self._rows[: g.size])
+            self._rows[: g.size] = g.roster.groups
 
     def add(self, routes: np.ndarray) -> None:
         """Take routes as an archive has them."""

@@ -48,7 +48,7 @@ def grand_tour(g: Graph, rng: np.ndarray, flag: np.ndarray) -> np.ndarray:
     _walk_to_nearest(g.geometry, tour, np.arange(g.size) - 1, rng)
     if g.roster:
         best_first = np.argsort(-g.value[tour], kind="stable")
-        groups = np.where(g.roster.leader[tour], g.roster.leader[tour], tour)[best_first]
+        groups = g.roster.groups[tour[best_first]]
         tour = tour[np.sort(best_first[np.unique(groups, return_index=True)[1]])]
     return shortened(g.geometry, tour, flag)
 

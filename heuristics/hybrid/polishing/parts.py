@@ -72,7 +72,7 @@ def _owners(g: Graph, parts: list[Part], unrouted: np.ndarray, chance: np.random
         owner[waiting] = _nearest_by_depots(g.rules, parts, chance)[waiting]
     if not g.roster:
         return owner[unrouted]
-    group, of_group = np.where(g.roster.leader, g.roster.leader, np.arange(g.size)), np.full(g.size, -1)
+    group, of_group = g.roster.groups, np.full(g.size, -1)
     np.maximum.at(of_group, group, owner)
     routed = np.setdiff1d(np.arange(g.size), unrouted)
     of_group[group[routed]] = owner[routed]
