@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from top.problem.space import Space, space_of
 #: Sums of the same legs, or rewards, in another order differ by less than this share of their total.
 ROUNDING = 1e-12
 _METRIC_TEST_NODES = 400
-_BLOCK_CELLS, _NEAREST = 60_000, 128
+_BLOCK_CELLS, _NEAREST = 60_000, 48
 
 Ways = tuple[np.ndarray, np.ndarray]  # from the start to each node, and from each to the end
 
@@ -33,8 +34,10 @@ class Travel:
         stops: Sequence[int],
         end: int | None,
         speed: float | None = None,
+        transposed: Callable[[], Any] | None = None,
     ) -> None:
-        """`speed` is that of vehicles that have their own."""
+        """`speed` is that of vehicles that have their own. Travels may share the `transposed` matrix."""
+        self._transposed = transposed or partial(transpose, instance.matrix)
         self.speed = speed or instance.speed or 1.0
         self.instance, self.open, self.closed = instance, end is None, end == start
         self.rows = np.array([start, *stops, start if end is None else end])
@@ -90,15 +93,41 @@ class Travel:
     @cached_property
     def shortest_ways(self) -> Ways:
         """No way is shorter than these."""
-        nodes, matrix = np.arange(self.size), self.instance.matrix
+        matrix = self.instance.matrix
         if matrix is None:  # straight lines and great circles are shortest paths
             return self.straight_ways()
         if isinstance(matrix, RoundedMatrix) and self.size - 2 > MAX_EDGE_STOPS:  # not worth quadratic time
             return np.zeros(self.size), np.zeros(self.size)
-        from_start = _dijkstra(lambda near, far: self.legs(near[:, None], far), self.size, 0, nodes[-1])
-        return from_start, _dijkstra(
-            lambda near, far: self.legs(far[:, None], near).T, self.size, nodes[-1], 0
-        )
+        (outward, homeward), service = self.straight_ways(), self.service[1:-1]
+        from_start, to_end = outward.copy(), homeward.copy()
+        with np.errstate(over="ignore"):
+            from_start[1:-1] = self._shorten(outward[1:-1], matrix, 0 * service, service)
+            to_end[1:-1] = self._shorten(homeward[1:-1], self._transposed(), service, 0 * service)
+            from_start[-1], to_end[0] = (from_start + homeward)[:-1].min(), (outward + to_end)[1:].min()
+        return from_start, to_end
+
+    def _shorten(
+        self, ways: np.ndarray, matrix: Any, on_leaving: np.ndarray, on_arriving: np.ndarray
+    ) -> np.ndarray:
+        """Dijkstra's algorithm among the stops, from several of the nearest at once.
+
+        One that then turns out nearer waits again.
+        """
+        ways, rows, waiting = ways.copy(), self.rows[1:-1], np.isfinite(ways)
+        while len(near := np.flatnonzero(waiting)):
+            if len(near) > _NEAREST:
+                near = near[np.argpartition(ways[near], _NEAREST)[:_NEAREST]]
+            waiting[near] = False
+            far = np.flatnonzero(ways > ways[near].min())
+            whole_rows = isinstance(matrix, np.ndarray)  # those are quicker to copy than some of their cells
+            legs = matrix[rows[near]] if whole_rows else matrix[rows[near, None], rows[far]]
+            if self.speed != 1:
+                legs /= self.speed
+            legs += (ways + on_leaving)[near, None]
+            onward = legs.min(axis=0)[rows[far] if whole_rows else ...] + on_arriving[far]
+            nearer = onward < ways[far]
+            ways[far[nearer]], waiting[far[nearer]] = onward[nearer], True
+        return ways
 
     @cached_property
     def between(self) -> np.ndarray:
@@ -161,24 +190,12 @@ def blocks(size: int) -> Iterator[slice]:
     return (slice(first, first + rows) for first in range(0, size, rows))
 
 
+def transpose(matrix: Any) -> Any:
+    """Unless it is large it is a copy, whose rows are far quicker to read. A rule is the same both ways."""
+    if not isinstance(matrix, np.ndarray):
+        return matrix
+    return matrix.T.copy() if len(matrix) <= MAX_EDGE_STOPS else matrix.T
+
+
 def fastest(travels: Sequence[Travel]) -> Travel:
     return max(travels, key=lambda travel: travel.speed)
-
-
-def _dijkstra(legs: Callable[..., np.ndarray], size: int, source: int, sink: int) -> np.ndarray:
-    """Shortest distances from `source` on paths that do not pass through `sink`.
-
-    It goes on from several of the nearest nodes at once. One that then turns out nearer waits again.
-    """
-    distance, waiting = np.full(size, np.inf), np.zeros(size, bool)
-    distance[source], waiting[source] = 0.0, True
-    while len(near := np.flatnonzero(waiting)):
-        if len(near) > _NEAREST:
-            near = near[np.argpartition(distance[near], _NEAREST)[:_NEAREST]]
-        waiting[near] = False
-        far = np.flatnonzero(distance > distance[near].min())
-        onward = (distance[near, None] + legs(near, far)).min(axis=0)
-        nearer = onward < distance[far]
-        distance[far[nearer]], waiting[far[nearer]] = onward[nearer], True
-        waiting[sink] = False
-    return distance
