@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property, partial, reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from top.problem.instance import Instance
 from top.problem.kind import Kind, Load, Referee
 from top.problem.optimality import divisor, is_useful
 from top.problem.rounded import RoundedMatrix
-from top.problem.travel import NearestDepots, Travel, blocks, transpose
+from top.problem.travel import NearestDepots, Transposed, Travel, blocks
 from top.problem.values import Id
 
 Route = tuple[int, ...]
@@ -266,7 +266,7 @@ def _kinds(instance: Instance, referee: Referee | None) -> list[Kind]:
     for vehicle in instance.vehicle_types:
         alike[vehicle.terms].append(vehicle)
     travels: dict[tuple, Travel] = {}
-    kinds, transposed = [], cache(partial(transpose, instance.matrix))
+    kinds, transposed = [], Transposed(instance.matrix)
     for group in alike.values():
         key = start, end, speed = group[0].start_row, group[0].end_row, group[0].speed
         if key not in travels:

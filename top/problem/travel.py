@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,20 @@ _BLOCK_CELLS, _NEAREST = 60_000, 48
 Ways = tuple[np.ndarray, np.ndarray]  # from the start to each node, and from each to the end
 
 
+class Transposed:
+    """A matrix by columns, for the ways to the ends. Several travels may share it."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._matrix = matrix
+
+    @cached_property
+    def matrix(self) -> Any:
+        """Unless it is large it is a copy, whose rows are quicker to read. A rule is the same both ways."""
+        if not isinstance(self._matrix, np.ndarray):
+            return self._matrix
+        return self._matrix.T.copy() if len(self._matrix) <= MAX_EDGE_STOPS else self._matrix.T
+
+
 class Travel:
     """Node 0 is the start, node ``size - 1`` the end, and the nodes between them are stops.
 
@@ -34,10 +48,10 @@ class Travel:
         stops: Sequence[int],
         end: int | None,
         speed: float | None = None,
-        transposed: Callable[[], Any] | None = None,
+        transposed: Transposed | None = None,
     ) -> None:
-        """`speed` is that of vehicles that have their own. Travels may share the `transposed` matrix."""
-        self._transposed = transposed or partial(transpose, instance.matrix)
+        """`speed` is that of vehicles that have their own."""
+        self._transposed = transposed or Transposed(instance.matrix)
         self.speed = speed or instance.speed or 1.0
         self.instance, self.open, self.closed = instance, end is None, end == start
         self.rows = np.array([start, *stops, start if end is None else end])
@@ -102,7 +116,7 @@ class Travel:
         from_start, to_end = outward.copy(), homeward.copy()
         with np.errstate(over="ignore"):
             from_start[1:-1] = self._shorten(outward[1:-1], matrix, 0 * service, service)
-            to_end[1:-1] = self._shorten(homeward[1:-1], self._transposed(), service, 0 * service)
+            to_end[1:-1] = self._shorten(homeward[1:-1], self._transposed.matrix, service, 0 * service)
             from_start[-1], to_end[0] = (from_start + homeward)[:-1].min(), (outward + to_end)[1:].min()
         return from_start, to_end
 
@@ -188,13 +202,6 @@ def blocks(size: int) -> Iterator[slice]:
     """Of the rows of a square matrix, so that temporaries stay in the processor's cache."""
     rows = max(8, _BLOCK_CELLS // size)
     return (slice(first, first + rows) for first in range(0, size, rows))
-
-
-def transpose(matrix: Any) -> Any:
-    """Unless it is large it is a copy, whose rows are far quicker to read. A rule is the same both ways."""
-    if not isinstance(matrix, np.ndarray):
-        return matrix
-    return matrix.T.copy() if len(matrix) <= MAX_EDGE_STOPS else matrix.T
 
 
 def fastest(travels: Sequence[Travel]) -> Travel:
