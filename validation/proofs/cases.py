@@ -14,7 +14,8 @@ from top.problem.clock import Clock
 from validation.proofs import fields
 from validation.proofs.edges import Edges
 from validation.proofs.fields import Rejected, require
-from validation.proofs.graph import NEVER, Graph
+from validation.proofs.graph import Graph
+from validation.proofs.outline import NEVER, Outline
 
 
 class Context(NamedTuple):
@@ -25,15 +26,23 @@ class Context(NamedTuple):
     clock: Clock
 
     def check_time(self) -> None:
-        require(not self.clock.expired, "too large to check within the time limit")
+        require_time(self.clock)
 
     def scaled(self, scale: Fraction) -> tuple[list[int], int]:
         """The rewards and the target. A whole bound is below the target if it is below this one."""
         return [math.ceil(reward * scale) for reward in self.graph.rewards], math.ceil(self.target * scale)
 
     def too_weak(self, bound: Fraction) -> Rejected:
-        shown = float(min(bound, Fraction(10**30))) + self.graph.instance.base_reward
-        return Rejected(f"the duals prove only {shown:.10g}, not the bound {self.proof['bound']}")
+        return too_weak(self.graph, bound, self.proof)
+
+
+def require_time(clock: Clock) -> None:
+    require(not clock.expired, "too large to check within the time limit")
+
+
+def too_weak(outline: Outline, bound: Fraction, proof: dict[str, Any]) -> Rejected:
+    shown = float(min(bound, Fraction(10**30))) + outline.instance.base_reward
+    return Rejected(f"the duals prove only {shown:.10g}, not the bound {proof['bound']}")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from validation.proofs.fields import listed, require, whole
-from validation.proofs.graph import NEVER, Graph
+from validation.proofs.graph import Graph
+from validation.proofs.outline import NEVER
 
 STYLES = ("directed", "undirected", "closed")
 

@@ -72,3 +72,17 @@ def node_set(value: Any, size: int, with_end: bool = False) -> np.ndarray:
     bits = int(value, 16)
     require(not bits & 1 and bits >> (size - 1) == with_end, "a set holds the wrong kind of node")
     return np.unpackbits(np.frombuffer(bits.to_bytes(size, "little"), np.uint8), bitorder="little")[:size] > 0
+
+
+def every_stop(value: Any, reachable: np.ndarray) -> list[int]:
+    order = stops(value, len(reachable))
+    require(reachable[order].sum() == reachable.sum(), "the order lacks a stop that can be reached")
+    return order
+
+
+def prices(value: Any, limits: list[str]) -> list[Fraction]:
+    """For a unit of each of these limits, from an object that may leave some out."""
+    require(set(record(value, "the prices")) <= set(limits), "no such limit")
+    found = [number(value.get(limit, 0), "a price") for limit in limits]
+    require(min(found) >= 0, "a price is below 0")
+    return found

@@ -10,7 +10,8 @@ import numpy as np
 from validation.proofs import fields
 from validation.proofs.cases import Case, Context
 from validation.proofs.fields import require
-from validation.proofs.graph import NEVER, Graph
+from validation.proofs.graph import Graph
+from validation.proofs.outline import NEVER
 
 
 def apply(context: Context, case: Case, step: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -18,16 +19,17 @@ from top.problem.errors import quoted
 from top.problem.instance import Instance
 from top.problem.optimality import divisor, stated_tolerance
 from top.problem.result import plain, show
-from validation.proofs import edge_duals, fields, knapsack, route_duals, sweep
-from validation.proofs.cases import Case, Context, split, whole_case
+from validation.proofs import edge_duals, fields, knapsack, moats, route_duals, sweep, walks
+from validation.proofs.cases import Case, Context, require_time, split, too_weak, whole_case
 from validation.proofs.edges import Edges
 from validation.proofs.fields import Rejected, require
 from validation.proofs.format_1 import upgraded
 from validation.proofs.graph import Graph
+from validation.proofs.outline import Outline
 from validation.routes import check_routes, exact_value, total_reward
 
-FORMAT = 3
-MAX_STOPS, MAX_ARCS = 1_000, 4_100_000  # the arcs of all kinds of vehicles
+FORMAT = 4
+MAX_STOPS, MAX_ARCS = 1_000, 4_100_000  # of a tree; the arcs of all kinds of vehicles
 MAX_WAITING_ARCS = 500_000_000  # of the cases that wait for their turn
 _EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
     "knapsack": knapsack.apply,
@@ -35,6 +37,11 @@ _EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
     "sweep": sweep.apply,
     "routes": route_duals.apply_labelled,
     "pool": route_duals.apply_pooled,
+}
+#: These bound all solutions at once, as a proof's only step. They need no arcs, and so take any size.
+_OUTRIGHT: dict[str, Callable[[Outline, dict[str, Any]], Fraction]] = {
+    "moats": moats.bound,
+    "walks": walks.bound,
 }
 
 
@@ -90,21 +97,23 @@ def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofChe
         require(bound is not None and reward <= bound, collected)
 
     # What the stops of any solution collect is a multiple of the step. With no bound, none may exist.
-    graph, base = Graph(instance), exact_value(instance.base_reward)
+    steps, base = _outright_steps(instance, proof), exact_value(instance.base_reward)
+    graph = Graph(instance) if steps is None else Outline(instance, partial(require_time, clock))
     rewards = {instance.stops[stop - 1]: graph.rewards[stop] for stop in np.flatnonzero(graph.reachable)}
     step = divisor(rewards.values())
     target = Fraction(0) if bound is None else ((bound - base) // step + 1) * step
-    leaves = _walk(
-        context := Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock)
-    )
+    if isinstance(graph, Graph):
+        leaves = _walk(Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock))
+    else:
+        leaves = _check_outright(graph, steps or [], target, proof)
 
     if bound is None:
         return ProofCheck([], "infeasible", leaves=leaves)
     if reward is None:
         return ProofCheck([], "unknown", None, _as_bound(bound), leaves)
     figures = _as_number(reward), _as_bound(bound), leaves
-    left_out = [value for row, value in rewards.items() if value and row not in (visited or ())]
-    has_the_best = reward - base == whole_case(context).worth(graph)
+    left_out = [rewards[row] for row in rewards.keys() - set(visited or ()) if rewards[row]]
+    has_the_best = reward - base == graph.worth
     if target <= reward - base + step or has_the_best:
         return ProofCheck([], "optimal", *figures)
     within = stated_tolerance(bound - reward, step, sum(rewards.values(), Fraction(0)))
@@ -136,10 +145,36 @@ def _check_head(instance: Instance, proof: dict[str, Any]) -> None:
         and not isinstance(tolerance, bool),
         f"the proof is for the tolerance {quoted(tolerance)}, not {instance.tolerance}",
     )
-    require(not (excess := too_large(instance)), f"too large to check: {excess}")
+
+
+def _outright_steps(instance: Instance, proof: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """The proof's one step, or none at all, if it can do without arcs. None if it is a tree."""
+    match proof.get("tree"):
+        case [{"steps": [{"kind": str(kind)} as step]} as entry] if (
+            kind in _OUTRIGHT and "split" not in entry
+        ):
+            return [step]
+        case [entry] if entry in ({}, {"steps": []}) and too_large(instance):
+            return []
+    require(not (excess := too_large(instance)), f"too large to check: a tree on {excess}")
+    return None
+
+
+def _check_outright(
+    outline: Outline, steps: list[dict[str, Any]], target: Fraction, proof: dict[str, Any]
+) -> int:
+    """Return the leaves."""
+    if (outline.required & ~outline.reachable).any() or (shown := outline.worth) < target:
+        return 1
+    if steps and outline.reachable.any():
+        shown = _OUTRIGHT[steps[0]["kind"]](outline, steps[0])
+    if shown >= target:
+        raise too_weak(outline, shown, proof)
+    return 1
 
 
 def too_large(instance: Instance) -> str | None:
+    """For a tree."""
     stops, kinds = len(instance.stops), len({vehicle.terms for vehicle in instance.vehicle_types})
     if stops > MAX_STOPS:
         return f"more than {MAX_STOPS:,} stops"
@@ -194,13 +229,15 @@ def _narrowed(context: Context, case: Case | None, given: dict[str, Any]) -> Cas
 
 
 def warm_up(instance: Instance) -> None:
-    """Compile the kernels, by enumerating the routes of a small instance, and by sweeping it."""
+    """Compile the kernels, by enumerating the routes of a small instance, walking it and sweeping it."""
     graph, stops = Graph(instance), len(instance.stops)
     context = Context(
         graph, Edges(graph, "directed"), Fraction(1), {"neighbourhoods": [[[]] * stops]}, Clock()
     )
     step = {"shift": 0, "stops": [0] * stops, "profits": [1 << 20], "memory": 0, "narrows": True}
     route_duals.apply_labelled(context, whole_case(context), step | {"enumerates": True})
+    order = list(range(1, stops + 1))
+    walks.bound(graph, {"order": order, "prices": [0] * stops, "loads": [{}], "tick": 0.5})
     context = context._replace(edges=Edges(graph, "closed"))
     step = {"shift": 0, "tails": [0] * graph.size, "length": 0, "order": []}
     with contextlib.suppress(Rejected):

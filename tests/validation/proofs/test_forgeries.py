@@ -132,7 +132,7 @@ def test_a_forged_head_or_tree(write):
     assert "routes are invalid" in rejected(honest | {"routes": [[1, 2, 3]]})
     assert "another instance" in rejected(honest, TWO)
     assert "tolerance" in rejected(honest, TINY.replace(tolerance=0.5))
-    assert "format 4" in rejected(honest | {"format": 4})
+    assert "format 5" in rejected(honest | {"format": 5})
     assert "is missing" in rejected(honest | {"tree": [{"split": {"on": "visits", "node": 1}}, leaf(ROUTES)]})
     assert "is missing" in rejected(honest | {"tree": []})
     assert "no case left" in rejected(honest | {"tree": 2 * [leaf(ROUTES)]})

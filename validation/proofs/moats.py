@@ -1,0 +1,165 @@
+"""Evidence from potentials and moats, which say what each stop weighs in a knapsack.
+
+A moat is a set of stops with a price. Its stops have payments, and it may have a rate on the travel between
+them, but no stretch of a route inside it comes to more than the price. An arc is worth its head's potential
+and the prices of the moats that it leaves, less its travel at 1 plus the rates of those around both ends.
+
+So a route's arcs are worth at least its heads' potentials and its stops' payments, less its travel. They are
+worth at most the best arcs of its tails. Its travel and service are therefore at least its nodes' weights:
+service + payments + potential - best arc.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from top.problem.rounded import RoundedMatrix
+from validation.proofs import fields
+from validation.proofs.fields import require
+from validation.proofs.outline import BITS, Outline, unit
+
+#: Lengths lose so many of the outline's bits, which leaves room for sums. Rates have so many after the point.
+_DROPPED, _RATE_BITS = 12, 40
+_BLOCK = 128
+_SHAVED = 1 - 2.0**-48  # more than a few operations on floats can err
+
+
+class Moat(NamedTuple):
+    members: np.ndarray  # as places in the step's order
+    payments: np.ndarray
+    price: int
+    rate: int = 0
+
+
+def bound(outline: Outline, step: dict[str, Any]) -> Fraction:
+    """Each vehicle earns the prices of its limits, unless it stays home, and each stop pays for its part."""
+    order = fields.every_stop(step.get("order"), outline.reachable)
+    prices = fields.prices(step.get("prices"), ["budget", *outline.loads])
+    of_depot, *weights = _Weighing(outline, order, step).weights()
+    of_time = prices.pop(0) * unit(outline.horizon) * (1 << _DROPPED)
+    fleet = [of_time * (_up(kind.working(kind.limit)) - of_depot) for kind in outline.kinds]
+    earnings = {stop: outline.rewards[stop] - of_time * own for stop, own in zip(order, weights, strict=True)}
+    for load, price in ((k, price * outline.load_units[k]) for k, price in enumerate(prices) if price):
+        fleet = [own + price * limit for own, limit in zip(fleet, outline.capacities(load), strict=True)]
+        earnings = {stop: own - price * int(outline.amounts[load, stop]) for stop, own in earnings.items()}
+    served = set(outline.leader[outline.required].tolist())
+    best = outline.best_of_groups(earnings, np.flatnonzero(outline.reachable).tolist())
+    of_stops = sum((own for leader, own in best.items() if own > 0 or leader in served), Fraction(0))
+    return sum((count * own for count, own in zip(outline.counts, fleet, strict=True) if own > 0), of_stops)
+
+
+def _up(length: int) -> int:
+    return -(-length >> _DROPPED)
+
+
+def _product(rates: Any, lengths: Any) -> np.ndarray:
+    """Rounded down."""
+    return (np.ldexp(np.asarray(rates, float), -_RATE_BITS) * lengths * _SHAVED).astype(np.int64)
+
+
+class _Weighing:
+    """All routes count as driven from the nearest start to the nearest end, at the highest speed."""
+
+    def __init__(self, outline: Outline, order: list[int], step: dict[str, Any]) -> None:
+        self.outline, self.order, self.rows = outline, np.array(order), outline.rows[order]
+        self.shift = fields.whole(step.get("shift"), "the shift", -1200, 1200)
+        self.kinds = list(compress(outline.kinds, outline.counts))
+        self.speed = max(kind.vehicle.speed or outline.instance.speed or 1.0 for kind in self.kinds)
+        self.service = outline.service[order] >> _DROPPED
+        self.before = np.min([kind.from_start for kind in self.kinds], axis=0) - outline.service
+        self.after = np.min([kind.to_end for kind in self.kinds], axis=0)
+        self.places = np.full(outline.size, -1)
+        self.places[order] = np.arange(len(order))
+        self.potentials = self._lengths(
+            fields.duals(step.get("potentials"), "the potentials", len(order) + 1)
+        )
+        self.moats = [self._moat(given) for given in fields.listed(step.get("moats"), "the moats")]
+        require(sum(moat.price for moat in self.moats) < 1 << 60, "the prices are too large to check")
+
+    def _lengths(self, duals: list[int]) -> np.ndarray:
+        exponent = BITS - _DROPPED - math.frexp(self.outline.horizon)[1] - self.shift
+        with np.errstate(over="ignore"):
+            return np.clip(np.ldexp(np.array(duals, float), exponent), -(2.0**52), 2.0**52).astype(np.int64)
+
+    def _moat(self, given: Any) -> Moat:
+        outline, reason = self.outline, fields.record(given, "a moat").get("for")
+        outline.check_time()
+        stops = fields.stops(given.get("stops"), outline.size)
+        members = self.places[stops]
+        require(stops and (members >= 0).all(), "a moat must hold stops of the order")
+        if reason == "visit":
+            payments = self._lengths(fields.duals(given.get("payments"), "the payments", len(stops), 0))
+            return Moat(members, payments, sum(payments.tolist()))
+        require(reason in ("budget", *outline.loads), "no such limit")
+        price = int(self._lengths([fields.whole(given.get("price"), "the price of a moat", 0)])[0])
+        if reason == "budget":
+            longest = max(kind.working(kind.limit) for kind in self.kinds)
+            room = _up(longest - int(self.before[stops].min()) - int(self.after[stops].min()))
+            rate = min((price << _RATE_BITS) // max(room, 1), 1 << (_RATE_BITS + 12))
+            return Moat(members, _product(rate, self.service[members]), price, rate)
+        load = outline.loads.index(str(reason))
+        room = max(1, *compress(outline.capacities(load), outline.counts))
+        shares = np.minimum(outline.amounts[load, stops], room) / room
+        return Moat(members, (price * shares * _SHAVED).astype(np.int64), price)
+
+    def _travel(self, a: Any, b: Any, speed: float | None = None) -> np.ndarray:
+        return self.outline.travel(a, b, speed or self.speed) >> _DROPPED
+
+    def weights(self) -> list[int]:
+        """The depot's, and then those of the stops in their order."""
+        vehicles, rows, potentials = [kind.vehicle for kind in self.kinds], self.rows, self.potentials
+        travel = self.outline.travel
+        outward = np.min([travel(v.start_row, rows, v.speed) for v in vehicles], axis=0) >> _DROPPED
+        homeward = np.min([travel(rows, v.end_row, v.speed) for v in vehicles], axis=0) >> _DROPPED
+        paid, prices, rates = np.zeros((3, len(rows)))
+        around: list[set[int]] = [set() for _ in rows]
+        for number, moat in enumerate(self.moats):
+            paid[moat.members] += moat.payments
+            prices[moat.members] += moat.price
+            rates[moat.members] += moat.rate
+            for member in moat.members.tolist():
+                around[member].add(number)
+        require(max(paid.max(), prices.max(), rates.max()) < 2**53, "the prices are too large to check")
+        best = self._best_arcs(around, potentials[0] - homeward) + prices.astype(np.int64)
+        of_stops = self.service + paid.astype(np.int64) + potentials[1:] - best
+        return [int(potentials[0] - (potentials[1:] - outward).max()), *of_stops.tolist()]
+
+    def _best_arcs(self, around: list[set[int]], best: np.ndarray) -> np.ndarray:
+        """For each tail, less the prices of its moats. `best` begins with the arcs to the end."""
+        count = len(self.rows)
+        blocks = np.minimum(np.arange(-(-count // _BLOCK) * _BLOCK), count - 1).reshape(-1, _BLOCK)
+        values, rates, nearest = self.potentials[1:].copy(), np.zeros(count, np.int64), self._nearest(blocks)
+        for tail, (earlier, own) in enumerate(zip([set(), *around], around, strict=False)):
+            self.outline.check_time()
+            for number in earlier ^ own:
+                moat, sign = self.moats[number], 1 if number in own else -1
+                values[moat.members] -= sign * moat.price
+                if moat.rate:
+                    rates[moat.members] += sign * moat.rate
+            hopes = np.maximum.reduceat(values, blocks[:, 0]) - nearest(tail)
+            for chosen in (np.arange(len(blocks)) == tail // _BLOCK, True):
+                heads = blocks[chosen & (hopes > best[tail])].ravel()
+                legs = self._travel(self.rows[tail], self.rows[heads])
+                worth = values[heads] - legs - _product(rates[heads], legs)
+                best[tail] = worth.max(initial=best[tail], where=heads != tail)
+        return best
+
+    def _nearest(self, blocks: np.ndarray) -> Any:
+        """A function that gives, for a tail, a length for each block that no leg into it is shorter than.
+
+        Travel between coordinates obeys the triangle inequality, but for rounding. A matrix need not.
+        """
+        matrix, rows = self.outline.instance.matrix, self.rows
+        if matrix is not None and not isinstance(matrix, RoundedMatrix):
+            return lambda _: 0
+        centres = rows[blocks[:, _BLOCK // 2]]
+        rounding = 0.0 if matrix is None else float(Fraction(4 / self.speed) / unit(self.outline.horizon))
+        radii = (
+            1.001 * self._travel(centres[:, None], rows[blocks]).max(axis=1) + rounding / (1 << _DROPPED) + 4
+        )
+        return lambda tail: np.maximum(0, 0.999 * self._travel(rows[tail], centres) - radii).astype(np.int64)
