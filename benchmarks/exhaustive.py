@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import top
-from benchmarks.variants import EDGE_VARIANTS, ROUTE_VARIANTS, VARIANTS, by_variant
+from benchmarks.variants import EDGE_VARIANTS, ROUTE_VARIANTS, VARIANTS, by_outright, by_variant
+from exact.strategy import OUTRIGHT
 from tests.constrained_oracle import constrained_instance, constrained_optimum
 from tests.oracle import agrees, optimum, random_instance
 from tests.week_oracle import week_fields, week_optimum
@@ -38,17 +39,21 @@ def results_for(
             result,
             parts | ({f"proof {result.proof}"} if proofs and result.method != "none" else set()),
         )
+    for name in OUTRIGHT:
+        result = by_outright(instance, name, proofs and proofs / name)
+        yield name, result, {f"proof {result.proof}", f"bound by {result.method or 'rewards'}"}
     if seed % mip_every == 0:
         yield "mip", top.exact(instance, method="mip", warm_start=seed % 2 == 0, workers=1), set()
 
 
 def judged(name: str, instance: top.Instance, result: top.Result, expected: float | None) -> str:
-    """The heuristic may fall short, and the edge search may give only a bound where there are constraints."""
+    """The heuristic may fall short. Outright bounds, and edges with constraints, may leave a gap."""
     if result.status in ("optimal", "infeasible") or name == HEURISTIC:
         right = agrees(result.reward, expected)
         short = name == HEURISTIC and result.bound is None and (result.reward or 0) <= (expected or 0)
         return "agreed" if right else "short" if short else "WRONG"
-    bounded = name in EDGE_VARIANTS and instance.constrained and result.bound >= (expected or 0) - 1e-9
+    may_bound = name in OUTRIGHT or (name in EDGE_VARIANTS and instance.constrained)
+    bounded = may_bound and result.bound >= (expected or 0) * (1 - 1e-14) - 1e-9
     return "bounded" if bounded else "WRONG"
 
 

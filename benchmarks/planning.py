@@ -9,22 +9,21 @@ and does not take the rules of a week.
 from __future__ import annotations
 
 import argparse
-import re
 import statistics
 from pathlib import Path
 
 import top
 from benchmarks.compare import PEERS_WITH_FLEET
 from benchmarks.large import Rewards
-from benchmarks.territories import territory
+from benchmarks.territories import named_territory
 
 SEEDS = 5
 
 
 def _instance(name: str, seed: int) -> top.Instance:
-    if not (match := re.fullmatch(r"(week|trip|round)(\d+)(-rules)?", name)):
+    if (instance := named_territory(name, seed)) is None:
         raise SystemExit(f"{name}: expected a name such as week400, trip40 or round1000-rules")
-    return territory(match[1], int(match[2]), seed, bool(match[3]))
+    return instance
 
 
 def _against_the_best(rewards: Rewards, instance: top.Instance, seconds: float, long: float) -> str:

@@ -1,13 +1,11 @@
 """Problems as planners have them: towns, one-way road times, opening hours, several homes and days.
 
-python -m benchmarks.territories week 150 --rules --seeds 1 2 3 --seconds 30
-
-A gap is how far the bound lies above the same run's routes. Times are whole minutes, or seconds for `round`.
+Times are whole minutes, or seconds for `round`.
 """
 
 from __future__ import annotations
 
-import argparse
+import re
 from typing import Any
 
 import numpy as np
@@ -96,27 +94,7 @@ def territory(kind: str, stops: int, seed: int, rules: bool = False) -> top.Inst
     return top.from_table(rows, name=f"{kind}{stops}-{seed}" + "-rules" * rules, fleet=fleet, matrix=matrix)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=["week", "trip", "round"])
-    parser.add_argument("stops", type=int, nargs="+")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1], help="of the generator")
-    parser.add_argument(
-        "--rules", action="store_true", help="add lunch closures, closed days, skills and breaks"
-    )
-    parser.add_argument("--seconds", type=float, default=30)
-    arguments = parser.parse_args()
-    print("| problem | reward | bound | gap | seconds |")
-    for instance in (
-        territory(arguments.kind, n, seed, arguments.rules)
-        for n in arguments.stops
-        for seed in arguments.seeds
-    ):
-        result = top.exact(instance, time_limit=arguments.seconds, workers=1)
-        gap = result.bound / result.reward - 1
-        figures = f"{result.reward:g} | {result.bound:g} | {gap:.2%} | {result.seconds:.0f}"
-        print(f"| `{instance.name}` | {figures} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+def named_territory(name: str, seed: int) -> top.Instance | None:
+    """For a name such as week400, trip40 or round1000-rules."""
+    match = re.fullmatch(r"(week|trip|round)(\d+)(-rules)?", name)
+    return territory(match[1], int(match[2]), seed, bool(match[3])) if match else None

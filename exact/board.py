@@ -48,6 +48,8 @@ class Board:
         self.notes: list[str] = []
         #: Routes that an LP points to, for a heuristic to start from. They may lack required stops.
         self.hints: deque[list[Route]] = deque(maxlen=2)
+        #: Good duals of the stops, if an outright bound has found some, for the route search to start from.
+        self.prices: np.ndarray | None = None
         self._arcs: np.ndarray | None = None
         self._on_change = on_change
         self._lock = RLock()
@@ -101,9 +103,11 @@ class Board:
         """If any solution reaches `needed`, a best one drives only these. A new array replaces the old."""
         return self.network.arcs if self._arcs is None else self._arcs
 
-    def new_root(self) -> Entry | None:
-        """Where a search records its evidence, if a proof is wanted."""
-        return self.journal.new_root(self.most) if self.journal else None
+    def new_root(self, outright: bool = False) -> Entry | None:
+        """Where a search or an `outright` bound records its evidence, if a proof can have it."""
+        if self.journal and (outright or self.journal.with_trees):
+            return self.journal.new_root(self.most)
+        return None
 
     def restrict(self, arcs: np.ndarray, root: Entry | None = None) -> None:
         """In a journal, `root` has the steps that have ruled out the others."""

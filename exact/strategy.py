@@ -10,7 +10,13 @@ from top.problem.clock import Clock
 from top.problem.limits import MAX_EDGE_STOPS, MAX_EXACT_STOPS, MAX_KINDS
 from top.problem.network import Network
 
-METHODS = ("auto", "edges", "mip", "routes")
+METHODS, OUTRIGHT = ("auto", "edges", "mip", "routes"), ("moats", "walks")
+#: With more stops, and a wider gap than this share of the bound, `auto` begins with the outright bounds.
+OUTRIGHT_STOPS, OUTRIGHT_GAP = 300, 0.05
+
+
+def may_bound_outright(network: Network, method: str) -> bool:
+    return method == "auto" and network.size - 2 > OUTRIGHT_STOPS
 
 
 def most_stops(network: Network, method: str) -> int:
@@ -21,6 +27,13 @@ def most_stops(network: Network, method: str) -> int:
 
 def too_large(network: Network, method: str) -> bool:
     return network.size - 2 > most_stops(network, method)
+
+
+def has_search(board: Board, method: str) -> bool:
+    """Whether one could improve on the board's bound. Edges know no windows, so walks have outdone them."""
+    network = board.network
+    outdone = board.method == "walks" and network.instance.timed
+    return not too_large(network, "routes" if outdone else method)
 
 
 def prove(
@@ -36,12 +49,20 @@ def prove(
     `pause` gives a heuristic its turn. The methods call it often, and leave the finding of routes to it.
     The searches are imported late, so that the arc model does without their kernels.
     """
+    if may_bound_outright(board.network, method) and board.reward < (1 - OUTRIGHT_GAP) * board.bound:
+        from exact.outright import bound_outright
+
+        bound_outright(board, clock, memory_bytes, workers, pause or (lambda: None))
     if board.closed:
         if method != "mip":  # a tree would end at its root, which starts from this bound
             board.root_bound = board.bound
+    elif board.method in OUTRIGHT and not has_search(board, method):
+        board.note_gap("The problem is too large for a search that could close its gap")
     elif too_large(board.network, method):
         most = most_stops(board.network, method)
         board.note_gap(f"With more than {most:,} reachable stops, the only bound is a simple one")
+    elif clock.expired and board.method in OUTRIGHT:
+        pass  # to set a search up would overrun the time limit
     elif method == "mip":
         solve_mip(board, clock, memory_bytes, pause)
     elif method == "routes":

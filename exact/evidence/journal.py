@@ -26,6 +26,7 @@ class Tables:
         self.network, self.style = network, "directed"
         self.entries: dict[str, list[Any]] = {"cuts": [], "neighbourhoods": []}
         self._indices: dict[Any, int] = {}
+        self.loads = [own[0].name for own in network.loads]
 
     def index(self, table: str, key: Any, describe: Any) -> int:
         """`describe` gives the entry, if the table does not hold it yet."""
@@ -39,6 +40,15 @@ class Tables:
 
     def as_set(self, nodes: Any) -> str:
         return f"{sum(1 << node for node in self.named(nodes)):x}"
+
+    def by_terms(self, values: list[Any], missing: Any) -> list[Any]:
+        """From one value for each of the network's kinds. The proof counts those that reach no stop too."""
+        network = self.network
+        known = {kind.vehicle.terms: value for kind, value in zip(network.kinds, values, strict=True)}
+        return [
+            known.get(terms, missing)
+            for terms in dict.fromkeys(v.terms for v in network.instance.vehicle_types)
+        ]
 
     def spread(self, values: np.ndarray) -> list[int]:
         """For each of the proof's nodes, with 0 where the network has none."""
@@ -108,7 +118,9 @@ def _bytes_of(evidence: Evidence | None) -> int:
 
 
 class Journal:
-    def __init__(self) -> None:
+    def __init__(self, with_trees: bool = True) -> None:
+        """Without trees, it takes only the bounds that a checker replays at any size."""
+        self.with_trees = with_trees
         self.roots: list[Entry] = []  # one for each method
         self.counter = itertools.count(1)
         self.nbytes = 0  # of its evidence; threads may miscount a little

@@ -65,7 +65,7 @@ class RouteDuals(Evidence):
             "legs": [[*tables.named(edge), up(price)] for edge, price in duals.edges.items()],
             "cuts": [self._index(tables, row) for row in rows],
             "duals": [abs(up(price)) for price in rows.values()],
-            "profits": _by_terms(tables, list(map(up, self.profits))),
+            "profits": tables.by_terms(list(map(up, self.profits)), 0),
         }
         if self.memory is not None:
             step |= {"memory": _neighbourhoods(tables, self.memory), "meeting": round(100 * self.meeting)}
@@ -86,15 +86,6 @@ class RouteDuals(Evidence):
             return {"kind": "triple", "set": tables.as_set(memory), "stops": tables.named(leaders)}
 
         return tables.index("cuts", (row, self.memory is None), described)
-
-
-def _by_terms(tables: Tables, profits: list[int]) -> list[int]:
-    """The proof counts the kinds that reach no stop too."""
-    network = tables.network
-    of_terms = {kind.vehicle.terms: profit for kind, profit in zip(network.kinds, profits, strict=True)}
-    return [
-        of_terms.get(terms, 0) for terms in dict.fromkeys(v.terms for v in network.instance.vehicle_types)
-    ]
 
 
 def _neighbourhoods(tables: Tables, memory: np.ndarray) -> int:

@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exact.board import Board
+from exact.evidence.journal import Journal
 from exact.evidence.writing import best_root, written
+from exact.strategy import OUTRIGHT
 from top.api.checking import check_proof
 from top.api.session import Session
 from top.formats.files import proof_path, write_atomically
@@ -35,6 +37,7 @@ class Certified(NamedTuple):
 def certify(board: Board, session: Session) -> Certified:
     """The lowest bound that the board's journal shows, and the evidence for it."""
     assert board.journal is not None
+    board.new_root(outright=True)  # all the rewards, if nothing else has been recorded
     root, shown = best_root(board.journal)
     bound = board.rounded(shown)
     if bound == -math.inf:
@@ -42,7 +45,9 @@ def certify(board: Board, session: Session) -> Certified:
     elif board.step:
         target = bound + board.step
     else:
-        target = bound = bound + _HEADROOM * _within_reach(board.network)
+        target = bound = bound + _HEADROOM * (
+            _within_reach(board.network) if board.journal.with_trees else board.total
+        )
     return Certified(session.public(bound), written(board.journal, root, board.network, target))
 
 
@@ -52,23 +57,20 @@ def _within_reach(network: Network) -> float:
     return math.fsum(network.rewards[reached])
 
 
-def refusal(instance: Instance) -> str | None:
-    """Why there can be no proof."""
+def new_journal(instance: Instance) -> Journal:
     from validation.proofs.replay import too_large
 
-    return (excess := too_large(instance)) and f"the checker takes no instance with {excess}"
+    return Journal(with_trees=not too_large(instance))
 
 
-def save_proof(instance: Instance, result: Result, certified: Certified | None, folder: Path) -> Result:
+def save_proof(instance: Instance, result: Result, certified: Certified, folder: Path) -> Result:
     """Write the proof if it replays and no better one is there. The result says what became of it."""
 
-    def without(reason: str | None) -> Result:
+    def without(reason: str) -> Result:
         return dataclasses.replace(
             result, notes=[*result.notes, f"No replayable proof was written: {reason}."]
         )
 
-    if certified is None:
-        return without(refusal(instance))
     if result.interrupted:
         return without("the search was interrupted")
     if len(text := _text(instance, result, certified)) > MAX_PROOF_BYTES:
@@ -112,10 +114,14 @@ def _text(instance: Instance, result: Result, certified: Certified) -> str:
 
 def _format(instance: Instance, certified: Certified) -> int:
     """The earliest that has all its steps and rules, so that earlier releases replay what they can."""
-    steps = (step for entry in certified.evidence["tree"] for step in entry.get("steps", []))
+    from validation.proofs.replay import too_large
+
+    steps = {step["kind"] for entry in certified.evidence["tree"] for step in entry.get("steps", [])}
+    if steps & set(OUTRIGHT) or too_large(instance):
+        return 4
     further_rules = (
         instance.groups
         or isinstance(instance.demand, dict)
         or any(v.further_terms for v in instance.vehicle_types)
     )
-    return 3 if further_rules or any(step["kind"] == "sweep" for step in steps) else 2
+    return 3 if further_rules or "sweep" in steps else 2

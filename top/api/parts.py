@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from exact.strategy import may_bound_outright
 from top.problem.clock import Clock
 from top.problem.errors import InputError
 from top.problem.instance import Instance
@@ -44,7 +45,8 @@ def search_parts(method: str, network: Network) -> list[str]:
     if method == "mip":
         return []
     sweeps = method != "routes" and network.plain and network.symmetric
-    return ["edges", *["routes"] * (method != "edges"), *["sweep"] * sweeps]
+    searches = ["edges", *["routes"] * (method != "edges"), *["sweep"] * sweeps]
+    return searches + ["outright"] * may_bound_outright(network, method)
 
 
 def _toy(vehicles: Any = 1, loads: int = 0) -> Network:
@@ -106,6 +108,12 @@ def _routes() -> None:
     warm_up(_toy(), Clock())
 
 
+def _outright() -> None:
+    from exact.outright import warm_up
+
+    warm_up(_toy())
+
+
 def _proof() -> None:
     from validation.proofs.replay import warm_up
 
@@ -122,6 +130,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "alns": _alns,
     "routes": _routes,
     "proof": _proof,
+    "outright": _outright,
     "edges": _edges,
     "shortening": _shortening,
     "levels": _levels,

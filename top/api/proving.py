@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from exact.board import Board
-from exact.evidence.journal import Journal
 from exact.knapsack import bound_by_knapsack
 from exact.mip.process import mip_process_starting
-from exact.strategy import METHODS, prove, too_large
-from top.api.certifying import Certified, certify, refusal, save_proof
+from exact.strategy import METHODS, OUTRIGHT, has_search, prove, too_large
+from top.api.certifying import Certified, certify, new_journal, save_proof
 from top.api.feasibility import blame
 from top.api.first_answer import first_answer, suits_first_answer
 from top.api.kernels import load_kernels, missing_parts
@@ -72,7 +71,7 @@ def exact(
         choice(method, "the method", METHODS),
         choice(algorithm, "the algorithm", ALGORITHMS),
         warm_start,
-        proof is not None and not refusal(instance),
+        proof is not None,
         search_bytes(memory_limit),
         session.starting_routes(start),
     )
@@ -83,7 +82,7 @@ def exact(
     task.prepare()
     with session.start_clock() as clock:
         result, certified = clock.supervise(task.carry_out)
-    return result if proof is None else save_proof(instance, result, certified, Path(proof))
+    return save_proof(instance, result, certified, Path(proof)) if certified and proof is not None else result
 
 
 @dataclass
@@ -116,7 +115,7 @@ class _Task:
             certified = Certified(None, {"tree": [{}]}) if self.with_proof else None
             return session.result(None, -math.inf, self.method, [blame(session)]), certified
         searching_again = self.with_proof and self.method == "mip"
-        journal = Journal() if self.with_proof and not searching_again else None
+        journal = new_journal(session.instance) if self.with_proof and not searching_again else None
         board = recorded = Board(session.network, session.report, journal=journal)
         board.offer(self.start)
         with session.clock.child(session.clock.remaining / 2 if searching_again else None) as solving:
@@ -128,7 +127,7 @@ class _Task:
 
     def _search_on_record(self, board: Board) -> Board:
         """The arc model takes HiGHS's word, so the other searches have to show its result again."""
-        own, clock = Board(board.network, journal=Journal()), self.session.clock
+        own, clock = Board(board.network, journal=new_journal(self.session.instance)), self.session.clock
         own.offer(board.routes or [])
         bound_by_knapsack(own, clock)
         prove(own, clock, "auto", self.memory_bytes, self.session.workers)
@@ -148,7 +147,7 @@ class _Task:
             return None
         heuristic.begin(workers, thorough=self._seldom_pauses())
         prove(board, clock, self.method, self.memory_bytes, workers, heuristic.resume)
-        if too_large(board.network, self.method):
+        if not has_search(board, self.method):
             heuristic.finish(workers)
         heuristic.shorten()
         return heuristic.reward
@@ -159,9 +158,11 @@ class _Task:
         return too_large(network, self.method) or (self.method == "mip" and network.arc_count > _QUICK_ARCS)
 
     def _credited(self, board: Board) -> str:
-        """The method that a result names: for `auto`, the search that gave the bound or would have."""
+        """The method that a result names: for `auto`, the one that gave the bound or would have."""
         if self.method != "auto":
             return self.method
+        if board.method in OUTRIGHT:
+            return board.method
         return "edges" if board.method == "edges" or too_large(board.network, "routes") else "routes"
 
     def _result(self, board: Board, heuristic_reward: float | None) -> Result:

@@ -6,6 +6,7 @@ MAX_LAYOUT_MATRIX_NODES = 3_000  # where a benchmark's layout needs a matrix
 MAX_PATH_STEPS = 3e10  # of --pass-through: nodes times legs
 MAX_EXACT_STOPS = 1_000  # of the route search and the arc model
 MAX_EDGE_STOPS = 4_000
+MAX_TABLE_STOPS = 6_000  # of the bound by walks
 MAX_KINDS = 4  # of vehicles, at the most stops of a method. Half the stops allow four times as many
 MAX_ARCS = 200_000  # of the arc model: more would not fit in the default memory limit
 MAX_VEHICLES = 1_000_000

@@ -26,7 +26,8 @@ CONVERGED = 0.3
 #: A beam is given up when a pass raises the LP by less than this share of the gap. Its value settles long
 #: before its duals do, and cuts need no more than that.
 STALL = 0.05
-MAX_COLUMNS = 500
+#: The master is thinned to half once it has more columns than the first, and than the second for each node.
+MAX_COLUMNS, COLUMNS_A_NODE = 500, 5
 ROOM = 0.1  # of a step in the rewards
 
 
@@ -111,8 +112,8 @@ class _Generation:
         gains = columns.profits(found.paths, network, master.duals) - master.fleet_prices[found.kinds]
         if not len(found := found[gains > self.tolerance / network.vehicles]):
             return False
-        if len(master.paths) > MAX_COLUMNS:
-            master.thin(MAX_COLUMNS // 2)
+        if len(master.paths) > (most := max(MAX_COLUMNS, COLUMNS_A_NODE * network.size)):
+            master.thin(most // 2)
         master.add(found)
         master.solve()
         return True

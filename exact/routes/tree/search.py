@@ -38,7 +38,7 @@ class RouteSearch(BestFirst[Node]):
         arcs, routes = network.arcs if board.journal else network.arcs_without_twin_cycles, board.routes or []
         root = Node(
             bound=packing.bound,
-            duals=Duals(packing.earnings),
+            duals=Duals(packing.earnings if board.prices is None else board.prices),
             entry=board.new_root(),
             arcs=tuple(kind.arcs & arcs for kind in network.kinds),
             memory=self._first_memory,

@@ -1,0 +1,187 @@
+"""The best arcs out of each site, among all that there are.
+
+An arc is worth its head's potential and the prices of the sets that it leaves, less its travel. Sets that
+hold both its ends may charge more for that travel.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.moats.sets import Sets
+from exact.moats.sites import BLOCK, Geometry, Sites
+from top.problem.clock import Clock
+from top.problem.jit import entry, inline
+
+#: Sums of rates that are multiples of this are exact.
+RATE_GRID = 2.0**-36
+_CELLS, _TAILS = 100_000, 5000
+_at = np.uint64  # an index that cannot be negative needs no test for that
+
+
+class Choices(NamedTuple):
+    """A row for each tail, with its best arc first. A value of minus infinity is no arc."""
+
+    heads: np.ndarray
+    legs: np.ndarray
+    values: np.ndarray
+
+
+class _View(NamedTuple):
+    """The heads as seen from one tail. It changes little from one tail to the next."""
+
+    values: np.ndarray  # each potential, less the prices of the sets that hold both
+    rates: np.ndarray
+    tops: np.ndarray  # each block's highest value, or NaN if that has changed
+    gaps: np.ndarray  # no leg is shorter from the tail's block to each
+    last_tail: np.ndarray  # of each set
+    first: np.ndarray  # where each site's sets begin
+    sets: np.ndarray
+    own_rates: np.ndarray  # of each set
+
+
+def best_arcs(sites: Sites, potentials: np.ndarray, sets: Sets, count: int, clock: Clock) -> Choices:
+    """Prices are added and taken off again. That is exact if all are multiples of a small power of two."""
+    from scipy.sparse import csr_array
+
+    size, shape = sites.size, (sites.size, count)
+    by_site = csr_array(
+        (np.ones(len(sets.members), bool), sets.members, sets.first), (len(sets.prices), size)
+    )
+    by_site = by_site.tocsc()
+    view = _View(
+        values=np.append(-np.inf, potentials[1:]),
+        rates=np.ones(size),
+        tops=np.full(len(sites.geometry.low), np.nan),
+        gaps=np.zeros(len(sites.geometry.low)),
+        last_tail=np.full(len(sets.prices), -1),
+        first=by_site.indptr.astype(np.int64),
+        sets=by_site.indices.astype(np.int64),
+        own_rates=np.floor(sets.rates / RATE_GRID) * RATE_GRID,
+    )
+    choices = Choices(np.zeros(shape, np.int64), np.zeros(shape), np.full(shape, -np.inf))
+    step = _TAILS if sites.has_points else max(8, _CELLS // size)
+    for first in range(1, size, step):
+        clock.check()
+        legs = sites.legs_from(tails := np.arange(first, min(first + step, size)))
+        _choose(sites.geometry, view, sets, float(potentials[0]), tails, legs, choices)
+    heads = 1 + np.argsort(sites.outward[1:] - potentials[1:])[:count]
+    for field, row in zip(
+        choices, (heads, sites.outward[heads], (potentials - sites.outward)[heads]), strict=True
+    ):
+        field[0, : len(heads)] = row
+    return choices
+
+
+@inline
+def _leg(geometry: Geometry, x: float, y: float, z: float) -> float:
+    """No leg is shorter whose ends differ by at least this much. On a sphere, it is the chord."""
+    if geometry.norm == 2.0:
+        distance = math.sqrt(x * x + y * y + z * z)
+    elif geometry.norm == 1.0:
+        distance = abs(x) + abs(y)
+    else:
+        distance = max(abs(x), abs(y))
+    distance -= geometry.doubt
+    if geometry.rounding:
+        distance = np.floor(distance + geometry.rounding)
+    return min(max(distance, 0.0) * geometry.pace, geometry.longest)
+
+
+@inline
+def _shift(view: _View, sets: Sets, chosen: int, sign: float) -> None:
+    price, rate = sign * sets.prices[chosen], sign * view.own_rates[chosen]
+    for k in range(sets.first[chosen], sets.first[chosen + 1]):
+        member = _at(sets.members[_at(k)])
+        view.values[member] -= price
+        view.rates[member] += rate
+        view.tops[member // _at(BLOCK)] = np.nan
+
+
+@inline
+def _move_on(view: _View, sets: Sets, tail: int) -> float:
+    """From the tail before. Return the prices of this one's sets."""
+    total = 0.0
+    for k in range(view.first[tail], view.first[tail + 1]):
+        own = view.sets[k]
+        if view.last_tail[own] != tail - 1:
+            _shift(view, sets, own, 1.0)
+        view.last_tail[own] = tail
+        total += sets.prices[own]
+    for k in range(view.first[tail - 1], view.first[tail]):
+        if view.last_tail[view.sets[k]] != tail:
+            _shift(view, sets, view.sets[k], -1.0)
+    return total
+
+
+@inline
+def _top(view: _View, block: int) -> float:
+    if math.isnan(view.tops[block]):
+        top = -np.inf
+        for head in range(block * BLOCK, min((block + 1) * BLOCK, len(view.values))):
+            top = max(top, view.values[_at(head)])
+        view.tops[block] = top
+    return view.tops[block]
+
+
+@inline
+def _enter(choices: Choices, tail: int, head: int, leg: float, value: float) -> float:
+    """In place of the worst choice. Return the value of what is then the worst."""
+    heads, legs, values = choices.heads[tail], choices.legs[tail], choices.values[tail]
+    k = len(values) - 1
+    while k and values[k - 1] < value:
+        heads[k], legs[k], values[k] = heads[k - 1], legs[k - 1], values[k - 1]
+        k -= 1
+    heads[k], legs[k], values[k] = head, leg, value
+    return values[-1]
+
+
+@inline
+def _gap(geometry: Geometry, low: np.ndarray, high: np.ndarray, block: int) -> float:
+    """No leg is shorter from a box to a block."""
+    lows, highs = geometry.low[block], geometry.high[block]
+    x = max(0.0, lows[0] - high[0], low[0] - highs[0])
+    y = max(0.0, lows[1] - high[1], low[1] - highs[1])
+    return _leg(geometry, x, y, max(0.0, lows[2] - high[2], low[2] - highs[2]))
+
+
+@entry
+def _choose(
+    geometry: Geometry,
+    view: _View,
+    sets: Sets,
+    at_end: float,
+    tails: np.ndarray,
+    legs: np.ndarray,
+    choices: Choices,
+) -> None:
+    """A block is skipped if its best head would not be chosen even at the nearest point of its box."""
+    points, blocks = geometry.points, len(view.tops)
+    for row, tail in enumerate(tails):
+        prices, home = _move_on(view, sets, tail), geometry.homeward[tail]
+        x, y, z = points[tail, 0], points[tail, 1], points[tail, 2]
+        bar = _enter(choices, tail, 0, home, at_end - home)
+        own = tail // BLOCK
+        if tail == 1 or tail == own * BLOCK:
+            for block in range(blocks):
+                view.gaps[block] = _gap(geometry, geometry.low[own], geometry.high[own], block)
+        for turn in range(own, own + blocks):
+            block = turn - blocks if turn >= blocks else turn
+            if view.tops[_at(block)] - view.gaps[_at(block)] <= bar:
+                continue
+            if _top(view, block) - _gap(geometry, points[tail], points[tail], block) <= bar:
+                continue
+            for head in range(block * BLOCK, min((block + 1) * BLOCK, len(points))):
+                j = _at(head)
+                if len(legs):
+                    leg = min(legs[row, j], geometry.longest)
+                else:
+                    leg = _leg(geometry, points[j, 0] - x, points[j, 1] - y, points[j, 2] - z)
+                value = view.values[j] - view.rates[j] * leg
+                if value > bar and head != tail:
+                    bar = _enter(choices, tail, head, leg, value)
+        for k in range(choices.values.shape[1]):
+            choices.values[tail, k] += prices

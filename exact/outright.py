@@ -1,0 +1,74 @@
+"""The bounds that need no search tree, and so come within seconds on large problems."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from exact.board import Board
+from exact.evidence.journal import Evidence
+from exact.moats.ascent import Ascent
+from exact.walks.descent import Descent
+from exact.walks.grid import Grid
+from top.problem.clock import Clock, OutOfTime
+from top.problem.network import Network
+
+E = TypeVar("E", bound=Evidence)
+#: With less time, the moats would not get below the knapsack, so the heuristic keeps it.
+SECONDS_A_STOP = 6e-4
+
+
+def bound_outright(
+    board: Board, clock: Clock, memory_bytes: float, workers: int, pause: Callable[[], None]
+) -> None:
+    """By walks if their table exists. Then by moats, unless the walks had windows, which moats ignore."""
+    walked = bound_by_walks(board, clock, memory_bytes, workers, pause)
+    if not (walked and board.network.instance.timed):
+        bound_by_moats(board, clock, pause)
+
+
+def bound_by_walks(
+    board: Board, clock: Clock, memory_bytes: float, workers: int, pause: Callable[[], None]
+) -> bool:
+    """Return whether there is a table."""
+    if board.closed or clock.expired or (grid := Grid.of(board.network, memory_bytes)) is None:
+        return False
+    with ThreadPoolExecutor(max(1, min(workers, int(memory_bytes // (2 * grid.bytes_a_thread))))) as threads:
+        if best := _follow(Descent(grid, clock, pause, threads.map).run(), board, "walks"):
+            board.prices = best.stops
+    return True
+
+
+def bound_by_moats(board: Board, clock: Clock, pause: Callable[[], None]) -> None:
+    network = board.network
+    in_time = clock.remaining > SECONDS_A_STOP * network.size
+    if in_time and not board.closed and network.loose_limit > 0 and board.total > 0:
+        _follow(Ascent(network, clock, pause).run(), board, "moats")
+
+
+def _follow(stages: Iterable[E], board: Board, method: str) -> E | None:
+    """Return the best."""
+    root = board.new_root(outright=True)
+    best: E | None = None
+    with contextlib.suppress(OutOfTime):
+        for evidence in stages:
+            if evidence.bound < (best.bound if best else math.inf):
+                best = evidence
+                board.tighten(best.bound, method)
+                if root:
+                    root.bound_by(best.bound, best)
+            if board.closed:
+                break
+    return best
+
+
+def warm_up(network: Network) -> None:
+    """Compile the kernels, by the first two stages of each."""
+    grid, clock = Grid.of(network, math.inf), Clock()
+    assert grid
+    for stages in (Descent(grid, clock, clock.check).run(), Ascent(network, clock, clock.check).run()):
+        list(itertools.islice(stages, 2))

@@ -1,0 +1,221 @@
+"""The moats and the walks, each alone: against exhaustive search, against all arcs, and replayed."""
+
+import copy
+import itertools
+import json
+import random
+
+import numpy as np
+import pytest
+
+import top
+from benchmarks.generators import town_instance
+from benchmarks.territories import territory
+from benchmarks.variants import by_outright
+from exact.moats import ascent
+from exact.moats.pricing import best_arcs
+from exact.moats.sets import LOAD, TIME, VISIT, Sets
+from exact.moats.sites import Sites
+from exact.moats.weights import Weights
+from exact.walks import descent
+from exact.walks.grid import Grid
+from exact.walks.table import Table
+from tests.constrained_oracle import constrained_instance, constrained_optimum
+from tests.oracle import optimum, random_instance
+from tests.validation.proofs.mutations import mutate
+from tests.week_oracle import week_fields, week_optimum
+from top.problem.clock import Clock
+from top.problem.network import Network
+from top.problem.rounded import RULES, RoundedMatrix
+
+METHODS = ("moats", "walks")
+
+
+@pytest.fixture(scope="module")
+def cases():
+    """Of every kind, with non-metric and one-way travel. Each has routes, and none that serve every stop."""
+    found = [(instance := random_instance(seed), optimum(instance)) for seed in range(30)]
+    found += [(instance := constrained_instance(seed), constrained_optimum(instance)) for seed in range(30)]
+    found += [(top.Instance(**(fields := week_fields(seed))), week_optimum(fields)) for seed in range(60)]
+    return [(each, best) for each, best in found if best and best < 0.999 * Network(each).rewards.sum()]
+
+
+@pytest.fixture
+def briefly(monkeypatch):
+    for name, value in {"STAGES": 6, "SWEEPS": 15, "PATIENCE": 1, "TAILING_OFF": 1}.items():
+        monkeypatch.setattr(ascent, name, value)
+    for name, value in {"COOLING": 0.25, "EVALUATIONS": 6, "TAILING_OFF": 1}.items():
+        monkeypatch.setattr(descent, name, value)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_bound_is_valid_and_replays_and_no_change_makes_it_show_less(cases, method, briefly, tmp_path):
+    rng, excesses = random.Random(0), []
+    for number, (instance, best) in enumerate(cases):
+        result = by_outright(instance, method, tmp_path / str(number))
+        if result.method != method:
+            continue
+        proof = json.loads(next((tmp_path / str(number)).iterdir()).read_text())
+        assert result.bound >= best * (1 - 1e-14) and (proof["format"] == 4) == bool(
+            proof["tree"][0]["steps"]
+        )
+        assert proof["bound"] == pytest.approx(result.bound, rel=1e-6), instance.name
+        excesses.append(result.bound / best - 1)
+        for changes in range(4):
+            forged = copy.deepcopy(proof) | {"routes": None, "bound": best * (1 - 1e-12)}
+            for _ in range(changes):
+                mutate(forged, rng)
+            assert not top.check_proof(instance, forged), instance.name
+    assert len(excesses) >= 15 and np.median(excesses) < {"moats": 0.5, "walks": 0.1}[method]
+
+
+def random_sets(sites, rng, count):
+    parts = []
+    for reason in rng.integers(LOAD + len(sites.amounts), size=count):
+        members = 1 + np.flatnonzero(rng.random(sites.size - 1) < rng.random())
+        stretch = (
+            sites.rooms.max()
+            - sites.before[members].min(initial=1e99)
+            - sites.after[members].min(initial=1e99)
+        )
+        room = [1.0, stretch * (1 + 1e-9) + 1e-9, *sites.capacities.max(axis=1)][reason]
+        if len(members) and room > 0:
+            part = Sets.unpriced(np.array([len(members)]), members, reason, np.array([room]), np.zeros(1))
+            payments = rng.integers(0, 9, len(members)) / 8
+            parts.append(part._replace(payments=payments, prices=np.array([payments.sum()])))
+    return Sets.none().joined(*parts)
+
+
+def fitting_routes(network, rng):
+    stops = np.arange(1, network.size - 1)
+    drawn = {tuple(rng.permutation(stops)[: rng.integers(1, 6)].tolist()) for _ in range(60)}
+    return [(k, route) for route in drawn for k, kind in enumerate(network.kinds) if kind.fits(route)]
+
+
+def test_with_any_moats_no_route_weighs_more_than_it_takes(cases):
+    rng, tried = np.random.default_rng(0), set()
+    for network in (network for instance, _ in cases if (network := Network(instance)).size > 2):
+        sites = Sites(network)
+        weighed = Weights(sites, rng.uniform(-3, 3, sites.size), random_sets(sites, rng, 4), Clock())
+        weights = weighed.weights[np.argsort(sites.nodes)]
+        for k, route in fitting_routes(network, rng):
+            assert weights[[0, *route]].sum() <= network.kinds[k].travel.along(route).sum()
+            assert network.kinds[k].travel.along(route).sum() <= sites.rooms[k]
+            tried |= set(weighed.sets.reasons.tolist())
+    assert tried >= {VISIT, TIME, LOAD}
+
+
+def test_with_any_gains_no_route_gains_more_than_the_best_walk(cases):
+    rng, tried = np.random.default_rng(0), 0
+    for network in (Network(instance) for instance, _ in cases):
+        if grid := Grid.of(network, 1e9):
+            gains, routes = rng.uniform(-3, 3, network.size), fitting_routes(network, rng)
+            best = [Table(grid, [k], Clock()).best(gains[grid.nodes])[0] for k in range(len(network.kinds))]
+            assert all(gains[list(route)].sum() <= best[k] + 1e-12 for k, route in routes)
+            tried += len(routes)
+    assert tried > 150
+
+
+@pytest.mark.parametrize("travel", ["plane", "sphere", "matrix", *RULES])
+def test_skipping_blocks_loses_no_arc_in_the_solver_or_the_checker(travel, briefly, tmp_path):
+    rng, size = np.random.default_rng(0), 400
+    points = town_instance(size - 1, 6, 1, 1).coordinates * (0.1 if travel in ("sphere", "GEO") else 10)
+    fields = {"coordinates": points, "geographic": travel == "sphere"}
+    if travel == "matrix":
+        fields = {
+            "matrix": np.linalg.norm(points[:, None] - points, axis=2) * rng.uniform(0.5, 2, (size, size))
+        }
+    elif travel in RULES:
+        fields = {"matrix": RoundedMatrix(travel, points)}
+    instance = top.Instance(rng.integers(1, 9, size), 2, 300 if travel == "ATT" else 1200, **fields)
+    sites = Sites(Network(instance))
+    potentials, sets, everyone = (
+        rng.integers(0, 99, sites.size) / 2,
+        random_sets(sites, rng, 9),
+        np.arange(sites.size),
+    )
+    legs = sites.legs(everyone[:, None], everyone)
+    values = potentials - legs
+    for own in range(len(sets.prices)):
+        inside = np.isin(everyone, sets.members[sets.first[own] : sets.first[own + 1]])
+        values += np.where(inside, -sets.rates[own] * legs, sets.prices[own]) * inside[:, None]
+    np.fill_diagonal(values, -np.inf)
+    found = best_arcs(sites, potentials, sets, 3, Clock()).values[:, 0] - values.max(axis=1)
+    assert -1e-9 < found.min() <= np.median(found) < 1e-3
+    result = by_outright(instance, "moats", tmp_path)
+    proof = json.loads(next(tmp_path.iterdir()).read_text())
+    assert proof["bound"] == result.bound >= top.solve(instance, iterations=2000, workers=1).reward
+    assert not top.check_proof(instance, proof | {"bound": 0.995 * result.bound - 1})
+
+
+def test_skipping_clusters_loses_no_walk():
+    network = Network(territory("trip", 100, 1))
+    grid, rng = Grid.of(network, 1e9), np.random.default_rng(0)
+    gains, legs = rng.uniform(-20, 20, grid.size), grid.legs(network.kinds[1].travel)[0].into
+    table, allowed = Table(grid, [1], Clock()), grid.allowed(network.kinds[1])
+    best = np.full((grid.size, grid.width + 1), -np.inf)  # the last column stays so
+    for tick in range(allowed.shape[1]):
+        before = best[np.arange(grid.size), np.maximum(-1, tick - legs)].max(axis=1)
+        before = np.maximum(before, np.where(table.outward <= tick, 0, -np.inf))
+        best[:, tick] = np.maximum(best[:, tick - 1], np.where(allowed[:, tick], before + gains, -np.inf))
+    lasts = np.maximum(-1, grid.last_tick(network.kinds[1]) - table.homeward)
+    assert table.best(gains)[0] == pytest.approx(best[np.arange(grid.size), lasts].max())
+
+
+@pytest.mark.parametrize(
+    ("instance", "method"),
+    [
+        (lambda: territory("week", 330, 2, rules=True), "walks"),
+        (lambda: territory("round", 1100, 2), "moats"),
+    ],
+)
+def test_auto_begins_with_one_and_its_proof_replays_at_any_size(
+    instance, method, briefly, monkeypatch, tmp_path
+):
+    monkeypatch.setattr("exact.strategy.MAX_EDGE_STOPS", 100)
+    monkeypatch.setattr("top.api.warm_start.WarmStart.begin", lambda self, *_, **__: self._run(9, 3000, 1))
+    monkeypatch.setattr("top.api.warm_start.WarmStart.resume", lambda _: None)
+    result = top.exact(instance := instance(), workers=1, proof=tmp_path)
+    assert (result.method, result.proof) == (method, "bound")
+    assert top.check_proof(instance, next(tmp_path.iterdir())).bound == result.bound
+
+
+#: One route has time for stops 1 and 2, which are worth 7, or for stop 3, which is worth 6.
+TINY = top.Instance([0, 3, 4, 6], 1, 4, coordinates=[(0, 0), (1, 0), (2, 0), (-2, 0)])
+WALKS = {"kind": "walks", "tick": 1, "order": [1, 2, 3], "prices": [1, 0, 0], "loads": [{}]}
+MOAT = {"for": "visit", "stops": [3], "payments": [2]}
+MOATS = {"kind": "moats", "shift": 0, "order": [1, 2, 3], "potentials": [0, 0, 0, 0], "moats": []}
+MOATS |= {"prices": {"budget": 3}}
+
+
+@pytest.mark.parametrize(
+    ("step", "bound", "reason"),
+    [
+        (WALKS, 9, ""),
+        (WALKS, 8, "prove only 9"),
+        (WALKS | {"order": [1, 2], "prices": [1, 0]}, 9, "lacks a stop"),
+        (WALKS | {"prices": [1, 0, -1]}, 9, "below 0"),
+        (WALKS | {"loads": [{"max_stops": -1}]}, 9, "below 0"),
+        (WALKS | {"tick": 1.5}, 99, ""),  # all the rewards are less
+        (WALKS | {"tick": 1.5}, 9, "shorter than the tick"),
+        (WALKS | {"tick": 1e-9}, 9, "too short"),
+        (MOATS, 10, ""),
+        (MOATS, 9, "prove only 10"),
+        (MOATS | {"moats": [MOAT]}, 9, "prove only 10"),  # its arcs earn what it pays
+        (MOATS | {"moats": [MOAT | {"payments": [-2]}]}, 12, "from 0 to"),
+        (MOATS | {"moats": [MOAT | {"stops": [0]}]}, 12, "a stop must be"),
+        (MOATS | {"prices": {"budget": -1}}, 12, "below 0"),
+        (MOATS | {"potentials": [2, 1, 1, 2], "prices": {"budget": 2}}, 12, ""),
+    ],
+)
+def test_steps_written_by_hand(step, bound, reason):
+    proof = {"format": 4, "checksum": TINY.checksum, "bound": bound, "tree": [{"steps": [step]}]}
+    violations = "".join(top.check_proof(TINY, proof).violations)
+    assert reason in violations and bool(reason) == bool(violations)
+
+
+def test_a_tree_on_too_many_stops_is_refused_but_all_the_rewards_are_a_bound():
+    instance = top.Instance([1] * 4200, 1, 999, coordinates=list(itertools.product(range(60), range(70))))
+    proof = {"format": 4, "checksum": instance.checksum, "tree": [{"steps": []}], "bound": 4200}
+    assert top.check_proof(instance, proof) and not top.check_proof(instance, proof | {"bound": 4198})
+    assert "too large" in top.check_proof(instance, proof | {"tree": [{}, {}]}).violations[0]
