@@ -35,7 +35,7 @@ def bound_by_walks(
     board: Board, clock: Clock, memory_bytes: float, workers: int, pause: Callable[[], None]
 ) -> bool:
     """Return whether there is a table."""
-    if board.closed or clock.expired or (grid := Grid.of(board.network, memory_bytes)) is None:
+    if not _worth_bounding(board, clock) or (grid := Grid.of(board.network, memory_bytes)) is None:
         return False
     with ThreadPoolExecutor(max(1, min(workers, int(memory_bytes // (2 * grid.bytes_a_thread))))) as threads:
         if best := _follow(Descent(grid, clock, pause, threads.map).run(), board, "walks"):
@@ -44,10 +44,12 @@ def bound_by_walks(
 
 
 def bound_by_moats(board: Board, clock: Clock, pause: Callable[[], None]) -> None:
-    network = board.network
-    in_time = clock.remaining > SECONDS_A_STOP * network.size
-    if in_time and not board.closed and network.loose_limit > 0 and board.total > 0:
-        _follow(Ascent(network, clock, pause).run(), board, "moats")
+    if _worth_bounding(board, clock) and clock.remaining > SECONDS_A_STOP * board.network.size:
+        _follow(Ascent(board.network, clock, pause).run(), board, "moats")
+
+
+def _worth_bounding(board: Board, clock: Clock) -> bool:
+    return not board.closed and not clock.expired and board.total > 0 and board.network.loose_limit > 0
 
 
 def _follow(stages: Iterable[E], board: Board, method: str) -> E | None:

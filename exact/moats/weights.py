@@ -54,6 +54,8 @@ class Weights(Evidence):
         owners = np.arange(len(sets.prices)).repeat(sets.sizes)
         prices, payments = self._on_grid(sets.prices), self._on_grid(np.maximum(0.0, sets.payments))
         prices = np.where(sets.reasons == VISIT, np.bincount(owners, payments, len(prices)), prices)
+        if prices.sum() > math.ldexp(1.0, 52 - self.shift):  # their sums would not be exact
+            return Sets.none()
         places = np.flatnonzero(sets.reasons[owners] != VISIT)
         amounts = self.sites.amounts_by_reason[sets.reasons[owners[places]], sets.members[places]]
         payments[places] = (prices / sets.rooms)[owners[places]] * amounts

@@ -64,7 +64,7 @@ class Grid:
     @cached_property
     def width(self) -> int:
         """Of a table's rows. Both directions have a first step that is never reached."""
-        return LANES * (2 + int(self.network.loose_limit / self.tick + _ALLOWANCE) // LANES)
+        return LANES * (2 + int(self.network.loose_limit / self.tick + 2 * _ALLOWANCE) // LANES)
 
     @property
     def bytes_a_thread(self) -> int:

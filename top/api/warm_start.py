@@ -10,7 +10,7 @@ from threading import Lock
 import numpy as np
 
 from exact.board import Board
-from exact.strategy import OUTRIGHT_STOPS
+from exact.strategy import OUTRIGHT
 from heuristics.alns.settings import ITERATIONS, AlnsSettings
 from heuristics.building import build_graph
 from heuristics.record import Record
@@ -19,7 +19,7 @@ from top.problem.network import Route
 
 #: The share of the time that the heuristic gets. Better routes prune more, but only a bound can close.
 SHARE = 0.12
-#: On a large problem, a gap of more than the first is not going to close, so the heuristic gets the second.
+#: While no search has beaten an outright bound whose gap is above the first, the heuristic gets the second.
 WIDE_GAP, WIDE_SHARE = 0.02, 0.35
 
 
@@ -72,7 +72,7 @@ class WarmStart:
     def resume(self) -> None:
         """Search on if the heuristic has fallen well behind its share."""
         board = self.board
-        wide = board.network.size - 2 > OUTRIGHT_STOPS and board.reward < (1 - WIDE_GAP) * board.bound
+        wide = board.method in OUTRIGHT and board.reward < (1 - WIDE_GAP) * board.bound
         owed = (WIDE_SHARE if wide else SHARE) * self.clock.elapsed - self._spent
         if owed > max(0.05, self._spent / 2) and not self.board.closed and self._lock.acquire(blocking=False):
             try:
