@@ -20,6 +20,8 @@ from top.problem.network import Network
 #: Temperatures are in usual legs. They fall over so many stages, or over this share of the time.
 HOT, COLD, STAGES, COOLING_TIME = 1.0, 0.03, 28, 0.8
 SWEEPS = 20
+#: Minimum cuts are sought in every so many stages.
+THOROUGH = 2
 #: Once cold, it ends when so many stages have gained less than this share of the bound.
 PATIENCE, TAILING_OFF = 5, 5e-4
 #: The scaling works on the arcs that are within so many temperatures of paying.
@@ -109,7 +111,9 @@ class Ascent:
                 visits.skips[:] += (prizes - (prizes := self._prizes())) / temperature
         self.leaving, self.entering = visits.leaving * temperature, visits.entering * temperature
         priced = sets.select(sets.prices > 0).scaled(temperature)
-        self.sets = priced.joined(violated_sets(sites, arcs, visits, priced))
+        self.sets = priced.joined(
+            violated_sets(sites, arcs, visits, priced, len(self.bounds) % THOROUGH == 0)
+        )
         return arcs
 
     def _laid_out(self, listed: Listed, temperature: float) -> Arcs:

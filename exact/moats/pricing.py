@@ -64,16 +64,23 @@ def best_arcs(sites: Sites, potentials: np.ndarray, sets: Sets, count: int, cloc
     )
     choices = Choices(np.zeros(shape, np.int64), np.zeros(shape), np.full(shape, -np.inf))
     step = _TAILS if sites.has_points else max(8, _CELLS // size)
+    order = _alike_together(sites, sets)
     for first in range(1, size, step):
         clock.check()
-        legs = sites.legs_from(tails := np.arange(first, min(first + step, size)))
-        _choose(sites.geometry, view, sets, float(potentials[0]), tails, legs, choices)
+        legs = sites.legs_from(tails := order[first : first + step])
+        _choose(sites.geometry, view, sets, float(potentials[0]), int(order[first - 1]), tails, legs, choices)
     heads = 1 + np.argsort(sites.outward[1:] - potentials[1:])[:count]
     for field, row in zip(
         choices, (heads, sites.outward[heads], (potentials - sites.outward)[heads]), strict=True
     ):
         field[0, : len(heads)] = row
     return choices
+
+
+def _alike_together(sites: Sites, sets: Sets) -> np.ndarray:
+    """An order in which few large sets are entered and left. It keeps the depot, and any blocks, in place."""
+    enclosed = np.bincount(sets.members, sets.sizes.repeat(sets.sizes), sites.size)
+    return np.lexsort((enclosed, np.arange(sites.size) // BLOCK * sites.has_points))
 
 
 @inline
@@ -102,16 +109,16 @@ def _shift(view: _View, sets: Sets, chosen: int, sign: float) -> None:
 
 
 @inline
-def _move_on(view: _View, sets: Sets, tail: int) -> float:
-    """From the tail before. Return the prices of this one's sets."""
+def _move_on(view: _View, sets: Sets, previous: int, tail: int) -> float:
+    """Return the prices of the new tail's sets."""
     total = 0.0
     for k in range(view.first[tail], view.first[tail + 1]):
         own = view.sets[k]
-        if view.last_tail[own] != tail - 1:
+        if view.last_tail[own] != previous:
             _shift(view, sets, own, 1.0)
         view.last_tail[own] = tail
         total += sets.prices[own]
-    for k in range(view.first[tail - 1], view.first[tail]):
+    for k in range(view.first[previous], view.first[previous + 1]):
         if view.last_tail[view.sets[k]] != tail:
             _shift(view, sets, view.sets[k], -1.0)
     return total
@@ -154,6 +161,7 @@ def _choose(
     view: _View,
     sets: Sets,
     at_end: float,
+    previous: int,
     tails: np.ndarray,
     legs: np.ndarray,
     choices: Choices,
@@ -161,11 +169,11 @@ def _choose(
     """A block is skipped if its best head would not be chosen even at the nearest point of its box."""
     points, blocks = geometry.points, len(view.tops)
     for row, tail in enumerate(tails):
-        prices, home = _move_on(view, sets, tail), geometry.homeward[tail]
+        prices, home = _move_on(view, sets, previous, tail), geometry.homeward[tail]
         x, y, z = points[tail, 0], points[tail, 1], points[tail, 2]
         bar = _enter(choices, tail, 0, home, at_end - home)
         own = tail // BLOCK
-        if tail == 1 or tail == own * BLOCK:
+        if not previous or own != previous // BLOCK:
             for block in range(blocks):
                 view.gaps[block] = _gap(geometry, geometry.low[own], geometry.high[own], block)
         for turn in range(own, own + blocks):
@@ -185,3 +193,4 @@ def _choose(
                     bar = _enter(choices, tail, head, leg, value)
         for k in range(choices.values.shape[1]):
             choices.values[tail, k] += prices
+        previous = tail

@@ -6,20 +6,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from exact.moats.regions import full_regions
 from exact.moats.scaling import Arcs, Visits
-from exact.moats.sets import LOAD, TIME, VISIT, Sets
+from exact.moats.sets import LEAST_ROOM, LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
 from top.problem.jit import entry
 
 VIOLATION = 0.05
 #: In each round, a cluster joins its closest neighbour if the flow between them is above this for each visit.
 THRESHOLDS = (1.5, 1.2, 1, 0.9, 0.8, *np.repeat([0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1], 2), 0.05, 0.01, *[0] * 4)
-#: A set of time counts as if a stretch had at least this share of the budget, which keeps its rate small.
-LEAST_ROOM = 0.02
 
 
 class _Clusters:
-    """A partition of the sites, with the arcs between its parts. The depot stays alone, as part 0."""
+    """A partition of the sites, with the arcs between its parts. Part 0 has the depot, and is no set."""
 
     def __init__(self, sites: Sites, arcs: Arcs, visits: Visits) -> None:
         self.labels, self.sizes = np.arange(sites.size), np.ones(sites.size, int)
@@ -35,8 +34,11 @@ class _Clusters:
         labels, lists = np.arange(len(self.sizes)), np.full(len(self.sizes), -1)
         scratch = lists, np.empty(2 * len(self.tails), np.int64), np.zeros(len(labels))
         count = _merge(self.tails, self.heads, self.flows, self.visits, threshold, scratch, labels)
-        if count == len(labels):
-            return None
+        return None if count == len(labels) else self.regroup(labels)
+
+    def regroup(self, labels: np.ndarray) -> np.ndarray:
+        """Join the clusters with equal labels. Return which are new."""
+        count = labels.max() + 1
         self.labels, self.sizes = labels[self.labels], np.bincount(labels, self.sizes).astype(int)
         self.keys = np.bincount(labels, self.keys)
         self.used = np.array([np.bincount(labels, row) for row in self.used])
@@ -46,7 +48,7 @@ class _Clusters:
         apart = np.flatnonzero(tails != heads)
         self.tails, self.heads = tails[apart], heads[apart]
         self.flows, self.legs = self.flows[apart], self.legs[apart]
-        return np.bincount(labels) > 1
+        return (np.bincount(labels) > 1) & (np.arange(count) > 0)
 
     def as_sets(self, chosen: np.ndarray, reason: int, rooms: np.ndarray) -> Sets:
         members = np.flatnonzero(chosen[self.labels])
@@ -60,18 +62,27 @@ def _least(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     return least
 
 
-def violated_sets(sites: Sites, arcs: Arcs, visits: Visits, known: Sets) -> Sets:
-    clusters, found = _Clusters(sites, arcs, visits), []
+def violated_sets(sites: Sites, arcs: Arcs, visits: Visits, known: Sets, thorough: bool) -> Sets:
+    """If it is to be `thorough`, it tries the regions of minimum cuts as well."""
+    clusters, found = _Clusters(sites, arcs, visits), list[Sets]()
     for threshold in THRESHOLDS:
-        if (new := clusters.merge(float(threshold))) is None:
-            continue
-        exits = np.bincount(clusters.tails, clusters.flows, len(new))
-        for reason, needed, rooms in _needs(sites, clusters):
-            chosen = new & (needed > exits + VIOLATION) & (needed >= clusters.visits)
-            if chosen.any():
-                found.append(clusters.as_sets(chosen, reason, rooms))
+        if (new := clusters.merge(float(threshold))) is not None:
+            found += _violated(sites, clusters, new)
+    if thorough and sites.network.vehicles > 1:
+        for labels in full_regions(sites, arcs, visits):
+            clusters = _Clusters(sites, arcs, visits)
+            found += _violated(sites, clusters, clusters.regroup(labels))
     sets = Sets.none().joined(*found)
-    return sets.select(~np.isin(sets.keys, known.keys))
+    firsts = np.isin(np.arange(len(sets.keys)), np.unique(sets.keys, return_index=True)[1])
+    return sets.select(firsts & ~np.isin(sets.keys, known.keys))
+
+
+def _violated(sites: Sites, clusters: _Clusters, candidates: np.ndarray) -> Iterator[Sets]:
+    exits = np.bincount(clusters.tails, clusters.flows, len(candidates))
+    for reason, needed, rooms in _needs(sites, clusters):
+        chosen = candidates & (needed > exits + VIOLATION) & (needed >= clusters.visits)
+        if chosen.any():
+            yield clusters.as_sets(chosen, reason, rooms)
 
 
 def _needs(sites: Sites, clusters: _Clusters) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:

@@ -9,6 +9,8 @@ import numpy as np
 #: Why a set is left: once if any of its stops is visited, once for each stretch that fills a budget, or once
 #: for each full load. The loads have the numbers from `LOAD` on.
 VISIT, TIME, LOAD = range(3)
+#: A set of time counts as if a stretch had at least this share of the budget, which keeps its rate small.
+LEAST_ROOM = 0.02
 
 
 class Sets(NamedTuple):
