@@ -45,7 +45,7 @@ def by_outright(instance: top.Instance, method: str, proof: Path | None = None) 
             return session.result(None, -math.inf, "none")
         board = Board(session.network, session.report, journal=Journal() if proof else None)
         if method == "moats":
-            bound_by_moats(board, clock, clock.check)
+            bound_by_moats(board, clock, 3e9, clock.check)
         else:
             bound_by_walks(board, clock, 3e9, 1, clock.check)
         result = session.result(board.routes, board.bound, board.method, board.notes)

@@ -28,7 +28,7 @@ def bound_outright(
     """By walks if their table exists. Then by moats, unless the walks had windows, which moats ignore."""
     walked = bound_by_walks(board, clock, memory_bytes, workers, pause)
     if not (walked and board.network.instance.timed):
-        bound_by_moats(board, clock, pause)
+        bound_by_moats(board, clock, memory_bytes, pause)
 
 
 def bound_by_walks(
@@ -43,9 +43,9 @@ def bound_by_walks(
     return True
 
 
-def bound_by_moats(board: Board, clock: Clock, pause: Callable[[], None]) -> None:
+def bound_by_moats(board: Board, clock: Clock, memory_bytes: float, pause: Callable[[], None]) -> None:
     if _worth_bounding(board, clock) and clock.remaining > SECONDS_A_STOP * board.network.size:
-        _follow(Ascent(board.network, clock, pause).run(), board, "moats")
+        _follow(Ascent(board.network, clock, pause, memory_bytes).run(), board, "moats")
 
 
 def _worth_bounding(board: Board, clock: Clock) -> bool:

@@ -16,7 +16,7 @@ OUTRIGHT_STOPS, OUTRIGHT_GAP = 300, 0.05
 
 
 def may_bound_outright(network: Network, method: str) -> bool:
-    return method == "auto" and network.size - 2 > OUTRIGHT_STOPS
+    return method == "auto" and network.size - 2 > min(OUTRIGHT_STOPS, most_stops(network, "routes"))
 
 
 def most_stops(network: Network, method: str) -> int:
@@ -61,9 +61,19 @@ def prove(
     elif too_large(board.network, method):
         most = most_stops(board.network, method)
         board.note_gap(f"With more than {most:,} reachable stops, the only bound is a simple one")
-    elif clock.expired and board.method in OUTRIGHT:
-        pass  # to set a search up would overrun the time limit
-    elif method == "mip":
+    elif not (clock.expired and board.method in OUTRIGHT):  # to set a large search up takes seconds
+        _search(board, clock, method, memory_bytes, workers, pause)
+
+
+def _search(
+    board: Board,
+    clock: Clock,
+    method: str,
+    memory_bytes: float,
+    workers: int,
+    pause: Callable[[], None] | None,
+) -> None:
+    if method == "mip":
         solve_mip(board, clock, memory_bytes, pause)
     elif method == "routes":
         from exact.routes.tree.search import RouteSearch

@@ -110,7 +110,7 @@ def test_a_long_route_is_proved(fields):
 
 def test_the_bound_reaches_beyond_the_route_search():
     instance = scattered(1100, 1, 1200)
-    result = top.exact(instance, time_limit=4, workers=1)
+    result = top.exact(instance, method="edges", time_limit=4, workers=1)
     simple = top.exact(instance, method="routes", time_limit=0.5, workers=1)
     assert result.method == "edges" and result.reward <= result.bound < simple.bound
     assert "only bound is a simple one" in simple.notes[0]

@@ -12,14 +12,18 @@ import top
 from benchmarks.generators import town_instance
 from benchmarks.territories import territory
 from benchmarks.variants import by_outright
+from exact.board import Board
+from exact.knapsack import best_packing
 from exact.moats import ascent
 from exact.moats.pricing import best_arcs
 from exact.moats.sets import LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
 from exact.moats.weights import Weights
+from exact.outright import bound_by_walks
 from exact.walks import descent
 from exact.walks.grid import Grid
 from exact.walks.table import Table
+from tests.conftest import ROOT
 from tests.constrained_oracle import constrained_instance, constrained_optimum
 from tests.oracle import optimum, random_instance
 from tests.validation.proofs.mutations import mutate
@@ -219,3 +223,21 @@ def test_a_tree_on_too_many_stops_is_refused_but_all_the_rewards_are_a_bound():
     proof = {"format": 4, "checksum": instance.checksum, "tree": [{"steps": []}], "bound": 4200}
     assert top.check_proof(instance, proof) and not top.check_proof(instance, proof | {"bound": 4198})
     assert "too large" in top.check_proof(instance, proof | {"tree": [{}, {}]}).violations[0]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stored_proof_replays(method):
+    folder = ROOT / "tests/stored/format-4"
+    proof = json.loads((folder / f"{method}.proof").read_text())
+    instance = top.read(folder / "week.json")
+    assert proof["tree"][0]["steps"][0]["kind"] == method and top.check_proof(instance, proof)
+    assert not top.check_proof(instance, proof | {"bound": proof["bound"] - 1})
+
+
+def test_two_workers_find_the_same_walks(briefly):
+    network = Network(territory("trip", 40, 1))
+    boards = Board(network), Board(network)
+    for workers, board in enumerate(boards, 1):
+        assert bound_by_walks(board, Clock(), 1e9, workers, lambda: None)
+    assert boards[0].bound == boards[1].bound < 0.9 * best_packing(network).bound
+    assert (boards[0].prices == boards[1].prices).all()
