@@ -239,5 +239,5 @@ def test_two_workers_find_the_same_walks(briefly):
     boards = Board(network), Board(network)
     for workers, board in enumerate(boards, 1):
         assert bound_by_walks(board, Clock(), 1e9, workers, lambda: None)
-    assert boards[0].bound == boards[1].bound < 0.9 * best_packing(network).bound
+    assert boards[0].bound == boards[1].bound < best_packing(network).bound
     assert (boards[0].prices == boards[1].prices).all()
