@@ -25,7 +25,7 @@ class Packing(Evidence):
     """For any price of weight, no solution collects more than the price of the capacity plus the earnings."""
 
     def __init__(self, limit: str, network: Network, weights: np.ndarray, capacity: float) -> None:
-        price = _best_price(network.rewards, weights, capacity)
+        price = best_price(network.rewards, weights, capacity)
         if network.grouped:
             price = _price_for_groups(network, weights, capacity, price)
         self.limit, self.price = limit, price * capacity
@@ -48,7 +48,7 @@ def _earnings(network: Network, weights: np.ndarray, price: float) -> np.ndarray
     return network.best_of_groups(np.maximum(0.0, network.rewards - price * weights))
 
 
-def _best_price(rewards: np.ndarray, weights: np.ndarray, capacity: float) -> float:
+def best_price(rewards: np.ndarray, weights: np.ndarray, capacity: float) -> float:
     with np.errstate(over="ignore"):
         ratio = np.divide(rewards, weights, out=np.full(len(rewards), np.inf), where=weights > 0)
     order = np.argsort(-ratio)
@@ -69,7 +69,7 @@ def _price_for_groups(network: Network, weights: np.ndarray, capacity: float, hi
 def bound_by_knapsack(board: Board, clock: Clock) -> None:
     root = board.new_root()
     if not board.closed:
-        packing = best_packing(board.network, clock)
+        packing = best_packing(board.network, stop_weights(board.network, clock))
         if root:
             root.bound_by(packing.bound, packing)
         board.tighten(packing.bound, "knapsack")
@@ -118,11 +118,13 @@ def weights_by_nearest(network: Network, space: Space) -> np.ndarray:
     return weights
 
 
-def best_packing(network: Network, clock: Clock | None = None) -> Packing:
+def best_packing(network: Network, weights: np.ndarray | None = None) -> Packing:
+    """`weights` are the `stop_weights`, if they are at hand."""
+    weights = stop_weights(network, None) if weights is None else weights
     counts = np.array([kind.count for kind in network.kinds])
-    knapsacks = [("budget", stop_weights(network, clock), [kind.loose_limit for kind in network.kinds])]
+    knapsacks = [("budget", weights, [kind.loose_limit for kind in network.kinds])]
     knapsacks += [(own[0].name, own[0].amounts, [load.loose_limit for load in own]) for own in network.loads]
     packings = (
-        Packing(name, network, weights, float(counts @ limits)) for name, weights, limits in knapsacks
+        Packing(name, network, amounts, float(counts @ limits)) for name, amounts, limits in knapsacks
     )
     return min(packings, key=lambda packing: packing.bound)

@@ -44,8 +44,11 @@ def bound_by_walks(
 
 
 def bound_by_moats(board: Board, clock: Clock, memory_bytes: float, pause: Callable[[], None]) -> None:
-    if _worth_bounding(board, clock) and clock.remaining > SECONDS_A_STOP * board.network.size:
-        _follow(Ascent(board.network, clock, pause, memory_bytes).run(), board, "moats")
+    """With too little time, a proof still gets the first stage: it has no step for a large knapsack."""
+    has_time = clock.remaining > SECONDS_A_STOP * board.network.size
+    if _worth_bounding(board, clock) and (has_time or board.journal):
+        stages = Ascent(board.network, clock, pause, memory_bytes).run()
+        _follow(stages if has_time else itertools.islice(stages, 1), board, "moats")
 
 
 def _worth_bounding(board: Board, clock: Clock) -> bool:

@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from exact.knapsack import best_packing
+from exact.walks.first_prices import first_prices
 from exact.walks.grid import Grid
 from exact.walks.prices import Prices
 from exact.walks.table import Table
@@ -28,8 +28,9 @@ TAILING_OFF = 5e-4
 #: A table works on the stops of walks within so many temperatures of its best, and on at least so many
 #: times those that its vehicles serve.
 MARGIN, SPARE_STOPS = 8, 3
-#: The last prices are kept this many times as long as the best walks took before.
-RESERVE = 1.5
+#: The last prices are kept this many times as long as the best walks took before. With less than so
+#: many times that left, no further stage is prepared.
+RESERVE, STAGE_RESERVES = 1.5, 2.0
 #: A load's price is this many times as steep as a stop's.
 _LOAD_SCALE = 3.0
 
@@ -38,24 +39,22 @@ class Descent:
     def __init__(self, grid: Grid, clock: Clock, pause: Callable[[], None], mapped: Callable = map) -> None:
         """`mapped` may work on several tables at once."""
         self.grid, self.clock, self.pause, self._mapped, network = grid, clock, pause, mapped, grid.network
-        packing = best_packing(network, clock)
-        self.prices = Prices(grid, packing.earnings, np.zeros(grid.capacities.shape))
-        self._served = max(1, int(np.count_nonzero(packing.earnings)))
-        self._usual = packing.bound / self._served
+        prices, worth = first_prices(network, clock)
+        self.prices = Prices(grid, prices, np.zeros(grid.capacities.shape))
+        self._served = max(1, int(np.count_nonzero(prices)))
+        self._usual = worth / self._served
         self._coldest = max(COLD, LEAST_OF_ROUTE * self._served / network.vehicles)
-        self._lowest = np.where(network.required, -packing.bound / network.vehicles, 0.0)
-        self._bounds, self._reserve = [math.inf], 0.0
+        self._lowest = np.where(network.required, -worth / network.vehicles, 0.0)
+        self._bounds, self._reserve, self._last = [math.inf], 0.0, False
 
     def run(self) -> Iterator[Prices]:
         for tables, heat in self._stages():
             self.pause()
-            last, started = self._ending, time.perf_counter()
-            gained = self._mapped(partial(self._gained, None if last else heat * self._usual), tables)
+            gained = self._mapped(partial(self._gained, heat * self._usual, len(tables)), tables)
             self.prices.set_bound(sum(gained))
             self._bounds.append(min(self._bounds[-1], self.prices.bound))
-            self._reserve = RESERVE * (time.perf_counter() - started) / 2  # the other half chose the arcs
             yield self.prices
-            if last or not (tables := [table for table in tables if len(table.stops)]):
+            if self._last or not (tables := [table for table in tables if len(table.stops)]):
                 return
             self.prices = self._descend(tables, heat * self._usual)
 
@@ -88,13 +87,15 @@ class Descent:
     def _tables(self, apart: bool) -> list[Table]:
         return [Table(self.grid, kinds, self.clock) for kinds in self._groups(apart)]
 
-    def _gained(self, temperature: float | None, table: Table) -> float:
-        """By the table's vehicles. With a temperature, its soft best is prepared as well."""
-        gains, bonuses = self.prices.gains(table)
-        best = np.maximum(0.0, table.best(gains) + bonuses)
-        if temperature is not None:
+    def _gained(self, temperature: float, tables: int, table: Table) -> float:
+        """By the vehicles of one of so many `tables`. If a further stage has time, it is prepared as well."""
+        (gains, bonuses), started = self.prices.gains(table), time.perf_counter()
+        best = np.maximum(0.0, table.best(from_start := table.from_start(gains)) + bonuses)
+        self._reserve = RESERVE * tables * (time.perf_counter() - started)
+        self._last = self._last or self.clock.remaining < STAGE_RESERVES * self._reserve
+        if not self._last:
             least = SPARE_STOPS * self._served * table.counts.sum() // self.grid.network.vehicles + 1
-            table.choose_arcs(gains, best - bonuses, MARGIN * temperature, least)
+            table.choose_arcs(gains, from_start, best - bonuses, MARGIN * temperature, least)
             table.decay_rate = table.decay_rate or best.max() / self.grid.width
         return float(table.counts @ best)
 

@@ -91,7 +91,7 @@ class Grid:
         return self._legs[travel.speed]
 
     def last_tick(self, kind: Kind) -> int:
-        return int(self.deadline(_working_deadline(kind)))
+        return int(self.deadline(kind.working_time))
 
     def allowed(self, kind: Kind) -> np.ndarray:
         """For each stop and each tick from the departure on, whether its service may end then.
@@ -101,7 +101,7 @@ class Grid:
         """
         travel, nodes = kind.travel, self.nodes
         (from_start, to_end), reached = travel.shortest_ways, kind.reaches(travel.shortest_ways)[nodes]
-        earliest, latest = kind.ready[0] + from_start[nodes], _working_deadline(kind) - to_end[nodes]
+        earliest, latest = kind.ready[0] + from_start[nodes], kind.working_time - to_end[nodes]
         ticks, allowed = np.arange(self.width - LANES), np.zeros((self.size, self.width - LANES), bool)
         for ready, due in kind.windows[nodes].transpose(1, 2, 0):
             spans = [(ready, due)]
@@ -118,12 +118,6 @@ def _legs_into(travel: Travel, heads: np.ndarray, tails: np.ndarray) -> np.ndarr
     """By head and tail. No route has two stops of a group."""
     leaders = travel.leaders
     return np.where(leaders[heads, None] == leaders[tails], np.inf, travel.legs(tails[:, None], heads).T)
-
-
-def _working_deadline(kind: Kind) -> float:
-    """A route is at its end before the break is due, or it has had it."""
-    due = float(kind.due[-1])
-    return kind.doubt + (max(min(due, kind.pause.closes), due - kind.pause.service) if kind.pause else due)
 
 
 def _by_clusters(travel: Travel, nodes: np.ndarray) -> np.ndarray:

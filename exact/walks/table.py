@@ -17,11 +17,14 @@ CHOICES = 8
 #: Sums beyond this, or its inverse, are too near the ends of a float's range.
 _RANGE, _TRIES = 1e140, 12
 
+Filled = tuple[np.ndarray, np.ndarray]  # the best walks by stop and tick, and by cluster and tick
+
 
 class Table:
     """A walk may visit a stop again and again, and whenever one of the kinds may."""
 
     def __init__(self, grid: Grid, kinds: Sequence[int], clock: Clock) -> None:
+        clock.check()
         own = [grid.network.kinds[kind] for kind in kinds]
         self.grid, self.kinds, self.clock, self.travel = grid, list(kinds), clock, own[0].travel
         self.counts = np.array([kind.count for kind in own])
@@ -36,14 +39,14 @@ class Table:
         self.stops, self._keys = np.zeros((2, 0), int)  # of the soft best, and of its last choice of arcs
         self.decay_rate = 0.0  # of reward for each tick
 
-    def best(self, gains: np.ndarray) -> np.ndarray:
-        """For each kind, no route gains more. It is minus infinity if there is none."""
-        self._forward = self._fill(
-            False, gains, np.where(np.arange(self.grid.width) < self.leaves, -np.inf, 0.0)
-        )
-        return self._at_ends(self._forward[0], self.homeward).max(axis=1)
+    def from_start(self, gains: np.ndarray) -> Filled:
+        return self._fill(False, gains, np.where(np.arange(self.grid.width) < self.leaves, -np.inf, 0.0))
 
-    def _fill(self, backward: bool, gains: np.ndarray, depot: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def best(self, from_start: Filled) -> np.ndarray:
+        """For each kind, no route gains more. It is minus infinity if there is none."""
+        return self._at_ends(from_start[0], self.homeward).max(axis=1)
+
+    def _fill(self, backward: bool, gains: np.ndarray, depot: np.ndarray) -> Filled:
         grid, legs = self.grid, self._legs[backward]
         table, tops = (np.full((rows, grid.width), -np.inf) for rows in legs.from_cluster.shape)
         side = Side(self._allowed[backward], self.homeward if backward else self.outward, depot)
@@ -59,13 +62,14 @@ class Table:
         """By kind and backward tick: those until its deadline."""
         return np.arange(self.grid.width) - (self.grid.width + LANES - 1 - self.deadlines[:, None])
 
-    def choose_arcs(self, gains: np.ndarray, standards: np.ndarray, margin: float, least: int) -> None:
-        """Right after `best`: for the `least` best stops, and those within `margin` of a kind's standard."""
-        size, (forward, forward_tops) = self.grid.size, self._forward
+    def choose_arcs(
+        self, gains: np.ndarray, from_start: Filled, standards: np.ndarray, margin: float, least: int
+    ) -> None:
+        """For the `least` best stops, and those within `margin` of a kind's standard."""
+        size, (forward, forward_tops) = self.grid.size, from_start
         depot = np.where(self._ticks_left() >= 0, -standards[:, None], -np.inf).max(axis=0)
         depot[:LANES] = -np.inf
         backward, backward_tops = self._fill(True, gains, depot)
-        del self._forward
         allowed = np.unpackbits(self._allowed[0], axis=1, bitorder="little").view(bool)
         through = np.where(allowed, forward + _reversed(backward), -np.inf) - gains[:, None]
         values = through.max(axis=1)

@@ -114,7 +114,8 @@ def test_with_any_gains_no_route_gains_more_than_the_best_walk(cases):
     for network in (Network(instance) for instance, _ in cases):
         if grid := Grid.of(network, 1e9):
             gains, routes = rng.uniform(-3, 3, network.size), fitting_routes(network, rng)
-            best = [Table(grid, [k], Clock()).best(gains[grid.nodes])[0] for k in range(len(network.kinds))]
+            tables = [Table(grid, [k], Clock()) for k in range(len(network.kinds))]
+            best = [own.best(own.from_start(gains[grid.nodes]))[0] for own in tables]
             assert all(gains[list(route)].sum() <= best[k] + 1e-12 for k, route in routes)
             tried += len(routes)
     assert tried > 150
@@ -163,7 +164,7 @@ def test_skipping_clusters_loses_no_walk():
         before = np.maximum(before, np.where(table.outward <= tick, 0, -np.inf))
         best[:, tick] = np.maximum(best[:, tick - 1], np.where(allowed[:, tick], before + gains, -np.inf))
     lasts = np.maximum(-1, grid.last_tick(network.kinds[1]) - table.homeward)
-    assert table.best(gains)[0] == pytest.approx(best[np.arange(grid.size), lasts].max())
+    assert table.best(table.from_start(gains))[0] == pytest.approx(best[np.arange(grid.size), lasts].max())
 
 
 @pytest.mark.parametrize(

@@ -163,6 +163,8 @@ class _Task:
             return self.method
         if board.method in OUTRIGHT:
             return board.method
+        if too_large(board.network, "auto"):
+            return "knapsack"
         return "edges" if board.method == "edges" or too_large(board.network, "routes") else "routes"
 
     def _result(self, board: Board, heuristic_reward: float | None) -> Result:

@@ -84,6 +84,12 @@ class Kind:
         needed = closes < self.loose_limit
         return Break(pause.opens - self.vehicle.departs, closes, pause.service) if needed else None
 
+    @property
+    def working_time(self) -> float:
+        """The most travel and service on a route. One that is not home before its break is due takes it."""
+        due, pause = float(self.due[-1]), self.pause
+        return self.doubt + max(0.0, max(min(due, pause.closes), due - pause.service) if pause else due)
+
     def _loads(self) -> list[Load]:
         """Those that all stops together would exceed."""
         instance, vehicle, of_stops = self.instance, self.vehicle, self.travel.of_stops

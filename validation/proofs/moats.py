@@ -107,8 +107,8 @@ class _Weighing:
         shares = np.minimum(outline.amounts[load, stops], room) / room
         return Moat(members, (price * shares * _SHAVED).astype(np.int64), price)
 
-    def _travel(self, a: Any, b: Any, speed: float | None = None) -> np.ndarray:
-        return self.outline.travel(a, b, speed or self.speed) >> _DROPPED
+    def _travel(self, a: Any, b: Any) -> np.ndarray:
+        return self.outline.travel(a, b, self.speed) >> _DROPPED
 
     def weights(self) -> list[int]:
         """The depot's, and then those of the stops in their order."""
