@@ -13,13 +13,16 @@ from top.formats.cells.names import Ids
 from top.formats.cells.numbers import Numbers
 from top.formats.cells.shifts import read_break, read_capacity
 from top.formats.cells.times import read_duration, read_time
+from top.formats.doubts import Bare, doubts
 from top.formats.draft import Draft
 from top.formats.matrices.travel import Matrix, read_matrix
 from top.formats.reading import Reading
+from top.formats.tables.clock_columns import as_clock_time
 from top.formats.tables.fleet import read_fleet
 from top.formats.tables.frames import plain_cell
 from top.formats.text import located
 from top.formats.timetables import Timetables
+from top.problem.details import heading_for
 from top.problem.errors import InputError, RowError, quoted
 from top.problem.instance import Instance
 from top.problem.values import unique_ids
@@ -44,7 +47,7 @@ def _with_options(draft: Draft, given: dict[str, Any]) -> Draft:
     fields |= {key: value for key, value in given.items() if value is not None}
     if fields.get("budget") is not None:
         fields["budget"] = _budget(fields["budget"])
-    fields["departs"] = read_time(plain_cell(fields.get("departs")), "departs", Numbers())
+    fields["departs"] = read_time(as_clock_time(plain_cell(fields.get("departs"))), "departs", Numbers())
     if isinstance(fields.get("capacity"), str | dict):
         fields["capacity"] = read_capacity(fields["capacity"], Numbers())
     if (pause := fields.pop("break_", None)) is not None:
@@ -86,10 +89,7 @@ def _instance(draft: Draft, reading: Reading) -> Instance:
     vehicles.match_loads(fields, draft.load, draft.fleet_load, note)
     shifts.pass_midnight(fields)
     timetables = Timetables(draft.hours, fields, note)
-    bare_service, bare_times = (
-        _bare_rows(fields.get("service")),
-        [timetables.last_bare_closing, fields["departs"]],
-    )
+    bare = Bare.of(fields, timetables.windows)
     fields["windows"] = timetables.windows
     unit = converting.convert(fields, unit, matrix, reading)
     del fields["windows"]
@@ -102,9 +102,9 @@ def _instance(draft: Draft, reading: Reading) -> Instance:
     instance = Instance(**fields)
     _check_rows(draft, instance, timetables)
     timetables.note_repeats(instance)
-    changes: dict[str, Any] = {}
+    changes: dict[str, Any] = {"ignored": tuple(reading.ignored)}
     if draft.origin:
-        for doubt in understood.doubts(instance, draft, bare_service, bare_times):
+        for doubt in doubts(instance, draft, bare):
             note(doubt)
         understood.summarise(instance, draft)
     if draft.counted:
@@ -113,11 +113,16 @@ def _instance(draft: Draft, reading: Reading) -> Instance:
 
 
 def _checked_ids(fields: dict[str, Any], has_hours: bool) -> Ids:
-    """A stop that stands twice beside windows is likely to have two."""
+    """A stop that stands twice at one place, beside windows, is likely to have two."""
     try:
         ids = unique_ids(fields.get("ids"), len(fields["rewards"]))
     except RowError as error:
-        if has_hours and fields["ids"].count(fields["ids"][error.row]) > 1:
+        first, points = fields["ids"].index(fields["ids"][error.row]), fields.get("coordinates")
+        if first < error.row and points and points[first] != points[error.row]:
+            raise RowError(
+                error.row, f"{error.cause}; add a column id that tells the two places apart"
+            ) from None
+        if first < error.row and has_hours:
             hint = "several windows of one stop go in one cell, such as '09:00-12:00, 14:00-17:00'"
             raise RowError(error.row, f"{error.cause}; {hint}") from None
         raise
@@ -125,10 +130,13 @@ def _checked_ids(fields: dict[str, Any], has_hours: bool) -> Ids:
 
 
 def _respell_ends(fields: dict[str, Any], ids: Ids, reading: Reading) -> None:
-    """A start or an end may differ from its id in letter case or spaces."""
+    """A start or an end may differ from its id in letter case or spaces, or go by its name."""
+    heading = heading_for("name", fields.get("details"))
+    names = Ids(fields["details"][heading] if heading else ())
     for holder in [fields, *(fields["vehicles"] if isinstance(fields["vehicles"], list) else ())]:
         for role in (role for role in ("start", "end") if isinstance(holder.get(role), str | int)):
-            if (row := ids.row_of(holder[role])) is not None and ids.names[row] != str(holder[role]):
+            row = ids.row_of(holder[role]) if holder[role] in ids else names.only_row_of(holder[role])
+            if row is not None and ids.names[row] != str(holder[role]):
                 text = f"The {role} {quoted(holder[role])} is taken to be {quoted(ids.names[row])}."
                 reading.note(reading.source, text)
                 holder[role] = ids.names[row]
@@ -142,10 +150,6 @@ def _matrix(draft: Draft, ids: Ids, unit: str | None, pass_through: bool, readin
     points = draft.fields["coordinates"] if draft.fields.get("geographic") else None
     matrix = read_matrix(draft.fields["matrix"], ids, reading, unit, pass_through, points)
     return matrix._replace(hinted_unit=matrix.hinted_unit or draft.hinted_unit)
-
-
-def _bare_rows(times: Any) -> list[int]:
-    return [row for row, time in enumerate(times or ()) if isinstance(time, float) and time]
 
 
 def _check_rows(draft: Draft, instance: Instance, timetables: Timetables) -> None:

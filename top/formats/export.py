@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import chain, pairwise, starmap, zip_longest
 from typing import Any
@@ -18,6 +19,8 @@ Plans = Sequence[tuple[Instance, Result]]
 _COLUMNS = ("instance", "vehicle", "position", "id", "status", "arrival", "service", "reward", "units")
 #: These follow if any instance has constraints.
 _FURTHER = ("waiting", "start", "opens", "closes", "demand", "load", "obstacle")
+#: Where a formula would begin, also for a spreadsheet that splits the file at semicolons or tabs.
+_FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,200}[=+\-@])')
 
 
 def _columns(instance: Instance) -> list[str]:
@@ -55,8 +58,8 @@ def csv_text(rows: Iterable[Sequence[Any]], figures: Container[int] = ()) -> str
     """
 
     def guarded(column: int, cell: Any) -> Any:
-        like_formula = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@")
-        return "'" + cell if like_formula and column not in figures else cell
+        is_text = isinstance(cell, str) and column not in figures
+        return _FORMULA.sub(r"\1'", cell) if is_text else cell
 
     buffer = io.StringIO()
     csv.writer(buffer).writerows(starmap(guarded, enumerate(plain(row))) for row in rows)

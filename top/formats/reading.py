@@ -20,6 +20,7 @@ class Reading:
     columns: Mapping[str, object] = field(default_factory=dict)  # the heading for a field
     source: object = None  # of the stops
     notes: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)  # the headings of rules that are not honoured
     files: list[str] = field(default_factory=list)  # all that were read
 
     def note(self, source: object, text: str) -> None:

@@ -43,9 +43,6 @@ class Timetables:
         self.repeat = not any(
             isinstance(time, Measure) and (time.converted(CLOCK) or 0) >= DAY for time in openings
         )
-        self.last_bare_closing = max(
-            (ends[1] for ends in self.windows if isinstance(ends[1], float)), default=0.0
-        )
 
     def _names(self, rows: list[int]) -> str:
         return listed([self._ids[row] for row in rows])

@@ -1,22 +1,17 @@
-"""Says what was understood of a user's table, and where that may not be what was meant."""
+"""Says what was understood of a user's table."""
 
 from __future__ import annotations
 
 import logging
-import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-
-from top.formats.cells.units import DISTANCE
 from top.formats.draft import Draft
 from top.problem.errors import listed, quoted
 from top.problem.instance import Instance
-from top.problem.times import SECONDS, show_length, show_time
+from top.problem.times import show_length, show_time
 
 log = logging.getLogger("top")
-_BASE = re.compile(r"depot|home|base|hotel|office|start|warehouse|hq|yard", re.IGNORECASE)
 
 
 def summarise(instance: Instance, draft: Draft) -> None:
@@ -94,52 +89,3 @@ def _travel(instance: Instance) -> str:
     return f"in {instance.units}, {way}" + (
         f" at a speed of {instance.speed:g}{kmh}" if instance.speed else ""
     )
-
-
-def doubts(instance: Instance, draft: Draft, bare_service: list[int], times: list[Any]) -> Iterator[str]:
-    """`bare_service` are the rows whose service has no unit. `times` are a few, as they were read."""
-    yield from _about_the_start(instance, draft)
-    if instance.matrix is None and not instance.geographic and _look_like_degrees(instance.coordinates):
-        yield (
-            "x and y look like degrees, but are taken as points in a plane. If they are longitude and "
-            "latitude, give --column lon=x --column lat=y."
-        )
-    yield from _about_bare_service(instance, [row for row in bare_service if row not in instance.depots])
-    if instance.units in SECONDS:
-        yield from _about_bare_times(instance.units, times)
-
-
-def _about_bare_service(instance: Instance, rows: list[int]) -> Iterator[str]:
-    units, longest = instance.units, instance.service[rows].max(initial=0.0)
-    among_others = len(rows) < np.count_nonzero(instance.service[instance.stops])  # which have a unit
-    if rows and units in DISTANCE:
-        yield f"The service has no unit, so it counts as {units}, like travel. With --speed both are hours."
-    if rows and units in SECONDS and (longest > instance.budget or among_others or units == "seconds"):
-        yield (
-            f"A service with no unit is in {units}, so {longest:g} is {show_length(longest, units)}. "
-            "A heading such as 'service (min)' says otherwise."
-        )
-
-
-def _about_bare_times(units: str, times: list[Any]) -> Iterator[str]:
-    """Such as 1700 in hours, or 17 in seconds."""
-    for time in times:
-        if isinstance(time, float) and time and not 1800 <= time * SECONDS[units] <= 100 * 3600:
-            shown = show_time(time, units)
-            yield f"A time with no unit is in {units}, so {time:g} is {shown}. Write clock times as 09:30."
-
-
-def _about_the_start(instance: Instance, draft: Draft) -> Iterator[str]:
-    if instance.start is not None or all("start" in vehicle for vehicle in instance.fleet or [{}]):
-        return
-    first, bases = instance.ids[0], [stop for stop in instance.ids if _BASE.fullmatch(str(stop))]
-    like_a_stop = instance.rewards[0] and not draft.counted
-    if draft.unset_start or like_a_stop or (bases and first not in bases):
-        yield f"No start is given, so routes start at the first row, {quoted(first)}; --start names another."
-
-
-def _look_like_degrees(points: np.ndarray) -> bool:
-    """Close together, far from the origin, within range, and not whole."""
-    span, reach = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
-    in_range = reach.max() <= 180 and reach.min() <= 90
-    return bool(in_range and 0 < span <= 15 and reach.max() >= 4 * span and (points % 0.5).any())

@@ -65,6 +65,7 @@ def _with_nodes(draft: Draft, homes: dict[tuple[float, ...], str]) -> Draft:
     fillers = dict.fromkeys(("rewards", "service", "required", "demand"), 0.0) | dict.fromkeys(
         ("skills", "served_by", "group")
     )
+    fields["details"] = {heading: texts + [""] * count for heading, texts in fields["details"].items()}
     for field, filler in fillers.items():
         if isinstance(values := fields.get(field), Mapping):
             fields[field] = {name: own + [filler] * count for name, own in values.items()}

@@ -45,10 +45,10 @@ class VehicleError(RowError):
     noun = "vehicle"
 
 
-def quoted(value: object) -> str:
+def quoted(value: object, most: int = 60) -> str:
     """Quote a user's value for a message: on one line, and short."""
     text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def listed(values: Sequence[object], most: int = 5) -> str:

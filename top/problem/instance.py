@@ -13,6 +13,7 @@ import numpy as np
 from top.problem.access import Access
 from top.problem.checksum import checksum_of
 from top.problem.days import checked_days
+from top.problem.details import checked_details, heading_for
 from top.problem.errors import InputError, RowError, VehicleError, quoted
 from top.problem.fleet import Usual, Vehicle, check_shifts, vehicles_of
 from top.problem.limits import MAX_MATRIX_NODES, MAX_VEHICLES
@@ -94,6 +95,10 @@ class Instance:
         What a reader guessed or converted. Results repeat them.
     files
         The paths that it was read from. No output replaces them.
+    details
+        Further columns, such as ``{"address": [...]}``. They go with the plan as text.
+    ignored
+        The headings of columns whose rule is no part of this problem. A result's status line names them.
 
     Raises
     ------
@@ -136,6 +141,8 @@ class Instance:
     group: Any = None
     break_: Any = None
     days: Any = None
+    details: Any = None
+    ignored: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.coordinates is None and self.matrix is None:
@@ -156,6 +163,8 @@ class Instance:
             "base_reward": amount(self.base_reward, "the base reward"),
             "finish_by_close": bool(self.finish_by_close),
             "notes": tuple(self.notes),
+            "details": checked_details(self.details, len(nodes.ids)),
+            "ignored": tuple(self.ignored),
         }
         limits = limits_of({key: getattr(self, field) for key, field in _LIMITS.items()})
         clean |= {_LIMITS[key]: limit for key, limit in limits.items()}
@@ -358,6 +367,14 @@ class Instance:
     def row_of(self, stop: object) -> int | None:
         """Return the position of an id, or None. The integer 7 and the text "7" are one id; "007" is not."""
         return self.nodes.rows.get(str(stop))
+
+    def name_of(self, row: int) -> str:
+        """What people call a node: its name among the `details`, or else its id."""
+        return (self._names and self._names[row]) or str(self.ids[row])
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return self.details[heading] if (heading := heading_for("name", self.details)) else ()
 
     def rows_of(self, stops: Iterable[Id]) -> list[int]:
         """Return the positions of ids that are known to exist."""

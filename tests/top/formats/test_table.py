@@ -43,6 +43,7 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_a_padded_id(tmp_path):
     for row in [["Sites"], [], *ROWS]:
         sheet.append(row)
     sheet["A5"], sheet["A5"].number_format = 7, "000"
+    sheet["A6"].data_type = "s"  # text, and no formula
     book.save(tmp_path / "a.xlsx")
     assert_clean(top.read(tmp_path / "a.xlsx", **FLEET))
 

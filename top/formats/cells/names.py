@@ -88,6 +88,10 @@ class Ids:
     def __contains__(self, cell: Any) -> bool:
         return self.row_of(cell) is not None
 
+    def only_row_of(self, cell: Any) -> int | None:
+        """Where names may repeat: None unless just one is like it."""
+        return self._loose.get(loose(as_label(cell)))
+
     def row_of(self, cell: Any) -> int | None:
         label = as_label(cell)
         return self._exact[label] if label in self._exact else self._loose.get(loose(label))

@@ -6,11 +6,11 @@ import re
 
 from top.formats.draft import Draft
 from top.formats.file import File
-from top.formats.layouts import capacities, chao, classic, sets, tsplib, windows
+from top.formats.layouts import capacities, chao, classic, maps, sets, tsplib, windows
 from top.formats.layouts.foreign import refuse_foreign_file
 from top.formats.layouts.problem_json import parse_problem
 from top.formats.tables.columns import MATRIX_FIELDS
-from top.formats.tables.stops import parse_table
+from top.formats.tables.stops import parse_records, parse_table
 from top.problem.errors import InputError
 from top.problem.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
 
@@ -18,7 +18,8 @@ from top.problem.limits import MAX_FILE_BYTES, MAX_TABLE_BYTES
 def parse_file(file: File, has_matrix: bool) -> Draft:
     if file.path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         file.refuse_above(MAX_TABLE_BYTES)
-    refuse_foreign_file(file)
+    if not maps.is_gpx(file):
+        refuse_foreign_file(file)
     if "stops" in file.reading.sheets and not file.is_workbook:
         raise InputError("--sheet needs a workbook; for that of a matrix, give --sheet matrix=NAME")
     draft = _parse(file, has_matrix)
@@ -31,6 +32,9 @@ def _parse(file: File, has_matrix: bool) -> Draft:
     if file.is_workbook:
         file.refuse_above(MAX_FILE_BYTES)
         return parse_table(file, has_matrix)
+    if maps.is_gpx(file):
+        file.refuse_above(MAX_TABLE_BYTES)
+        return parse_records(maps.records_of_gpx(file), file.reading, has_matrix)
     start, path = file.start, file.path
     if re.match(r"\s*(\[\s*)?\{", start) or (path.suffix.lower() == ".json" and start.strip()):
         return parse_problem(file, has_matrix)

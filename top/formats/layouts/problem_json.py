@@ -14,6 +14,7 @@ from top.formats.draft import Draft
 from top.formats.file import File
 from top.formats.json_text import read_json
 from top.formats.layouts.foreign import named, refuse_foreign_json
+from top.formats.layouts.maps import features_in, records_of_features
 from top.formats.matrices.legs import Legs
 from top.formats.matrices.services import square
 from top.formats.tables.headings import simplified
@@ -35,6 +36,8 @@ def _key(key: str) -> str:
 def parse_problem(file: File, has_matrix: bool) -> Draft:
     data = read_json(file, partial(_collect, file))
     with located(file.path):
+        if (features := features_in(data)) is not None:
+            return parse_records(records_of_features(features, file), file.reading, has_matrix)
         given = _checked(data, file)
     draft = parse_records(
         given["stops"], file.reading, has_matrix or given.get("matrix") is not None, sparse=True
@@ -53,7 +56,7 @@ def _collect(file: File, key: str, entries: Iterator[Any]) -> Any:
     with located(file.path):
         if _key(key) == "matrix":
             return square(entries)
-        if _key(key) not in ("", "stops", *_KEYS):
+        if _key(key) not in ("", "stops", "features", *_KEYS):
             return []
         values = list(islice(entries, MAX_NODES + 1))
         if len(values) > MAX_NODES:

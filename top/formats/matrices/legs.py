@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,10 @@ _NO_LEG = ("null", "none", "inf", "infinity", "nan", "-", "\u2013", "\u2014", "x
 _AS_FLOAT = {"": math.nan} | {case(word): math.inf for word in _NO_LEG for case in (str.lower, str.upper)}
 
 
+class Failed(str):
+    """Why a routing service could not work a leg out. That is no sign of a closed road."""
+
+
 @dataclass
 class Legs:
     source: object
@@ -29,7 +33,8 @@ class Legs:
     names: Sequence[Any] = ()  # of the rows, which count as labels only if they are the ids
     unit: str | None = None
     hinted_unit: str | None = None  # from a title, which may be about something else
-    places: np.ndarray | None = None  # the latitude and longitude of each row
+    places: np.ndarray | None = None  # the latitude and longitude of each row, or NaN
+    failures: dict[tuple[int, int], Failed] = field(default_factory=dict)  # by row and column
 
 
 def new_cells(size: int) -> np.ndarray:

@@ -26,10 +26,11 @@ from top.formats.tables.rows import Row, Sheet, without_empty_end
 from top.formats.tables.sheet import open_sheet
 from top.formats.text import fault
 from top.problem.errors import InputError, listed
+from top.problem.instance import EARTH_RADIUS_KM
 from top.problem.limits import MAX_MATRIX_BYTES
 from top.problem.values import travel_matrix
 
-_NO_MATRIX = "this JSON is neither a list of rows or legs, nor a matrix of OSRM or Google"
+_NO_MATRIX = "this JSON is neither a list of rows or legs, nor a matrix of a routing service that is known"
 
 
 class Matrix(NamedTuple):
@@ -59,8 +60,7 @@ def read_matrix(
     ordering.align_columns(legs)
     order = ordering.positions_of(ids, legs, reading, points)
     gaps.fill_empty_cells(legs, reading)
-    for row in np.flatnonzero(legs.cells.min(axis=1) < 0)[:1]:
-        raise fault(legs.source, None, f"matrix row {row + 1}: travel {legs.cells[row].min():g} is negative")
+    gaps.refuse_faulty_legs(legs, dict(zip(order.tolist(), ids.names, strict=True)))
     if pass_through:
         legs.cells = gaps.shortest_paths(legs)
         reading.note(
@@ -69,7 +69,19 @@ def read_matrix(
     cells = ordering.selected(legs.cells, order)
     if not pass_through:
         gaps.note_missing_legs(legs.source, cells, reading)
+    if points is not None and not (unit or legs.unit or legs.hinted_unit) and _seems_in_metres(cells, points):
+        text = (
+            "It is about 1,000 times the straight lines in km. If it is in metres, give --matrix-unit metres."
+        )
+        reading.note(legs.source, text)
     return Matrix(legs.source, cells, legs.unit, legs.hinted_unit)
+
+
+def _seems_in_metres(cells: np.ndarray, points: Any) -> bool:
+    lat, lon = np.radians(points).T
+    km = EARTH_RADIUS_KM * np.hypot(lat - lat[0], (lon - lon[0]) * np.cos(lat[0]))
+    usable = np.isfinite(cells[0]) & (km > 0.1)
+    return bool(usable.any() and 900 < np.median(cells[0, usable] / km[usable]) < 3000)
 
 
 def _legs(given: Any, ids: Ids, reading: Reading, unit: str | None) -> Legs | None:

@@ -32,7 +32,7 @@ def chosen_fields(columns: Any) -> dict[str, object]:
     """The user's choice of headings, under the fields' own names. An empty heading leaves a field out."""
     if not isinstance(columns, Mapping):
         raise InputError(f"columns must map fields to headings, not {quoted(columns)}")
-    chosen, own = {}, (*PAIRS, *MATRIX_FIELDS)
+    chosen, own = {}, ("rank", *PAIRS, *MATRIX_FIELDS)
     for name, heading in columns.items():
         if not (field := simplified(name) if simplified(name) in own else field_of(name)):
             fields = ", ".join([*SYNONYMS, *own])
@@ -70,6 +70,8 @@ def assign(table: Table, reading: Reading, needs_positions: bool) -> Columns:
                 names = listed([table.headings[k] for k in named])
                 reading.note(table.source, f"Each stop's {field} is whichever it has of {names}.")
     guesser.the_rest()
+    if "id" not in settled:
+        guesser.unique_ids()
     _check(table, found)
     unused = [k for k in guesser.free if table.filled(k)]
     for heading in (table.headings[k] for k in unused):
@@ -120,9 +122,9 @@ def _complete_each_other(table: Table, loads: list[int]) -> bool:
 
 
 def _settled_by(chosen: Mapping[str, object]) -> set[str]:
-    """The fields not to look for. One way to give a position or a window rules out the others."""
+    """The fields not to look for. One way to give a position, a window or a reward rules out the others."""
     settled = set(chosen)
-    for ways in (_POSITIONS, (("window",), ("opens", "closes"))):
+    for ways in (_POSITIONS, (("window",), ("opens", "closes")), (("reward",), ("rank",))):
         if taken := [way for way in ways if chosen.keys() & set(way)]:
             settled.update(field for way in ways if way not in taken for field in way)
     return settled
@@ -148,5 +150,7 @@ def _check(table: Table, found: Columns) -> None:
             if given in found and other not in found:
                 cause = f"there is a column for {given}, but none for {other}"
                 raise InputError(f"{cause}; name it with --column {other}=HEADING")
+    if "rank" in found and "reward" in found:
+        raise InputError("--column names both a rank and a reward; give one of them")
     if "x" in found and "lat" in found:
         raise InputError("there are both x/y and lat/lon columns; choose with --column, such as lat=HEADING")

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import copy
 import os
+import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,7 +20,9 @@ from top.formats.file import File
 from top.formats.json_text import parse_json
 from top.formats.reading import Reading
 from top.formats.tables import frames
+from top.formats.tables.clock_columns import with_clock_times
 from top.formats.tables.headings import simplified
+from top.formats.tables.others import RULES_OF_VEHICLES, rules_among
 from top.formats.tables.rows import Table
 from top.formats.tables.sheet import as_table, open_sheet
 from top.formats.tables.totals import without_totals
@@ -55,6 +59,7 @@ _SYNONYMS = {
 _FIELD = {word: name for name, words in _SYNONYMS.items() for word in words.split()}
 _FIELDS = ", ".join(list(_SYNONYMS)[: list(_SYNONYMS).index("shift")])
 _TIMED = ("budget", "departs", "shift_end", "break_opens", "break_closes", "break_ends", "break_service")
+_TIMES_OF_DAY = ("departs", "shift", "shift_end", "break_opens", "break_closes", "break_ends")
 
 
 class Fleet(NamedTuple):
@@ -124,7 +129,9 @@ def _fields(table: Table) -> list[str | None]:
     """A column of shifts or dates is none if its cells are something else, such as "early"."""
     fields = [_field_of(heading) for heading in table.headings]
     for k, heading in enumerate(table.headings):
-        if fields[k] == "shift" and not any(map(is_range, table.filled(k))):
+        if fields[k] == "shift" and not any(
+            is_range(cell) or re.match(r"[\d.]{4,5} ?-", str(cell)) for cell in table.filled(k)
+        ):
             fields[k] = None
         if fields[k] == "day" and simplified(heading) != "day" and not any(map(names_days, table.filled(k))):
             fields[k] = None
@@ -135,9 +142,13 @@ def _fleet(table: Table, reading: Reading) -> Fleet:
     fields = _fields(table)
     if not table.rows:
         raise fault(f"{table.source}, {table.header_place}", None, "there are no vehicles")
-    if unused := [table.headings[k] for k, field in enumerate(fields) if not field and table.filled(k)]:
-        text = f"Columns not used: {listed(unused, 12)}. The fields of a fleet are {_FIELDS}."
-        reading.note(table.source, text)
+    if unused := [k for k, field in enumerate(fields) if not field and table.filled(k)]:
+        names = listed([table.headings[k] for k in unused], 12)
+        reading.note(table.source, f"Columns not used: {names}. The fields of a fleet are {_FIELDS}.")
+        reading.ignored += rules_among(table, unused, RULES_OF_VEHICLES)
+    table.require_values([k for k, field in enumerate(fields) if field])
+    times = [k for k, field in enumerate(fields) if field in _TIMES_OF_DAY]
+    table = with_clock_times(table, times, partial(reading.note, table.source))
     numeric = [k for k, field in enumerate(fields) if field in ("count", "capacity", "speed", *_TIMED)]
     table = without_totals(table, reading, (), numeric)
     numbers = Numbers((row[k] for row in table.rows for k in numeric), table.decimal, reading.decimal)

@@ -7,10 +7,11 @@ import shlex
 from collections.abc import Callable
 from typing import Any
 
+from top.formats.cells.names import as_label
 from top.formats.cells.numbers import is_amount
 from top.formats.cells.positions import halves, states_its_order
 from top.formats.cells.times import as_duration, is_clock_time, is_range
-from top.formats.cells.units import TIME, Measure, split_unit
+from top.formats.cells.units import TIME, Measure, split_unit, words_of
 from top.formats.reading import Reading
 from top.formats.tables.headings import PAIRS, field_of, field_with_unit, pair_of, simplified
 from top.formats.tables.rows import Table
@@ -19,6 +20,15 @@ from top.problem.errors import InputError, listed, quoted
 
 _SAMPLE = 200  # cells of a column
 _REWARD = "priority|prio|importance|rating|stars|revenue|benefit|gain|utility|worth|margin|sales|income"
+_LIKE_A_REWARD = f"{_REWARD}|reward|score|profit|value|points|popular|interest|potential|turnover|likes"
+#: Words of headings whose numbers are no reward, and no time that a visit takes.
+_CODES = "id|no|nr|num|number|code|key|ref|reference|index|unnamed|row"
+_NO_REWARD = re.compile(
+    rf"\b({_CODES}|costs?|fees?|prices?|tickets?|entry|admission|penalty|toll|zip|postcode|postal|phone|telephone"
+    r"|tel|year|floor|distance|km|miles|ele|elevation|altitude|rank|ranking|order|sequence|duration|time|minutes)\b"
+)
+_NO_SERVICE = re.compile(r"\b(drive|driving|travel|wait|waiting|lead|since|last|frequency|visits|zone)\b")
+_COMPACT_RANGE = r"\d\d?\.?\d\d ?[-\u2013] ?\d\d\.?\d\d\b"
 _VISIT = r"(visit|stay|dwell|service|stop|job|task|work|handling|onsite|atsite|atstop)"
 _SPAN = r"(time|duration|length)"
 _VISIT_TIME = (
@@ -107,7 +117,9 @@ class Guesser:
         in_hours = split_unit(self.table.headings[column])[1] == "hours"
         whole_hours = self._share(column, lambda cell: in_hours and re.fullmatch(_HOURS_OF_DAY, str(cell)))
         by_day = self._share(column, _begins_with_a_day)
-        return self._share(column, is_range) + whole_hours + by_day > 0.5
+        is_about_hours = re.fullmatch(_LIKE_A_WINDOW, simplified(self.table.headings[column]))
+        compact = self._share(column, lambda cell: is_about_hours and re.match(_COMPACT_RANGE, str(cell)))
+        return self._share(column, is_range) + whole_hours + by_day + compact > 0.5
 
     def _window_ends(self) -> None:
         """Two columns of clock times, such as from and to."""
@@ -136,22 +148,67 @@ class Guesser:
             return True
         return bool(re.fullmatch(f"(per)?{_VISIT}|spent", stem) and (is_span or self._has_time_unit(column)))
 
+    def _words(self, column: int) -> str:
+        return " ".join(words_of(self.table.headings[column]))
+
+    def _may_be_a_reward(self, column: int) -> bool:
+        words = self._words(column)
+        is_ruled_out = not words or _NO_REWARD.search(words) or field_of(words) == "id"
+        return not is_ruled_out and self._share(column, is_amount) > 0.5
+
     def _reward(self) -> None:
         numeric = [k for k in self.free if self._share(k, is_amount) > 0.5]
         numeric = [k for k in numeric if field_of(self.table.headings[k]) != "id"]
         likely = [k for k in numeric if re.fullmatch(_REWARD, simplified(self.table.headings[k]))]
         if len(likely) == 1:
-            self._take(likely[0], "reward", "the reward, so a higher number counts for more")
+            meaning = "the reward, so a higher number counts for more"
+            if simplified(self.table.headings[likely[0]]) in ("priority", "prio", "importance"):
+                meaning += f" (if 1 is the highest, give {self._option('rank', likely[0])})"
+            self._take(likely[0], "reward", meaning)
         elif numeric:
             raise InputError(
                 "there is no reward column (also known as score, profit or prize); name it, as in "
-                f"{self._option('reward', (likely or numeric)[0])}, or count each stop 1: --column reward="
+                f"{' or '.join(self._offers(numeric))}, or count each stop 1: --column reward="
             )
+
+    def _offers(self, numeric: list[int]) -> list[str]:
+        """The options that would give a plausible reward."""
+        plausible = list(filter(self._may_be_a_reward, numeric))
+        likely = [k for k in plausible if re.search(_LIKE_A_REWARD, self._words(k))]
+        ranks = [self._option("rank", k) for k in numeric if re.search(r"\brank(ing)?\b", self._words(k))]
+        offers = [self._option("reward", k) for k in likely or plausible][:3] + ranks[:1]
+        return offers or ["--column reward=HEADING"]
+
+    def unique_ids(self) -> None:
+        """Where names repeat, another column serves: one of codes, or else of text."""
+        if len(self.found.get("id", ())) != 1 or not self._repeats(repeating := self.found["id"][0]):
+            return
+        if self._words(repeating).split()[-1:] == ["id"]:  # there, a repeat is a slip
+            return
+        whole = [k for k in self.free if len(self.table.filled(k)) == len(self.table.rows)]
+        unique = [k for k in whole if not self._repeats(k)]
+        codes = [
+            k
+            for k in unique
+            if re.search(rf"\b({_CODES})$", self._words(k)) and "phone" not in self._words(k)
+        ]
+        names = [k for k in unique if re.search(r"\b(name|title)$", self._words(k))]
+        texts = [
+            k
+            for k in unique
+            if self._share(k, lambda cell: isinstance(cell, str) and not is_amount(cell)) == 1
+        ]
+        for column in (codes + names + texts)[:1]:
+            self._take(column, "id", f"the id, since {quoted(self.table.headings[repeating])} has repeats")
+
+    def _repeats(self, column: int) -> bool:
+        return len(set(map(as_label, cells := self.table.filled(column)))) < len(cells)
 
     def note_unused(self, columns: list[int]) -> None:
         if not columns:
             return
-        text = f"Columns not used: {listed([self.table.headings[k] for k in columns], 12)}."
+        names = listed([self.table.headings[k] for k in columns], 12)
+        text = f"Columns not used: {names}. They go with the plan as text."
         for column, (field, noun) in [(k, like) for k in columns if (like := self._looks_like(k))][:4]:
             heading = quoted(self.table.headings[column])
             text += f" {heading} looks like {noun}: {self._option(field, column)} reads it."
@@ -162,6 +219,7 @@ class Guesser:
         heading, name = self.table.headings[column], simplified(self.table.headings[column])
         if (field := field_of(heading)) in self.settled:
             return None
+        as_reward = ("reward", "a reward") if self._may_be_a_reward(column) else None
         ranges = self._share(column, lambda cell: re.search(_RANGE, str(cell)))
         if ranges and (
             re.fullmatch(_LIKE_A_WINDOW, name) or self._share(column, lambda cell: ":" in str(cell))
@@ -170,9 +228,11 @@ class Guesser:
         if self._share(column, is_clock_time) > 0.5 and not re.fullmatch(_LIKE_A_DURATION, name):
             return "closes" if re.search("to|till|until|end|by", name) else "opens", "one end of a window"
         if self._share(column, lambda cell: as_duration(cell) is not None) <= 0.5:
-            return ("reward", "a reward") if self._share(column, is_amount) > 0.5 else None
-        if field == "reward" or re.search(f"{_REWARD}|reward|score|profit|value|points", name):
-            return "reward", "a reward"
+            return as_reward
+        if field == "reward" or re.search(_LIKE_A_REWARD, name):
+            return as_reward
+        if _NO_SERVICE.search(self._words(column)):
+            return None
         if self._has_time_unit(column) or re.fullmatch(f"{_LIKE_A_DURATION}|.*{_VISIT}.*", name):
             return None if field == "id" else ("service", "a duration")
         return None

@@ -44,6 +44,10 @@ def is_about_hours(field: str) -> bool:
     return field.partition(" ")[0] in _FIELDS or day_of(field) is not None
 
 
+def is_time_of_day(field: str) -> bool:
+    return is_about_hours(field) and field not in ("closed_on", "date")
+
+
 class HoursReader:
     def __init__(self, headings: Mapping[str, Any], numbers: Numbers) -> None:
         """`headings` are those of the fields that the table has."""

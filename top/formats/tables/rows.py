@@ -6,6 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+from top.formats.cells.shown import NoValue
+from top.formats.text import fault
+from top.problem.errors import quoted
+
 
 class Row(NamedTuple):
     line: int
@@ -47,6 +51,12 @@ class Table:
 
     def filled(self, column: int) -> list[Any]:
         return [row[column] for row in self.rows if row[column] != ""]
+
+    def require_values(self, columns: Sequence[int]) -> None:
+        for place, row in zip(self.places, self.rows, strict=True) if self.sheet is not None else ():
+            for k in (k for k in columns if isinstance(row[k], NoValue)):
+                cause = f"{self.headings[k]} {quoted(str(row[k]))} {row[k].cause}"
+                raise fault(f"{self.source}, {place}", None, cause)
 
 
 def without_empty_end(cells: list[Any]) -> list[Any]:

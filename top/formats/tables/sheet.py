@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, starmap, zip_longest
 from typing import Any
 
 from top.formats.cells.names import Ids
+from top.formats.cells.units import unit_named
 from top.formats.file import File
 from top.formats.layouts.foreign import refuse_foreign_file
 from top.formats.reading import Reading
@@ -21,6 +23,10 @@ from top.problem.limits import MAX_COLUMNS
 #: How well a row's cells suit what is looked for; 0 if not at all.
 Score = Callable[[list[Any]], int]
 EARLY_ROWS = 30
+_OTHER_UNITS = re.compile(
+    r"(?i)deg(rees?)?|°[NE]?|[$€£¥%]|EUR|USD|GBP|CHF|kg|m3|m³|pcs|km/h|hh?[:.]?mm|yes/no|pts"
+)
+_NO_UNIT = ("", "-", "unit", "units", "text")
 
 
 def open_sheet(file: File, role: str, score: Score) -> Sheet:
@@ -30,7 +36,7 @@ def open_sheet(file: File, role: str, score: Score) -> Sheet:
         return max(delimited.readings(file), key=partial(_merit, score))
     book, wanted = Workbook(file), file.reading.sheets.get(role)
     sheet = _best_worksheet(book, role, score) if wanted is None else _named_worksheet(book, wanted)
-    book.note_hidden_rows(str(sheet.name))
+    book.note_what_is_unseen(str(sheet.name))
     return sheet
 
 
@@ -86,9 +92,14 @@ def as_table(sheet: Sheet, reading: Reading, count_fields: Score, most: int, mis
     for row in body:
         if len(row.cells) > width:
             raise fault(sheet.source, row.line, f"{len(row.cells)} cells, but the header has {width}")
+    headings = header.cells
+    if body and _names_units(body[0].cells):
+        units, body = body[0], body[1:]
+        headings = list(starmap(_with_unit, zip_longest(headings, units.cells, fillvalue="")))
+        reading.note(sheet.source, f"Line {units.line} is taken as the units of the columns.")
     return Table(
         source=sheet.source,
-        headings=header.cells,
+        headings=headings,
         rows=[row.cells + [""] * (width - len(row.cells)) for row in body],
         places=[f"line {row.line}" for row in body],
         header_place=f"line {header.line}",
@@ -96,6 +107,23 @@ def as_table(sheet: Sheet, reading: Reading, count_fields: Score, most: int, mis
         sheet=sheet.name,
         typed_ids=False,
     )
+
+
+def _names_units(cells: list[Any]) -> bool:
+    """A lone "D" or "H" in front is more likely an id."""
+    words = [str(cell).strip("()[] ") for cell in cells]
+    units = [word for word in words if word.casefold() not in _NO_UNIT]
+    is_an_id = units[:1] == cells[:1] and len(units[0]) == 1
+    return (
+        bool(units)
+        and not is_an_id
+        and all(unit_named(word) or _OTHER_UNITS.fullmatch(word) for word in units)
+    )
+
+
+def _with_unit(heading: Any, cell: Any) -> Any:
+    unit = str(cell).strip("()[] ")
+    return heading if unit.casefold() in _NO_UNIT else f"{heading} ({unit})"
 
 
 def note_skipped(sheet: Sheet, reading: Reading, titles: Sequence[Row]) -> None:

@@ -16,8 +16,11 @@ from top.formats.draft import Draft
 from top.formats.file import File
 from top.formats.reading import Reading
 from top.formats.tables import frames, headings
+from top.formats.tables.clock_columns import with_clock_times
 from top.formats.tables.columns import Columns, assign
-from top.formats.tables.hours import HoursReader, is_about_hours
+from top.formats.tables.hours import HoursReader, is_about_hours, is_time_of_day
+from top.formats.tables.nested import with_nested_positions
+from top.formats.tables.others import RULES_OF_STOPS, details_of, rules_among
 from top.formats.tables.rows import Table
 from top.formats.tables.sheet import as_table, open_sheet
 from top.formats.tables.totals import without_totals
@@ -43,7 +46,7 @@ def parse_records(
     """Read whatever `frames` takes. `labels` are those of a matrix. If `sparse`, an empty reward is 0."""
     frame = frames.as_frame(given, reading.source, "stop", partial(_count_fields, reading))
     table = frames.to_table(_with_ids(frame, reading, labels), reading.source, "stop")
-    draft = _draft(table, reading, has_matrix, sparse)
+    draft = _draft(with_nested_positions(table), reading, has_matrix, sparse)
     return replace(draft, unrewarded=()) if sparse else draft
 
 
@@ -81,8 +84,15 @@ def _draft(table: Table, reading: Reading, has_matrix: bool, sparse: bool = Fals
     except InputError as error:
         raise fault(f"{table.source}, {table.header_place}", None, error) from None
     axes = [k for field in _AXES for k in found.get(field, ())]
+    table.require_values(used := [k for columns in found.values() for k in columns])
     table = without_totals(table, reading, axes, found.get("reward", ()))
+    times = [k for field in found if is_time_of_day(field) for k in found[field] if not _are_flags(table, k)]
+    table = with_clock_times(table, times, partial(reading.note, table.source))
     values = _read_cells(table, found, reading)
+    if "rank" in values:
+        values["reward"] = _by_rank(values["rank"], table, reading)
+    others = [k for k in range(len(table.headings)) if k not in used and table.filled(k)]
+    reading.ignored += rules_among(table, others, RULES_OF_STOPS)
     counted = "reward" not in values and not (sparse and len(table.rows) < 3)
     if "reward" not in values:
         reading.note(table.source, f"There is no reward column, so each stop counts {counted:d}.")
@@ -95,13 +105,28 @@ def _draft(table: Table, reading: Reading, has_matrix: bool, sparse: bool = Fals
         field.removeprefix("demand "): values[field] for field in found if field.startswith("demand ")
     }:
         fields["demand"] = named
-    fields |= {"rewards": values["reward"], "ids": values.get("id")}
-    rewards = found.get("reward", ())
+    fields |= {"rewards": values["reward"], "ids": values.get("id"), "details": details_of(table, others)}
+    rewards = found.get("reward") or found.get("rank", [])
     unrewarded = [k for k, row in enumerate(table.rows) if rewards and all(row[c] == "" for c in rewards)]
     fields |= _positions(values)
     draft = Draft(table.source, fields, table.places, unrewarded=unrewarded, counted=counted)
     load = headings.load_of(table.headings[found["demand"][0]]) if "demand" in found else None
     return replace(draft, origin=_origin(table, found), hours=values.get("hours", []), load=load or "")
+
+
+def _are_flags(table: Table, column: int) -> bool:
+    """Under a weekday, 0 and 1 are no and yes."""
+    return headings.field_of(table.headings[column]) is None and all(
+        cell in (0, 1, "0", "1") for cell in table.filled(column)
+    )
+
+
+def _by_rank(ranks: list[float | None], table: Table, reading: Reading) -> list[float]:
+    given = [rank for rank in ranks if rank is not None]
+    first, last = min(given, default=1.0), max(given, default=1.0)
+    text = f"The rank {first:g} counts {last + 1 - first:g}, and so on down to {last:g}, which counts 1."
+    reading.note(table.source, text)
+    return [0.0 if rank is None else last + 1 - rank for rank in ranks]
 
 
 def _positions(values: dict[str, list[Any]]) -> dict[str, Any]:
@@ -165,13 +190,10 @@ def _in_hours_of_day(cells: list[Any]) -> bool:
 
 
 def _doubtful_times(table: Table, found: Columns) -> Iterator[str]:
-    for field, k in ((name, k) for name in headings.TIMED for k in found.get(name, ())):
+    for k in (k for field in headings.TIMED for k in found.get(field, ())):
         heading = str(table.headings[k])
-        if re.search(r"[(\[][^:]+$", heading) and not headings.unit_of(heading):
+        if re.search(r"[(\[](?!hh?\.?mm)[^:]+$", heading) and not headings.unit_of(heading):
             yield f"{quoted(heading)} names no known unit, so a bare number in it is in the unit of travel."
-        dotted = (re.search(r"\b\d\d?\.[1-4]0\b(?! ?[ap])", str(cell)) for cell in table.filled(k))
-        if field != "service" and (time := next(filter(None, dotted), None)):
-            yield f"{time[0]} in {quoted(heading)} is read as a decimal number. Write clock times as 09:30."
 
 
 def _reader(field: str, heading: Any, numbers: Numbers) -> Callable[[Any], Any]:
@@ -209,6 +231,8 @@ def _reader(field: str, heading: Any, numbers: Numbers) -> Callable[[Any], Any]:
             return or_zero(duration)
         case "reward":
             return or_zero(partial(numbers.money, what=field))
+        case "rank":
+            return lambda cell: None if cell == "" else numbers.read(cell, field)
         case "demand":
             return or_zero(demand)
     return partial(numbers.read, what=field)
