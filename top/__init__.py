@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from top.api.batch import run_batch as run_batch
     from top.api.checking import check as check
     from top.api.checking import check_proof as check_proof
+    from top.api.explaining import Explanation as Explanation
+    from top.api.explaining import explain as explain
     from top.api.kernels import compile_all as compile_all
     from top.api.modelling import build_model as build_model
     from top.api.modelling import solve_model as solve_model
@@ -47,6 +49,7 @@ _MODULES = {
     "heuristics.alns.settings": "AlnsSettings",
     "top.api.batch": "run_batch",
     "top.api.checking": "check check_proof",
+    "top.api.explaining": "Explanation explain",
     "top.api.kernels": "compile_all",
     "top.api.modelling": "build_model solve_model write_model",
     "top.api.output": "export plot write_report",
@@ -69,7 +72,10 @@ _NEEDS = {
     "top.api.reading": "",
     "top.api.solving": "heuristics validation",
     **dict.fromkeys(
-        ("top.api.kernels", "top.api.modelling", "top.api.proving", "top.api.verifying", "top.api.batch"),
+        (
+            f"top.api.{name}"
+            for name in ("kernels", "modelling", "proving", "verifying", "batch", "explaining")
+        ),
         "heuristics exact validation",
     ),
 }

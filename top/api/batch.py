@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from top.api.judging import OWN_BOUNDS, Submission, judge, submission_of
+from top.api.replanning.earlier import plan_data
 from top.api.session import choice, core_count, seconds_or_none
 from top.api.verifying import Values, combine, load_values, solve_to_verify
 from top.formats.files import check_writable, proof_path, write_atomically
 from top.formats.solutions import MAX_PROOF_BYTES, as_solution
-from top.formats.text import read_bytes
+from top.formats.text import located, read_bytes
 from top.problem.errors import InputError, StorageError, TopError
 from top.problem.instance import Instance
 from top.problem.result import Progress, Result, plain
@@ -70,6 +71,10 @@ def run_batch(
     batch.values = (load_values(claims), load_values(bounds))
     if solution is not None and command != "verify":
         raise InputError("a solution is scored by verify only")
+    if options.get("replan") is not None and (out is not None or command == "verify"):
+        raise InputError(
+            "--replan gives a bound with restrictions, which no verdict and no run folder may take"
+        )
     batch.solution = solution
     batch.store = None if out is None else Store(Path(out))
     cores = core_count(workers)
@@ -169,8 +174,17 @@ class _Batch:
             return None
         if start is None and record and record.result.routes:
             start = record.result.routes
+        if isinstance(plan := self.options.get("replan"), str | os.PathLike):  # workers may have no such file
+            with located(plan):
+                as_solution(plan := plan_data(plan, instance), instance)
         solver = _solve if self.command == "solve" else solve_to_verify
-        return Job(number, instance, solver, self.options | {"start": start}, proof)
+        return Job(
+            number,
+            instance,
+            solver,
+            self.options | {"start": start} | ({} if plan is None else {"replan": plan}),
+            proof,
+        )
 
     def _settings_with(self, start: Any) -> dict[str, Any]:
         """As an attempt stores them: without those that are off."""

@@ -43,14 +43,20 @@ def check_proof(
     proof: str | os.PathLike[str] | Mapping[str, Any],
     *,
     time_limit: float | None = PROOF_SECONDS,
+    replan: Any = None,
+    now: Any = None,
+    free: bool = False,
 ) -> ProofCheck:
     """Replay a proof, from a file or as parsed JSON, with none of the solvers' code.
 
     A proof that cannot be replayed within `time_limit` seconds, or within the limits of docs/proofs.md, is
-    rejected.
+    rejected. One of a plan that was made again needs the same `replan`, `now` and `free`.
     """
+    from top.api.replanning.merging import replanning
     from validation.proofs.replay import ProofCheck, replay
 
+    if again := replanning(instance, replan, now, free):
+        instance = again.rest.instance
     data: Any = proof
     if isinstance(proof, str | os.PathLike):
         try:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
 
 from exact.board import Board
 from exact.mip.messages import METHOD
 from exact.mip.process import mip_process_starting
 from exact.mip.supervisor import solve_mip
+from heuristics.waiting import with_less_waiting
 from top.api.session import Session
+from top.problem.clock import Clock
 from top.problem.network import Network, Route
 from top.problem.result import Result
 
@@ -39,29 +40,10 @@ def first_answer(session: Session, start: list[Route], memory_bytes: float) -> R
     _seconds_left -= clock.elapsed
     if not clock.interrupted and not (board.closed and board.routes is not None):
         return None
-    while any(_improves(board, routes) for routes in _neighbours(board.routes or [])):
-        pass
+    # The arc model knows no reason to prefer short routes.
+    routes, kinds = with_less_waiting(session.network, board.routes or [], Clock(), always=True)
     session.report(board.reward, board.bound)
     log.info(
         "The arc model answered, since the other methods are not compiled yet. 'top compile' readies them."
     )
-    return session.result(board.routes, board.bound, METHOD, board.notes)
-
-
-def _improves(board: Board, routes: list[Route]) -> bool:
-    """The arc model knows no reason to prefer short routes, and the board does."""
-    before = board.routes
-    board.offer(routes)
-    return board.routes is not before
-
-
-def _neighbours(routes: list[Route]) -> Iterator[list[Route]]:
-    """With a piece of a route turned around, or with a stop moved anywhere."""
-    for k, route in enumerate(routes):
-        for i, stop in enumerate(route):
-            for j in range(i + 2, len(route) + 1):
-                yield [*routes[:k], route[:i] + route[i:j][::-1] + route[j:], *routes[k + 1 :]]
-            rest = [*routes[:k], route[:i] + route[i + 1 :], *routes[k + 1 :]]
-            for to, other in enumerate(rest):
-                for j in range(len(other) + 1):
-                    yield [*rest[:to], (*other[:j], stop, *other[j:]), *rest[to + 1 :]]
+    return session.result(board.routes and routes, board.bound, METHOD, board.notes, kinds)

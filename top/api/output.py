@@ -11,12 +11,14 @@ from typing import Any
 
 from top.formats.export import Plans, as_csv, as_geojson, as_json
 from top.formats.files import write_atomically
+from top.formats.gpx import as_gpx
 from top.formats.solutions import as_solution, read_solution, solution_file
 from top.formats.targets import check_targets
 from top.formats.text import fault
 from top.problem.errors import InputError, quoted
 from top.problem.instance import Instance
 from top.problem.result import Progress, Result
+from top.problem.transfers import transfer_warnings
 from validation.routes import check_routes
 
 REPORT_FORMATS = {
@@ -28,11 +30,12 @@ REPORT_FORMATS = {
     "tex": ".tex",
 }
 _REPORT_COLUMNS = ("instance", "heuristic", "reward", "bound", "gap", "claim", "verdict", "proof", "seconds")
+_ON_EARTH = {".geojson": "GeoJSON", ".gpx": "GPX"}
 Target = str | os.PathLike[str]
 
 
 def export(instance: Instance, result: Any, path: Target) -> None:
-    """Write a plan as ``.html`` or ``.xlsx`` for people, or as ``.json``, ``.csv`` or ``.geojson``.
+    """Write a plan: ``.html`` or ``.xlsx`` for people, or ``.json``, ``.csv``, ``.geojson`` or ``.gpx``.
 
     `result` is a `Result`, or anything else that `check` takes. That is rechecked, and refused if invalid.
     A bound or status that it states cannot be rechecked, so it is left out.
@@ -40,6 +43,9 @@ def export(instance: Instance, result: Any, path: Target) -> None:
     check_targets(_inputs(instance, result), [(Path(path), "the export")])
     if not isinstance(result, Result):
         checked = _rechecked(instance, result)
+        if checked.now:
+            cause = "its times follow from an earlier plan, and cannot be rechecked; export the Result itself"
+            raise InputError(f"{instance.name}: {cause}")
         status = "unknown" if checked.reward is None else "feasible"
         result = replace(checked, status=status, bound=None, history=[])
     write_export(Path(path), [(instance, result)])
@@ -55,9 +61,9 @@ def check_export(path: Path, instances: Iterable[Instance]) -> None:
     if path.suffix.lower() not in _EXPORTS:
         raise fault(path, None, f"an export must end in {', '.join(_EXPORTS)}")
     for instance in instances:
-        if path.suffix.lower() == ".geojson" and not instance.geographic:
+        if (kind := _ON_EARTH.get(path.suffix.lower())) and not instance.geographic:
             raise fault(
-                path, None, f"GeoJSON needs latitude and longitude, which {quoted(instance.name)} lacks"
+                path, None, f"{kind} needs latitude and longitude, which {quoted(instance.name)} lacks"
             )
 
 
@@ -84,6 +90,7 @@ _EXPORTS: dict[str, Callable[[Plans], str | bytes]] = {
     ".csv": as_csv,
     ".json": as_json,
     ".geojson": as_geojson,
+    ".gpx": as_gpx,
 }
 
 
@@ -151,6 +158,10 @@ def _rechecked(instance: Instance, solution: Any) -> Result:
         breaks=check.breaks,
         leaves=check.leaves,
         vehicles=vehicles if instance.fleet else None,
+        ignored=list(instance.ignored) or None,
+        pinned=bool(data.get("pinned")) or None,
+        now=str(data["now"]) if data.get("now") else None,
+        notes=list(transfer_warnings(instance, vehicles)),
         seconds=seconds,
         method=solution.method if isinstance(solution, Result) else "",
         seed=0,

@@ -13,11 +13,13 @@ from exact.board import Board
 from exact.knapsack import bound_by_knapsack
 from exact.mip.process import mip_process_starting
 from exact.strategy import METHODS, OUTRIGHT, has_search, prove, too_large
+from heuristics.waiting import with_less_waiting
 from top.api.certifying import Certified, certify, new_journal, save_proof
 from top.api.feasibility import blame
 from top.api.first_answer import first_answer, suits_first_answer
 from top.api.kernels import load_kernels, missing_parts
 from top.api.parts import heuristic_parts, search_parts
+from top.api.replanning.merging import replanning
 from top.api.session import OnProgress, Session, choice, search_bytes
 from top.api.solving import ALGORITHMS
 from top.api.warm_start import WarmStart
@@ -43,6 +45,9 @@ def exact(
     memory_limit: float = 4.0,
     proof: str | os.PathLike[str] | None = None,
     progress: OnProgress | None = None,
+    replan: Any = None,
+    now: Any = None,
+    free: bool = False,
 ) -> Result:
     """Prove an optimum or, at the time limit or Ctrl-C, return the best routes and a valid upper bound.
 
@@ -51,7 +56,7 @@ def exact(
     method
         ``routes`` (branch-price-and-cut), ``edges`` (branch-and-cut), ``mip`` (the arc model) or ``auto``,
         which shares the time between the first two.
-    time_limit, seed, workers, start, progress
+    time_limit, seed, workers, start, progress, replan, now, free
         As in `solve`. With no time limit it runs until it has a proof.
     warm_start, algorithm
         Whether a heuristic supplies routes, and which: ``hybrid`` or ``alns``.
@@ -65,6 +70,17 @@ def exact(
     ContradictionError
         If valid routes exceed a bound, which would be a bug.
     """
+    if again := replanning(instance, replan, now, free, start):
+        options: dict[str, Any] = {
+            "time_limit": time_limit,
+            "seed": seed,
+            "workers": workers,
+            "progress": progress,
+        }
+        options |= {"method": method, "algorithm": algorithm, "warm_start": warm_start, "proof": proof}
+        return again.merged(
+            exact(again.rest.instance, start=again.start, memory_limit=memory_limit, **options)
+        )
     session = Session(instance, time_limit, seed, workers, progress)
     task = _Task(
         session,
@@ -172,4 +188,7 @@ class _Task:
         notes = board.notes + ([blame(session)] if board.bound == -math.inf else [])
         figures = {"heuristic": heuristic_reward, "root_bound": board.root_bound}
         shown: dict[str, Any] = {name: session.public(figure) for name, figure in figures.items()}
-        return session.result(board.routes, board.bound, self._credited(board), notes, **shown)
+        routes, kinds = with_less_waiting(session.network, board.routes or [], session.clock)
+        return session.result(
+            board.routes and routes, board.bound, self._credited(board), notes, kinds, **shown
+        )

@@ -19,9 +19,10 @@ from top.problem.errors import ContradictionError, InputError, quoted
 from top.problem.instance import Instance
 from top.problem.network import Network, Route
 from top.problem.result import Progress, Result, without_gap_notes
+from top.problem.transfers import transfer_warnings, transfers
 from top.problem.values import Id, amount, whole
 from validation.driving import route_fits
-from validation.routes import check_routes
+from validation.routes import NEEDS_VEHICLES, check_routes
 
 OnProgress = Callable[[Progress], object]
 MAX_WORKERS = 1024
@@ -91,12 +92,13 @@ class Session:
         routes, _, _, vehicles = as_solution(start, self.instance)
         relaxed = self.instance.replace(required=None) if self.instance.required.any() else self.instance
         if vehicles is None and not relaxed.equal_vehicles:
-            violations = [] if self._can_drive(routes) else ["the vehicles cannot drive these routes"]
+            violations = [] if self._can_drive(routes) else _why_nobody_can_drive(relaxed, routes)
         else:
             violations = check_routes(relaxed, routes, vehicles=vehicles).violations
         if violations:
             where = f"{start}: " if isinstance(start, str | os.PathLike) else ""
-            raise InputError(f"{where}the starting solution is invalid: {'; '.join(violations[:3])}")
+            hint = "; for a table that has changed since, give it with --replan"
+            raise InputError(f"{where}the starting solution is invalid: {'; '.join(violations[:3])}{hint}")
         usable = set(self.network.rows.tolist())  # a stop gives way to a required one of its group
         kept = [[stop for stop in route if self.instance.row_of(stop) in usable] for route in routes]
         return self.network.from_ids(kept)
@@ -162,6 +164,7 @@ class Session:
         if standing.status in ("optimal", "infeasible"):
             notes = without_gap_notes(notes)
         visited = {instance.row_of(stop) for route in named for stop in route}
+        idle = [] if routes is None else transfers(instance, vehicles)
         return Result(
             instance=instance.name,
             status=standing.status,
@@ -184,9 +187,11 @@ class Session:
             seed=self.seed,
             units=instance.units,
             tolerance=instance.tolerance,
-            notes=[*notes, *standing.notes, *remarks(network)],
+            notes=[*transfer_warnings(instance, vehicles), *notes, *standing.notes, *remarks(network)],
             history=self.history,
             interrupted=self.clock.interrupted,
+            transfers=[cast(Id, vehicle.id) for vehicle in idle] or None,
+            ignored=list(instance.ignored) or None,
             **extra,
         )
 
@@ -203,3 +208,20 @@ class Session:
         place = {vehicle.id: number for number, vehicle in enumerate(self.instance.vehicle_types)}
         order = sorted(range(len(routes)), key=lambda k: (place.get(drivers[k], 0), driven_by[k]))
         return [named[k] for k in order], [drivers[k] for k in order]
+
+
+def _why_nobody_can_drive(instance: Instance, routes: list[list[Id]]) -> list[str]:
+    """The faults of the first route that fits no vehicle, with the one that comes nearest."""
+    vehicles = {vehicle.terms: vehicle for vehicle in instance.vehicle_types}.values()
+    for number, route in enumerate(routes):
+        alone = [*[[]] * number, route]
+        faults = (
+            check_routes(instance, alone, vehicles=[cast(Id, each.id)] * len(alone)).violations
+            for each in vehicles
+        )
+        if fewest := min(faults, key=len):
+            return fewest
+    together = check_routes(instance, routes).violations
+    return [text for text in together if text != NEEDS_VEHICLES] or [
+        "each route fits some vehicle, but not all at once"
+    ]

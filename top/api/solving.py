@@ -13,9 +13,11 @@ from heuristics.alns import settings as alns_settings
 from heuristics.alns.settings import AlnsSettings
 from heuristics.building import build_graph
 from heuristics.record import Record
+from heuristics.waiting import with_less_waiting
 from top.api.feasibility import settle_required
 from top.api.kernels import load_kernels
 from top.api.parts import heuristic_parts
+from top.api.replanning.merging import replanning
 from top.api.session import OnProgress, Session, choice
 from top.problem.clock import Clock
 from top.problem.instance import Instance
@@ -39,6 +41,9 @@ def solve(
     start: Any = None,
     progress: OnProgress | None = None,
     alns: AlnsSettings | None = None,
+    replan: Any = None,
+    now: Any = None,
+    free: bool = False,
 ) -> Result:
     """Find good routes fast. Ctrl-C returns the best so far, with `interrupted` set.
 
@@ -59,7 +64,27 @@ def solve(
         A solution to begin from, in any form that `check` takes.
     progress
         Called with a `Progress` at each improvement, from another thread.
+    replan, free
+        An earlier result, for a table that has changed since. Its stops may be reordered or dropped, but
+        stay with their vehicles and days unless they are `free`. The result has the `changes`.
+    now
+        With `replan`, a moment such as ``"Tue 12:00"``. Visits that began earlier stand.
     """
+    if again := replanning(instance, replan, now, free, start):
+        options: dict[str, Any] = {
+            "time_limit": time_limit,
+            "seed": seed,
+            "workers": workers,
+            "progress": progress,
+        }
+        options |= {
+            "algorithm": algorithm,
+            "iterations": iterations,
+            "runs": runs,
+            "target": target,
+            "alns": alns,
+        }
+        return again.merged(solve(again.rest.instance, start=again.start, **options))
     session = Session(instance, time_limit, seed, workers, progress)
     plan = _Plan(
         session,
@@ -104,7 +129,8 @@ class _Plan:
             }
         routes = records[rewards.index(max(found))].routes
         bound = max(found) if network.collects_all(routes) else None
-        return session.result(routes, bound, self.algorithm, **extra)
+        routes, kinds = with_less_waiting(network, routes, session.clock)
+        return session.result(routes, bound, self.algorithm, driven_by=kinds, **extra)
 
     def _all_runs(self) -> list[Record]:
         """ALNS runs side by side, one on each core. A hybrid run uses all cores itself."""

@@ -14,6 +14,7 @@ from typing import Any
 from top.api.judging import PUBLISHED, ceiling, found, judge, submission_of
 from top.formats.claims import instance_key, read_values
 from top.formats.reading import Reading
+from top.problem.errors import InputError
 from top.problem.instance import Instance
 from top.problem.result import Result, show, without_gap_notes
 from top.problem.values import amount
@@ -54,6 +55,8 @@ def verify(
         With `claim`, `verdict`, and `contradictions` if routes exceed any bound. With a `solution`, also
         `submitted` and `violations`.
     """
+    if options.get("replan") is not None:
+        raise InputError("a verdict needs a bound without the restrictions of replan")
     claims, bounds = load_values(claims), load_values(bounds)
     submission = None if solution is None else submission_of(instance, solution)
     result = solve_to_verify(instance, cross_check=cross_check, **options)

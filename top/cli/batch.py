@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import typer
 import top
 from top.cli import display, streams, terminal
 from top.cli.inputs import read_all
-from top.cli.options import Problem, Run
+from top.cli.options import Again, Problem, Run
 from top.cli.outputs import Outputs
 from top.cli.progress import Meter
 from top.formats.solutions import solution_file
@@ -32,15 +33,17 @@ class Batch:
         proofs: Path | None = None,
         model: Path | None = None,
         solutions: Path | None = None,
+        again: Again | None = None,
     ) -> None:
         """`inputs` are files that the command has read. `proofs` and `model` are further outputs."""
         self.command, self.options, self.solutions = command, options, solutions
+        self.again = {name: value for name, value in asdict(again or Again()).items() if value}
         self.instances, unread = read_all(patterns, problem)
         if not self.instances:
             raise typer.Exit(2)
         self.status = 2 if unread else 0
         self.outputs = Outputs(self.instances, options, proofs, model)
-        inputs = [*inputs, *self._solution_files()]
+        inputs = [*inputs, *self._solution_files(), *filter(None, [self.again.get("replan")])]
         self.outputs.check([*inputs, *map(Path, unread), *filter(None, [problem.matrix, problem.fleet])])
         if self.outputs.all_failed:
             raise typer.Exit(2)
@@ -74,6 +77,7 @@ class Batch:
                 scheduler=options.scheduler,
                 on_outcome=self._take,
                 progress=self._meter.improve,
+                **self.again,
                 **settings,
             )
         self._print_json(len(self.instances))

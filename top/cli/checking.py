@@ -8,13 +8,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 import top
+from top.cli.options import Again
 from top.cli.terminal import write
 from top.formats.files import proof_path
 from top.formats.solutions import read_solution, solution_file
 from top.problem.result import FORMAT, plain, show
 
 
-def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: bool) -> bool:
+def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: bool, again: Again) -> bool:
     """Check the solution or proof in a file, or the instance's in a folder. Return whether it is valid."""
     if path.is_dir():  # our own files go before any others of the instance's name
         ours = (proof_path(path, instance.name).with_suffix(ending) for ending in (".proof", ".json"))
@@ -24,9 +25,14 @@ def check_file(instance: top.Instance, path: Path, time_limit: float, as_json: b
     if path.suffix == ".proof" or (
         isinstance(data := read_solution(path, instance), dict) and "tree" in data
     ):
-        outcome = top.check_proof(instance, path, time_limit=time_limit)
-        kind, details = "proof", _proved(outcome)
+        outcome = top.check_proof(instance, path, time_limit=time_limit, **asdict(again))
+        is_restricted = again.replan and outcome.valid
+        kind, details = "proof", _proved(outcome) + ", given the earlier plan" * bool(is_restricted)
         fields = {key: value for key, value in asdict(outcome).items() if value or key != "optimal_within"}
+    elif again != Again():
+        raise top.InputError(
+            f"{path}: --replan is for a proof; a solution is checked against the table alone"
+        )
     else:
         outcome = top.check(instance, path)
         lengths = ", ".join(f"{length:.10g}" for length in outcome.lengths) or "none"

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from top.cli.terminal import say, show_table, write, write_wrapped
+from top.cli.terminal import SAID, say, show_table, write, write_wrapped
 from top.formats.export import Plans
 from top.problem.errors import InputError
 from top.problem.instance import Instance
 from top.problem.itinerary import itineraries
 from top.problem.result import Result
-from top.problem.times import show_duration, show_length
+from top.problem.times import show_duration, show_length, show_time
 from top.problem.values import Id
 from top.report import submissions, summary
+from top.report.handout import changes_of
+
+if TYPE_CHECKING:
+    from top import Explanation
 
 T = TypeVar("T")
 _LISTED_STOPS = 300
@@ -58,7 +61,25 @@ def show_results(command: str, plans: Plans, with_routes: bool) -> None:
         write(f"{sum(map(summary.proved, results))} of {len(results)} proved.")
     for instance, result in plans if with_routes else ():
         _show_plan(instance, result, line)
+    for instance, result in (plan for plan in plans if plan[1].changes):
+        write()
+        _show_changes(instance, result)
     _show_notes(plans, line)
+
+
+def show_explanation(instance: Instance, explanation: Explanation) -> None:
+    write(str(explanation))
+    if (result := explanation.result) is None:
+        return
+    if result.changes:
+        _show_changes(instance, result)
+    _show_notes([(instance, result)], write)
+
+
+def _show_changes(instance: Instance, result: Result) -> None:
+    for kind, stops in changes_of(instance, result).items():
+        more = f" and {len(stops) - _NAMED_STOPS:,} more" * (len(stops) > _NAMED_STOPS)
+        write(f"{kind.title()}: {'; '.join(stops[:_NAMED_STOPS]) or 'none'}{more}")
 
 
 def _show_verdicts(plans: Plans) -> None:
@@ -83,11 +104,11 @@ def _show_submissions(plans: Plans) -> None:
 
 
 def _show_notes(plans: Plans, line: Callable[[str], None]) -> None:
-    """Those from reading are on the screen already, if standard error goes there too."""
-    concerned, one_screen = defaultdict(list), sys.stdout.isatty() and sys.stderr.isatty()
-    for instance, result in plans:
+    """Most of those from reading have gone to standard error already."""
+    concerned = defaultdict(list)
+    for _, result in plans:
         for note in result.notes:
-            if not (one_screen and note in instance.notes):
+            if note not in SAID:
                 concerned[note].append(result.instance)
     if concerned:
         write()
@@ -98,10 +119,12 @@ def _show_notes(plans: Plans, line: Callable[[str], None]) -> None:
 
 def _show_plan(instance: Instance, result: Result, line: Callable[[str], None]) -> None:
     brief, units = sum(map(len, result.routes)) > _LISTED_STOPS, result.units
-    for plan, route in zip(itineraries(instance, result), result.routes, strict=True):
+    for plan in itineraries(instance, result):
         used = f"{show_duration(plan.length, units)} of {show_length(plan.vehicle.budget, units)}"
         write()
-        line(f"{result.instance}, vehicle {plan.title}: {len(route)} stop(s), {used}")
+        line(f"{result.instance}, vehicle {plan.title}: {len(plan.rows)} stop(s), {used}")
+        if plan.leaves is not None:
+            line(f"Latest departure: {show_time(plan.leaves, units, down=True)}")
         if not brief:
             show_table(summary.itinerary_table(instance, plan))
     unreachable = set(result.unreachable)
@@ -121,7 +144,7 @@ def _show_plan(instance: Instance, result: Result, line: Callable[[str], None]) 
 
 def _summed_up(instance: Instance, stops: Sequence[Id]) -> str:
     if len(stops) <= _NAMED_STOPS:
-        return ", ".join(map(str, stops))
+        return ", ".join(map(instance.label_of, instance.rows_of(stops)))
     rows = sorted(instance.rows_of(stops), key=lambda row: -instance.rewards[row])
-    best = ", ".join(f"{instance.ids[row]} ({instance.rewards[row]:g})" for row in rows[:_BEST_STOPS])
+    best = ", ".join(f"{instance.label_of(row)} ({instance.rewards[row]:g})" for row in rows[:_BEST_STOPS])
     return f"{len(stops):,} stops worth {math.fsum(instance.rewards[rows]):,.12g}; the best are {best}"

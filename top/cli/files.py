@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import top
-from top.cli.options import Problem
+from top.cli.options import Again, Problem
 from top.problem.limits import PROOF_SECONDS
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line, and nothing else.")]
@@ -27,6 +27,7 @@ def check(
     ] = PROOF_SECONDS,
     json: Json = False,
     problem: Problem,
+    again: Again,
 ) -> None:
     """Check a solution, or replay a proof."""
     from top.cli.checking import check_file
@@ -34,7 +35,7 @@ def check(
     from top.cli.inputs import read_all
 
     instances, failed = read_all([instance], problem)
-    outcomes = [attempt(check_file, each, file, time_limit, json) for each in instances]
+    outcomes = [attempt(check_file, each, file, time_limit, json, again) for each in instances]
     raise Exit(2 if failed or None in outcomes else 0 if all(outcomes) else 1)
 
 

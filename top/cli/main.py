@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import top
-from top.cli import files, solvers, streams
+from top.cli import explaining, files, solvers, streams
 from top.cli.helping import GroupedCommand
 from top.cli.options import flattened
 from top.problem.errors import StorageError, TopError, exit_status
@@ -25,6 +25,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "solve": (solvers.solve, "sites.csv --vehicles 2 --budget 8h --speed 50"),
     "exact": (solvers.exact, "sites.csv --fleet vans.csv --speed 50 --export plan.html"),
     "verify": (solvers.verify, "'p1.2.*' --solutions mine --out run"),
+    "explain": (explaining.explain, "sites.csv Tower --plan plan.json --vehicles 2 --budget 8h --speed 50"),
     "check": (files.check, "p5.3.k proofs/p5.3.k.proof"),
     "plot": (files.plot, "p5.3.k plan.json --output plan.png"),
     "report": (files.report, "run --format latex"),
@@ -60,7 +61,9 @@ def _say(message: str) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _say(record.getMessage())
+        from top.cli.terminal import notice
+
+        notice(record.getMessage())
 
 
 def main() -> None:

@@ -68,10 +68,24 @@ class Run:
     routes: Annotated[bool, Option("--routes", help="Show the routes for several instances too.")] = False
     out: Annotated[Path | None, Option(metavar="DIR", help="Save results here, and resume from here.")] = None
     export: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Write .html, .xlsx, .csv, .json or .geojson.")
+        list[Path] | None, Option(metavar="FILE", help="Write .html, .xlsx, .csv, .json, .geojson or .gpx.")
     ] = None
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the routes as .png or .svg.")] = None
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None
+
+
+@dataclass
+class Again:
+    """Planning again, after the table has changed."""
+
+    replan: Annotated[
+        Path | None,
+        Option(metavar="PLAN", help="An earlier result. Its stops stay with their vehicles and days."),
+    ] = None
+    now: Annotated[
+        str | None, Option(metavar="TIME", help="Visits that began earlier stand: 12:00, or 'Tue 12:00'.")
+    ] = None
+    free: Annotated[bool, Option("--free", help="Its stops may change their vehicles and days.")] = False
 
 
 @dataclass
@@ -106,7 +120,7 @@ class Alns:
 
 
 #: The headings of `--help`. An option goes under that of its class, unless it is listed itself.
-_GROUPS = {Problem: "The problem", Run: "Running", Proving: "Proving", Alns: "ALNS"}
+_GROUPS = {Problem: "The problem", Run: "Running", Again: "Planning again", Proving: "Proving", Alns: "ALNS"}
 _OWN_GROUPS = dict.fromkeys(
     ("column", "sheet", "truncate", "data_dir", "encoding", "decimal"), "Reading files"
 )

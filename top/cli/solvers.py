@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import top
-from top.cli.options import Alns, Instances, Problem, Proving, Run
+from top.cli.options import Again, Alns, Instances, Problem, Proving, Run
 
 
 def solve(
@@ -23,6 +23,7 @@ def solve(
     target: Annotated[float | None, Option(metavar="VALUE", help="Stop at this reward.")] = None,
     run: Run,
     problem: Problem,
+    again: Again,
     alns: Alns,
 ) -> None:
     """Find good routes, fast."""
@@ -31,7 +32,7 @@ def solve(
     if algorithm != "alns" and alns != Alns():
         raise top.InputError("the ALNS options need --algorithm alns")
     settings = top.AlnsSettings(**asdict(alns)) if algorithm == "alns" else None
-    batch = Batch("solve", instances, problem, run)
+    batch = Batch("solve", instances, problem, run, again=again)
     batch.run(algorithm=algorithm, iterations=iterations, runs=runs, target=target, alns=settings)
 
 
@@ -44,11 +45,14 @@ def exact(
     proving: Proving,
     run: Run,
     problem: Problem,
+    again: Again,
 ) -> None:
     """Prove the optimum, or give routes and an upper bound."""
     from top.cli.batch import Batch
 
-    batch = Batch("exact", instances, problem, run, proofs=proving.proof, model=write_model)
+    if write_model and again.replan:
+        raise top.InputError("--write-model writes the whole problem, so it does not go with --replan")
+    batch = Batch("exact", instances, problem, run, proofs=proving.proof, model=write_model, again=again)
     batch.run(**asdict(proving))
 
 

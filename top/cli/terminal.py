@@ -6,7 +6,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from rich import box
 from rich.cells import cell_len
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from top.report.summary import Table
 
 ERRORS = Console(stderr=True)
+#: What has been said while reading, with and without the file in front.
+SAID: set[str] = set()
 _NARROWEST = 80
 _STYLES = dict.fromkeys(("optimal", "confirmed", "replayed"), "green")
 _STYLES |= dict.fromkeys(("refuted", "improved", "CONTRADICTION", "infeasible"), "bold red")
@@ -30,16 +32,33 @@ def width() -> int:
 
 
 def say(message: str, style: str = "") -> None:
-    """One line on standard error."""
-    ERRORS.print(Text(printable(message), style), soft_wrap=True)
+    """On standard error. In a log it is one line."""
+    ERRORS.print(Text(_folded(message, sys.stderr), style), soft_wrap=True)
+
+
+def notice(message: str) -> None:
+    SAID.update(message.split(": ", k)[-1] for k in range(3))
+    say(message)
+
+
+def _folded(text: str, stream: TextIO) -> str:
+    if not stream.isatty():
+        return printable(text)
+    return _filled(
+        text, max(20, ERRORS.width if stream is sys.stderr else shutil.get_terminal_size().columns)
+    )
+
+
+def _filled(text: str, columns: int) -> str:
+    return textwrap.fill(printable(text), columns, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def write(line: str = "") -> None:
-    print(printable(line))
+    print(_folded(line, sys.stdout))
 
 
 def write_wrapped(text: str) -> None:
-    print(textwrap.fill(printable(text), width(), subsequent_indent="  ", break_on_hyphens=False))
+    print(_filled(text, width()))
 
 
 def show_table(table: Table, optional: Sequence[str] | None = None) -> None:
@@ -53,6 +72,10 @@ def show_table(table: Table, optional: Sequence[str] | None = None) -> None:
         widths = {heading: max(cell_len(heading), most) for heading, most in widths.items()}
     else:
         _fit(widths, optional)
+    if "status" in widths:  # with what limits it, that may be long
+        longest_word = max(cell_len(word) for cell in ["status", *columns["status"]] for word in cell.split())
+        excess = _total(widths) + len(widths) - width()
+        widths["status"] = max(longest_word, widths["status"] - max(0, excess) * sys.stdout.isatty())
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=0)
     for heading, most in widths.items():
         side = "right" if heading in table.numeric else "left"

@@ -23,6 +23,25 @@ _FURTHER = ("waiting", "start", "opens", "closes", "demand", "load", "obstacle")
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]{0,200}[=+\-@])')
 
 
+class DetailColumns:
+    """The tables' other columns, under headings that an export does not have already."""
+
+    def __init__(self, plans: Plans, taken: Iterable[str]) -> None:
+        self._own = list(
+            dict.fromkeys(heading for instance, _ in plans for heading in instance.details or ())
+        )
+        self.headings, used = [], {heading.casefold() for heading in taken}
+        for heading in self._own:
+            while heading.casefold() in used:
+                heading += " (table)"
+            self.headings.append(heading)
+            used.add(heading.casefold())
+
+    def of(self, instance: Instance, row: int | None) -> list[str | None]:
+        details = {} if row is None else instance.details or {}
+        return [details[heading][row] or None if heading in details else None for heading in self._own]
+
+
 def _columns(instance: Instance) -> list[str]:
     columns = [*_COLUMNS, *_FURTHER * instance.constrained]
     columns += ["day"] * any(vehicle.day for vehicle in instance.vehicle_types)
@@ -41,8 +60,13 @@ def as_json(plans: Plans) -> str:
 
 def as_csv(plans: Plans) -> str:
     columns = list(dict.fromkeys(chain(_COLUMNS, *(_columns(instance) for instance, _ in plans))))
-    rows = [[visit.get(key) for key in columns] for plan in plans for _, visit in _visits(*plan)]
-    return csv_text([columns, *rows])
+    details = DetailColumns(plans, columns)
+    rows = [
+        [*map(visit.get, columns), *details.of(instance, row)]
+        for instance, result in plans
+        for row, visit in _visits(instance, result)
+    ]
+    return csv_text([columns + details.headings, *rows])
 
 
 def as_geojson(plans: Plans) -> str:
@@ -66,8 +90,8 @@ def csv_text(rows: Iterable[Sequence[Any]], figures: Container[int] = ()) -> str
     return ("" if buffer.getvalue().isascii() else "\ufeff") + buffer.getvalue()
 
 
-def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Each row of the plan, with its position in the instance."""
+def _visits(instance: Instance, result: Result) -> Iterator[tuple[int | None, dict[str, Any]]]:
+    """Each row of the plan, with its position in the instance. A break is on a leg, and has none."""
     for plan in itineraries(instance, result):
         driver = {"vehicle": plan.name} | ({"day": plan.vehicle.day} if plan.vehicle.day else {})
         for position, step in enumerate(plan.steps):
@@ -77,7 +101,7 @@ def _visits(instance: Instance, result: Result) -> Iterator[tuple[int, dict[str,
                     "units": result.units,
                 }
                 yield (
-                    step.row,
+                    None,
                     cells
                     | driver
                     | {"status": "break", "start": step.break_start, "service": plan.break_length},
@@ -125,14 +149,14 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
         }
 
     lon_lat = instance.coordinates[:, ::-1].tolist()
-    for (name, vehicle, length, steps), route in zip(
-        itineraries(instance, result), result.routes, strict=True
-    ):
+    details = DetailColumns([(instance, result)], _columns(instance))
+    for plan in itineraries(instance, result):
+        name, vehicle, length, steps, *_ = plan
         lines = _cut_at_antimeridian([lon_lat[step.row] for step in steps])
         about: dict[str, Any] = {
             "instance": result.instance,
             "vehicle": name,
-            "stops": route,
+            "stops": [instance.ids[row] for row in plan.rows],
             "length": length,
             "units": result.units,
         }
@@ -143,8 +167,9 @@ def _features(instance: Instance, result: Result) -> Iterator[dict[str, Any]]:
             feature("MultiLineString", lines, about) if lines[1:] else feature("LineString", lines[0], about)
         )
     for row, visit in _visits(instance, result):
-        if visit["status"] != "break":  # it is somewhere on a leg
-            yield feature("Point", lon_lat[row], visit)
+        if row is not None:
+            texts = dict(zip(details.headings, details.of(instance, row), strict=True))
+            yield feature("Point", lon_lat[row], visit | texts)
 
 
 def _cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:

@@ -120,7 +120,7 @@ def as_solution(given: Any, instance: Instance) -> Solution:
             data = read_solution(path, instance)
             return as_solution(data if isinstance(data, dict | list) else None, instance)
     if isinstance(given, Result):
-        return Solution(given.routes, given.reward, given.lengths, given.vehicles)
+        return Solution(given.routes, given.reward, None if given.now else given.lengths, given.vehicles)
     data = given if isinstance(given, Mapping) else {"routes": given}
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(f"format {quoted(data['format'])} is not known to this version of top")
@@ -132,6 +132,7 @@ def as_solution(given: Any, instance: Instance) -> Solution:
         raise InputError(f"the reward must be a number, not {quoted(reward)}")
     if not (lengths is None or (isinstance(lengths, list) and all(map(_is_figure, lengths)))):
         raise InputError(f"the lengths must be a list of numbers, not {quoted(lengths)}")
+    lengths = None if data.get("now") else lengths  # those include a hold that is no part of the problem
     if isinstance(vehicles, Integral):  # their number, as in a problem
         vehicles = None
     if not (vehicles is None or isinstance(vehicles, list)):

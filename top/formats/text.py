@@ -111,6 +111,13 @@ def word_rows(text: str, most: int) -> list[tuple[int, list[str]]]:
     return list(islice((row for row in rows if row[1]), most))
 
 
+def on_one_line(text: str) -> str:
+    """As for an address in one cell."""
+    return re.sub(r",? ?[\r\n]+ ?", ", ", text)
+
+
 def printable(text: object) -> str:
     """Spell out the characters that a terminal or a page would act on instead of showing."""
-    return "".join(c if c.isprintable() or c in "\xa0\u200c\u200d" else ascii(c)[1:-1] for c in str(text))
+    if (text := str(text)).isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in "\xa0\u200c\u200d" else ascii(c)[1:-1] for c in text)

@@ -372,6 +372,11 @@ class Instance:
         """What people call a node: its name among the `details`, or else its id."""
         return (self._names and self._names[row]) or str(self.ids[row])
 
+    def label_of(self, row: int) -> str:
+        """Its id with its name, if it has one."""
+        name, own = self.name_of(row), str(self.ids[row])
+        return own if name == own else f"{own} {name}"
+
     @cached_property
     def _names(self) -> tuple[str, ...]:
         return self.details[heading] if (heading := heading_for("name", self.details)) else ()

@@ -10,6 +10,8 @@ from top.problem.fleet import Vehicle
 from top.problem.hours import ALWAYS, Window
 from top.problem.instance import Instance
 from top.problem.result import Result
+from top.problem.times import SECONDS
+from top.problem.transfers import direct_leg, transfers
 from top.problem.values import Id
 
 
@@ -32,6 +34,13 @@ class Itinerary(NamedTuple):
     vehicle: Vehicle
     length: float
     steps: list[Step]
+    leaves: float | None = None  # the latest departure that ends it no later, if that is not its own
+    done: int | None = None  # if it was planned again on the way: the visits that had begun
+
+    @property
+    def rows(self) -> list[int]:
+        """Of its stops."""
+        return [step.row for step in self.steps if step.role == "visited"]
 
     @property
     def title(self) -> str:
@@ -48,13 +57,37 @@ class Itinerary(NamedTuple):
 
 
 def itineraries(instance: Instance, result: Result) -> list[Itinerary]:
-    plans = []
-    for k, (name, length) in enumerate(zip(result.drivers, result.lengths, strict=True)):
-        vehicle = (instance.vehicle(name) if result.vehicles else None) or instance.vehicle_types[0]
-        plans.append(plan := Itinerary(name, vehicle, length, _steps(instance, result, k, vehicle)))
-        if result.breaks and (begins := result.breaks[k]) is not None:
-            _place_break(plan, begins)
-    return plans
+    """One for each route, and for each transfer that has a leg to drive, in the order of the fleet."""
+    plans = [_of_route(instance, result, route) for route in range(len(result.routes))]
+    idle = [] if result.reward is None else transfers(instance, result.vehicles)
+    if not (
+        direct := [plan for vehicle in idle if (plan := _of_transfer(instance, vehicle)).length < math.inf]
+    ):
+        return plans
+    return sorted(plans + direct, key=lambda plan: instance.vehicle_types.index(plan.vehicle))
+
+
+def _of_route(instance: Instance, result: Result, route: int) -> Itinerary:
+    name = result.vehicles[route] if result.vehicles else route + 1
+    vehicle = (instance.vehicle(name) if result.vehicles else None) or instance.vehicle_types[0]
+    steps, least = _steps(instance, result, route, vehicle), 60 / SECONDS.get(instance.units, math.inf)
+    leaves = result.leaves[route] if result.leaves and result.leaves[route] > steps[0].start + least else None
+    plan = Itinerary(
+        name, vehicle, result.lengths[route], steps, leaves, result.done[route] if result.done else None
+    )
+    if result.breaks and (begins := result.breaks[route]) is not None:
+        _place_break(plan, begins)
+    return plan
+
+
+def _of_transfer(instance: Instance, vehicle: Vehicle) -> Itinerary:
+    assert vehicle.id is not None and vehicle.end_row is not None
+    loads, departs = dict.fromkeys(instance.nodes.demands, 0.0), vehicle.departs
+    arrives = departs + (leg := direct_leg(instance, vehicle.start_row, vehicle))
+    start = Step(vehicle.start_row, "start", departs, departs, loads, ALWAYS)
+    return Itinerary(
+        vehicle.id, vehicle, leg, [start, Step(vehicle.end_row, "end", arrives, arrives, loads, ALWAYS)]
+    )
 
 
 def _steps(instance: Instance, result: Result, route: int, vehicle: Vehicle) -> list[Step]:

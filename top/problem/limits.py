@@ -23,3 +23,4 @@ MAX_JSON_DEPTH = 20
 MAX_JSON_ENTRY = 4_000_000  # characters of one stop, or one row of a matrix
 MAX_MAGNITUDE = 1e15
 PROOF_SECONDS = 300.0  # of a replay, unless the user allows more
+EXPLAIN_SECONDS = 20.0  # of each solve of `explain`, likewise

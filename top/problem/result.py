@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
+from top.problem.errors import listed
 from top.problem.times import show_length
 from top.problem.values import Id
 
@@ -13,6 +14,8 @@ FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 #: Ends every note that says why a search left a gap.
 GAP_NOTE = "The bound is valid."
+#: Begins every note that a plan cannot be driven as it stands.
+WARNING = "Warning:"
 _ALWAYS = ("instance", "status", "reward", "bound", "routes", "lengths", "seconds", "method", "seed")
 _OF_VERIFY = ("claim", "verdict", "published_optimum", "published_by")
 
@@ -45,6 +48,13 @@ class Result:
         Likewise when its break begins, if it needs one, and the latest departure that ends it no later.
     skipped, unreachable, obstacles
         The stops left out, those among them that no vehicle could reach and, with constraints, why not.
+    transfers
+        The vehicles that serve no stop, but must drive to where another starts, as on a change of hotel.
+    ignored
+        The headings of columns whose rule is no part of the problem that was solved.
+    changes, pinned, now, done
+        Of a plan made again: the stops ``added``, ``dropped`` and ``moved``; whether stops had to stay with
+        their vehicles; the moment, and how many of each route's visits began before it.
     claim, verdict
         Set by `top.verify`.
     submitted, violations
@@ -89,6 +99,12 @@ class Result:
     violations: list[str] | None = None
     breaks: list[float | None] | None = None
     leaves: list[float] | None = None
+    transfers: list[Id] | None = None
+    ignored: list[str] | None = None
+    changes: dict[str, list[Id]] | None = None
+    pinned: bool | None = None
+    now: str | None = None
+    done: list[int] | None = None
 
     @property
     def gap(self) -> float | None:
@@ -101,6 +117,11 @@ class Result:
     def drivers(self) -> list[Id]:
         """What to call each route's vehicle: its id, or else the route's number."""
         return self.vehicles or list(range(1, len(self.routes) + 1))
+
+    @property
+    def restricted(self) -> bool:
+        """Whether its status and bound hold only among the plans that follow from an earlier one."""
+        return bool(self.pinned or self.now)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
@@ -119,7 +140,7 @@ class Result:
         return cls(**known)
 
     def __str__(self) -> str:
-        head = f"{self.instance}: {self.status}, reward {show(self.reward)}, bound {show(self.bound)}"
+        head = f"{self.instance}: {show_status(self)}, reward {show(self.reward)}, bound {show(self.bound)}"
         if self.verdict:
             head += f", claim {show(self.claim)} {self.verdict}"
         routes = [
@@ -148,6 +169,13 @@ def show(value: float | None) -> str:
     if value is None:
         return "-"
     return str(int(value)) if float(value).is_integer() and abs(value) < 1e21 else f"{value:.15g}"
+
+
+def show_status(result: Result) -> str:
+    """With all that limits its meaning."""
+    limits = ["given the earlier plan"] * result.restricted
+    limits += [f"ignoring {listed(result.ignored, 3)}"] if result.ignored else []
+    return ", ".join([result.status, *limits])
 
 
 def show_gap(result: Result) -> str:

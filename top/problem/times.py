@@ -6,11 +6,11 @@ from __future__ import annotations
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 
 
-def show_time(time: float, units: str) -> str:
-    """A clock time if the units are those of time. Past midnight, the hours count on."""
+def show_time(time: float, units: str, down: bool = False) -> str:
+    """A clock time if the units are those of time. Hours count on past midnight. Deadlines round `down`."""
     if units not in SECONDS:
         return f"{time:.10g}" if time >= 1e6 else f"{time:.6g}"
-    hours, minutes = divmod(round(time * SECONDS[units] / 60), 60)
+    hours, minutes = divmod(round(time * SECONDS[units] / 60 - 0.499 * down), 60)
     return f"{hours:02}:{minutes:02}"
 
 

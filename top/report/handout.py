@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from top.problem.errors import listed
 from top.problem.instance import Instance
 from top.problem.itinerary import Itinerary, Step, itineraries
-from top.problem.result import Result, show, show_gap
-from top.problem.times import SECONDS, show_length
+from top.problem.result import WARNING, Result, show, show_gap
+from top.problem.times import SECONDS, show_length, show_time
 
 #: The columns of an itinerary, each with the kind of its cells.
 COLUMNS = {
@@ -43,18 +44,23 @@ class Day(NamedTuple):
     name: str
     summary: str
     rows: list[list[Any]]  # None is an empty cell
+    nodes: list[int | None]  # of each row; None for a break
+    itinerary: Itinerary
 
 
 class LeftOut(NamedTuple):
     stop: str
     reward: float
     why: str
+    node: int
 
 
 class Handout(NamedTuple):
     title: str
     units: str
     statements: list[str]  # what the plan collects, and how good that is
+    warnings: list[str]
+    changes: dict[str, list[str]]  # to an earlier plan
     clock: str  # what its times mean, where they are not times of day
     columns: list[str]
     days: list[Day]
@@ -64,23 +70,36 @@ class Handout(NamedTuple):
 
 def handout(instance: Instance, result: Result) -> Handout:
     plans = itineraries(instance, result)
-    cells = [list(_rows(instance, plan)) for plan in plans]
+    cells = [list(_rows(instance, plan, _news(result))) for plan in plans]
     columns = in_order(
-        name for rows in cells for row in rows for name, cell in row.items() if cell is not None
+        name for rows in cells for _, row in rows for name, cell in row.items() if cell is not None
     )
     days = [
-        Day(plan.title, _summary(instance, plan), [[row.get(name) for name in columns] for row in rows])
+        Day(
+            plan.title,
+            _summary(instance, plan),
+            [[row.get(name) for name in columns] for _, row in rows],
+            [node for node, _ in rows],
+            plan,
+        )
         for plan, rows in zip(plans, cells, strict=True)
     ]
     return Handout(
         title=result.instance,
         units=result.units,
-        statements=[*_collected(instance, result), _standing(result), *result.contradictions],
+        statements=[
+            *_collected(instance, result),
+            _standing(result),
+            *_limits(result),
+            *result.contradictions,
+        ],
+        warnings=[note for note in result.notes if note.startswith(WARNING)],
+        changes=changes_of(instance, result),
         clock=_clock(instance),
         columns=columns,
         days=days,
         left_out=left_out(instance, result),
-        notes=result.notes,
+        notes=[note for note in result.notes if not note.startswith(WARNING)],
     )
 
 
@@ -114,6 +133,31 @@ def _standing(result: Result) -> str:
     )
 
 
+def _limits(result: Result) -> Iterator[str]:
+    if result.restricted:
+        kept = ["its stops stay with their vehicles and days"] * bool(result.pinned)
+        kept += [f"the visits before {result.now} stand"] * bool(result.now)
+        yield f"That is given the earlier plan: {', and '.join(kept)}."
+    if result.ignored:
+        yield f"It ignores the rule of {listed(result.ignored, 12)}."
+
+
+def changes_of(instance: Instance, result: Result) -> dict[str, list[str]]:
+    """The stops that were added, dropped and moved, by name, and with their vehicles."""
+    driver = {stop: name for name, route in zip(result.drivers, result.routes, strict=True) for stop in route}
+
+    def named(stop: Any) -> str:
+        name = str(stop) if (row := instance.row_of(stop)) is None else instance.label_of(row)
+        return name + (f" to {driver[stop]}" if stop in driver else "")
+
+    return {kind: list(map(named, stops)) for kind, stops in (result.changes or {}).items()}
+
+
+def _news(result: Result) -> dict[str, str]:
+    changes = result.changes or {}
+    return {str(stop): kind for kind in ("added", "moved") for stop in changes.get(kind, ())}
+
+
 def _clock(instance: Instance) -> str:
     if instance.units not in SECONDS:
         return f"All times and lengths are in {instance.units}."
@@ -125,27 +169,42 @@ def _clock(instance: Instance) -> str:
 
 
 def _summary(instance: Instance, plan: Itinerary) -> str:
-    rows = [step.row for step in plan.steps if step.role == "visited"]
     length, budget = (show_length(value, instance.units) for value in (plan.length, plan.vehicle.budget))
-    return f"{len(rows):,} stop(s), reward {math.fsum(instance.rewards[rows]):.12g}, {length} of {budget}"
+    if not plan.rows:
+        return f"No stop: straight from its start to its end, {length} of {budget}"
+    reward = math.fsum(instance.rewards[plan.rows])
+    text = f"{len(plan.rows):,} stop(s), reward {reward:.12g}, {length} of {budget}"
+    if plan.leaves is None:
+        return text
+    leaves = show_time(plan.leaves, instance.units, down=True)
+    return f"{text}. Latest departure: {leaves}, which ends it no later"
 
 
-def _rows(instance: Instance, plan: Itinerary) -> Iterator[dict[str, Any]]:
+def _rows(
+    instance: Instance, plan: Itinerary, news: dict[str, str]
+) -> Iterator[tuple[int | None, dict[str, Any]]]:
     for number, step in enumerate(plan.steps):
         if (begins := step.break_start) is not None:
-            yield {
-                "starts": begins,
-                "stays": plan.break_length,
-                "leaves": begins + plan.break_length,
-                "remark": "break",
-            }
-        yield _cells(instance, number, step)
+            yield (
+                None,
+                {
+                    "starts": begins,
+                    "stays": plan.break_length,
+                    "leaves": begins + plan.break_length,
+                    "remark": "break",
+                },
+            )
+        is_done = number <= (plan.done or 0)
+        yield (
+            step.row,
+            _cells(instance, number, step, "done" if is_done else news.get(str(instance.ids[step.row]), "")),
+        )
 
 
-def _cells(instance: Instance, number: int, step: Step) -> dict[str, Any]:
+def _cells(instance: Instance, number: int, step: Step, news: str) -> dict[str, Any]:
     visited, (opens, closes) = step.role == "visited", step.window
     service = float(instance.service[step.row]) * visited
-    remark = "required" if instance.required[step.row] else None
+    remark = ", ".join(filter(None, ["required" * bool(instance.required[step.row]), news])) or None
     return {
         "no.": number if visited else None,
         "stop": str(instance.ids[step.row]),
@@ -177,6 +236,8 @@ def left_out(instance: Instance, result: Result) -> list[LeftOut]:
             return "No room: no plan that serves it collects more."
         return "No room was found for it beside the stops that are served."
 
-    rewards = instance.rewards[instance.rows_of(result.skipped)].tolist()
-    stops = [LeftOut(str(stop), r, why(stop, r)) for stop, r in zip(result.skipped, rewards, strict=True)]
+    rewards = instance.rewards[rows := instance.rows_of(result.skipped)].tolist()
+    stops = [
+        LeftOut(str(s), r, why(s, r), row) for s, r, row in zip(result.skipped, rewards, rows, strict=True)
+    ]
     return sorted(stops, key=lambda stop: -stop.reward)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib import font_manager
-from matplotlib.transforms import Bbox
 
-#: Where a name is tried: the direction from its point, and then the distance in points beyond the dot.
-_DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+from top.report.placing import Room
+
+#: Where a name is tried, in points beyond its dot.
 _DISTANCES = (2, 12, 24, 38, 54, 72)
 _ACROSS, _UP = {0: "center", 1: "left", -1: "right"}, {0: "center", 1: "bottom", -1: "top"}
 
@@ -22,24 +22,16 @@ def place(axes: Any, names: Sequence[str], points: np.ndarray, radii: np.ndarray
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # nothing may move any more
     scale, frame = figure.dpi / 72, axes.get_window_extent()
-    centres = axes.transData.transform(points)
-    taken = [
-        Bbox([centre - 0.8 * scale * r, centre + 0.8 * scale * r])
-        for centre, r in zip(centres, radii, strict=True)
-    ]
+    room = Room(
+        frame.get_points(), axes.transData.transform(points), scale * radii, [scale * d for d in _DISTANCES]
+    )
     dropped = 0
-    for name, point, centre, radius in zip(names, points, centres, radii, strict=True):
+    for k, (name, point) in enumerate(zip(names, points, strict=True)):
         probe = axes.text(0, 0, name, fontsize=8)
         size = probe.get_window_extent().padded(1).size
         probe.remove()
-        for distance, direction in ((d, np.array(way)) for d in _DISTANCES for way in _DIRECTIONS):
-            offset = direction / np.hypot(*direction) * (radius + distance)
-            corner = centre + scale * offset + size * (direction - 1) / 2
-            box = Bbox([corner, corner + size])
-            if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken):
-                taken.append(box)
-                _write(axes, name, point, offset, direction, far=distance > _DISTANCES[0])
-                break
+        if found := room.take(k, size):
+            _write(axes, name, point, found.offset / scale, found.direction, found.far)
         else:
             dropped += 1
     return dropped

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import colorsys
 import math
 from typing import Any
 
@@ -12,6 +13,16 @@ from top.problem.instance import Instance
 #: Colours that stay apart with the common kinds of colour blindness (Okabe and Ito).
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _SCALED_NODES = 500
+
+
+def colours(count: int) -> list[str]:
+    """All different. Beyond the first few, hues lie a golden angle apart, and are dark or light in turn."""
+    further = (
+        colorsys.hls_to_rgb((0.76 + 0.382 * k) % 1, (0.3, 0.52, 0.41)[k % 3], 0.65) for k in range(count)
+    )
+    return [*COLOURS, *("#" + "".join(f"{round(255 * part):02x}" for part in each) for each in further)][
+        :count
+    ]
 
 
 def positions(instance: Instance) -> tuple[np.ndarray, float]:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from top.formats.text import printable
-from top.report.layout import COLOURS
+from top.formats.text import on_one_line, printable
+from top.report.layout import colours
 from top.report.summary import Table, proved
 from top.runs.store import Record
 
@@ -22,7 +21,7 @@ def render(template: str, **values: Any) -> str:
     """One of this folder's templates, with every value escaped."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["printable"] = printable
+    environment.filters["printable"] = lambda text: printable(on_one_line(str(text)))
     return environment.get_template(template).render(values)
 
 
@@ -65,7 +64,7 @@ def _picture(record: Record) -> dict[str, Any] | None:
     return {
         "stops": "".join(f"M{point}h0" for point in dict.fromkeys(points)),
         "depots": "".join(f"M{point}h0" for point in depots),
-        "routes": [(" ".join(line), colour) for line, colour in zip(lines, cycle(COLOURS))],
+        "routes": list(zip(map(" ".join, lines), colours(len(lines)), strict=True)),
     }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,10 +12,12 @@ from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from top.formats.export import Plans
+from top.formats.cells.shown import escaped_text
+from top.formats.export import DetailColumns, Plans
 from top.formats.text import printable
+from top.problem.instance import Instance
 from top.problem.times import SECONDS
-from top.report.handout import Handout, handout, in_order, kind_of
+from top.report.handout import COLUMNS, Handout, handout, in_order, kind_of
 from top.report.plot import draw
 
 _DAY = 86_400
@@ -30,9 +33,14 @@ def plan_workbook(plans: Plans) -> bytes:
     for plan, content in zip(plans, handouts, strict=True):
         picture = draw(*plan, "png", routes_only=True) if len(plans) <= _MOST_PICTURES else None
         _describe(book.active, content, picture)
-    _itineraries(book.create_sheet("Itineraries"), handouts)
-    left_out = ([plan.title, *stop] for plan in handouts for stop in plan.left_out)
-    _table(book.create_sheet("Left out"), ["plan", "stop", "reward", "why"], left_out)
+    details = DetailColumns(plans, taken=[*COLUMNS, "plan", "vehicle", "why"])
+    _itineraries(book.create_sheet("Itineraries"), [instance for instance, _ in plans], handouts, details)
+    left_out = (
+        [plan.title, stop.stop, stop.reward, stop.why, *details.of(instance, stop.node)]
+        for (instance, _), plan in zip(plans, handouts, strict=True)
+        for stop in plan.left_out
+    )
+    _table(book.create_sheet("Left out"), ["plan", "stop", "reward", "why"], details.headings, left_out)
     for sheet in book:
         sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     book.save(buffer := io.BytesIO())
@@ -40,17 +48,32 @@ def plan_workbook(plans: Plans) -> bytes:
 
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
-    cell = sheet.cell(row, column, printable(value) if isinstance(value, str) else value)
+    cell = sheet.cell(row, column, _as_text(value) if isinstance(value, str) else value)
     if isinstance(value, str):
         cell.data_type, cell.number_format, cell.alignment = "s", "@", _LEFT
     return cell
+
+
+def _as_text(text: str) -> str:
+    """Line breaks stay, and other control characters are spelled out."""
+    return escaped_text(re.sub(r"[^\r\n]+", lambda line: printable(line[0]), text))
 
 
 def _describe(sheet: Any, plan: Handout, picture: bytes | None) -> None:
     sheet.column_dimensions["A"].width, sheet.sheet_view.showGridLines = _TEXT_WIDTH, False
     first = sheet.max_row + 2 if sheet["A1"].value else 1
     vehicles = [f"Vehicle {day.name}: {day.summary}" for day in plan.days]
-    lines = [f"Plan: {plan.title}", *plan.statements, "", *vehicles, plan.clock, *plan.notes]
+    changes = [f"{kind.title()}: {'; '.join(stops) or 'none'}" for kind, stops in plan.changes.items()]
+    lines = [
+        f"Plan: {plan.title}",
+        *plan.statements,
+        *plan.warnings,
+        *changes,
+        "",
+        *vehicles,
+        plan.clock,
+        *plan.notes,
+    ]
     for row, line in enumerate(lines, first):
         cell = _put(sheet, row, 1, line)
         cell.alignment, cell.number_format = Alignment(wrap_text=True, vertical="top"), "General"
@@ -65,15 +88,20 @@ def _describe(sheet: Any, plan: Handout, picture: bytes | None) -> None:
         sheet.cell(first + len(lines) + _PICTURE_ROWS, 1)  # the next plan begins below it
 
 
-def _itineraries(sheet: Any, plans: Sequence[Handout]) -> None:
+def _itineraries(
+    sheet: Any, instances: Sequence[Instance], plans: Sequence[Handout], details: DetailColumns
+) -> None:
     columns = in_order(name for plan in plans for name in plan.columns)
     rows, units = [], []
-    for plan in plans:
+    for instance, plan in zip(instances, plans, strict=True):
         for day in plan.days:
             cells = [dict(zip(plan.columns, row, strict=True)) for row in day.rows]
-            rows += [[plan.title, day.name, *map(row.get, columns)] for row in cells]
+            rows += [
+                [plan.title, day.name, *map(row.get, columns), *details.of(instance, node)]
+                for row, node in zip(cells, day.nodes, strict=True)
+            ]
             units += [plan.units] * len(cells)
-    _table(sheet, ["plan", "vehicle", *columns], rows)
+    _table(sheet, ["plan", "vehicle", *columns], details.headings, rows)
     for row, unit in enumerate(units, 2):
         for column, name in enumerate(columns, 3):
             if kind_of(name) in ("time", "duration") and (cell := sheet.cell(row, column)).value is not None:
@@ -93,11 +121,15 @@ def _as_time(cell: Any, kind: str, unit: str) -> None:
         cell.number_format = "hh:mm" if cell.value < 1 else "[hh]:mm"
 
 
-def _table(sheet: Any, headings: list[str], rows: Iterable[Sequence[Any]]) -> None:
+def _table(sheet: Any, own: list[str], details: list[str], rows: Iterable[Sequence[Any]]) -> None:
+    headings = own + details
     widths = [max(8, len(heading)) for heading in headings]
     for column, heading in enumerate(headings, 1):
         cell = _put(sheet, 1, column, heading)
-        cell.font, cell.alignment = _BOLD, _LEFT if kind_of(heading) == "text" else _RIGHT
+        cell.font, cell.alignment = (
+            _BOLD,
+            _LEFT if column > len(own) or kind_of(heading) == "text" else _RIGHT,
+        )
     for row, cells in enumerate(rows, 2):
         for column, value in enumerate(cells):
             if value is not None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import logging
 import warnings
-from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -15,10 +14,10 @@ from matplotlib.figure import Figure
 from top.formats.text import printable
 from top.problem.instance import Instance
 from top.problem.itinerary import itineraries
-from top.problem.result import Result, show, show_gap
+from top.problem.result import Result, show, show_gap, show_status
 from top.problem.times import show_length
 from top.report import labels
-from top.report.layout import COLOURS, positions
+from top.report.layout import COLOURS, colours, positions
 
 log = logging.getLogger("top")
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
@@ -28,12 +27,14 @@ _VECTOR_NODES = 5000  # an SVG of more holds its dots as one image
 
 def draw(instance: Instance, result: Result, kind: str, *, routes_only: bool = False) -> bytes:
     """Render as "png" or "svg". Names are never read as formulas."""
-    names = [printable(stop)[:30] for stop in instance.ids] if len(instance.ids) <= _NAMED_NODES else []
+    size = len(instance.ids)
+    names = [printable(instance.name_of(row))[:30] for row in range(size * (size <= _NAMED_NODES))]
     gap = "" if result.gap is None else f", gap {show_gap(result)}"
     stated = ", as stated" * (
         not result.method and result.status != "feasible"
     )  # by a file, and not rechecked
-    title = f"{printable(result.instance)[:80]}: reward {show(result.reward)}{gap} ({result.status}{stated})"
+    name, status = (printable(text)[:80] for text in (result.instance, show_status(result)))
+    title = f"{name}: reward {show(result.reward)}{gap} ({status}{stated})"
     style = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
     fonts = _fonts(result, kind, [title, *names, *map(printable, result.drivers)])
     with matplotlib.rc_context(style | {"font.family": fonts}), warnings.catch_warnings():  # type: ignore[arg-type]
@@ -80,8 +81,9 @@ def _routes(axes: Any, instance: Instance, result: Result) -> tuple[np.ndarray, 
     ):
         if rows := instance.rows_of(stops):
             axes.scatter(*points[rows].T, s=sizes[rows], label=f"{label} (area: reward)", **look)
-    for plan, route, colour in zip(itineraries(instance, result), result.routes, cycle(COLOURS)):
-        rows, path = instance.rows_of(route), points[[step.row for step in plan.steps]]
+    plans = itineraries(instance, result)
+    for plan, colour in zip(plans, colours(len(plans)), strict=True):
+        rows, path = plan.rows, points[[step.row for step in plan.steps]]
         label = f"vehicle {printable(plan.name)[:30]}: {show_length(plan.length, result.units)}"
         label = label if len(result.routes) <= _LEGEND_ROUTES else ""
         axes.plot(*path.T, color=colour, linewidth=1.6 if len(points) < 500 else 0.6, label=label)

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from top.catalog.published import benchmarks, identify, proved_counts
+from top.problem.details import heading_for
 from top.problem.instance import Instance
 from top.problem.itinerary import Itinerary, Step
-from top.problem.result import Result, show, show_gap
+from top.problem.result import Result, show, show_gap, show_status
 from top.problem.times import show_duration, show_time
 from validation.verdicts import VERDICTS
 
 T = TypeVar("T")
 OTHER = "other"
+_NAME_WIDTH = 24
 _VERDICTS = (
     "Confirmed: found = claim = bound. Reached: found = claim < bound. Open: found < claim \u2264 bound. "
     "Refuted: bound < claim. Improved: found > claim."
@@ -58,7 +61,7 @@ def instance_table(results: Sequence[Result], headings: Sequence[str]) -> Table:
     def cells(result: Result) -> dict[str, str]:
         return {
             "instance": result.instance,
-            "status": result.status,
+            "status": show_status(result),
             "heuristic": show(result.heuristic),
             "reward": show(result.reward),
             "mean": "-" if result.mean is None else f"{result.mean:.6g}",
@@ -84,6 +87,7 @@ def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
     """It has the columns that the instance gives a meaning. Without a time of day, times are durations."""
     units, show_moment = instance.units, show_time if instance.on_clock else show_duration
     loads = {name: f"load ({name})" if name else "load" for name in instance.nodes.demands}
+    names = instance.details[heading] if (heading := heading_for("name", instance.details)) else ()
 
     def cells(step: Step) -> Iterator[dict[str, str]]:
         if step.break_start is not None:
@@ -94,6 +98,7 @@ def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
         window = "-".join(show_time(time, units) if 0 < time < math.inf else "" for time in step.window)
         yield {
             "stop": str(instance.ids[step.row]),
+            "name": textwrap.shorten(names[step.row], _NAME_WIDTH, placeholder="...") if names else "",
             "arrival": show_moment(step.arrival, units),
             "waiting": show_duration(step.waiting, units) if step.waiting else "",
             "start": "" if step.role == "end" else show_time(step.start, units),
@@ -103,13 +108,14 @@ def itinerary_table(instance: Instance, plan: Itinerary) -> Table:
 
     headings = [
         "stop",
+        *["name"] * bool(names),
         "arrival",
         *["waiting", "start", "window"] * instance.timed,
         *loads.values(),
         "reward",
     ]
     rows = [[row.get(heading, "") for heading in headings] for step in plan.steps for row in cells(step)]
-    return Table("", headings, rows, set(headings[1:]))
+    return Table("", headings, rows, set(headings) - {"stop", "name"})
 
 
 def by_set(results: Iterable[tuple[str, T]]) -> dict[str, list[T]]:

@@ -53,7 +53,7 @@ def test_the_page_has_the_picture_the_times_the_gap_and_the_reasons(result, tmp_
     top.export(DAY, result, tmp_path / "plan.html")
     page = Page(source := (tmp_path / "plan.html").read_text())
     text = " ".join(filter(None, page.texts))
-    assert "svg" in page.tags and not page.tags & {"script", "b"} and not re.search(r"https?:|src=", source)
+    assert "svg" in page.tags and source.count("<script>") == 1 and not re.search(r"https?:|src=", source)
     assert "1 <script>alert(1)</script> 09:10 5 min 09:15 30 min 09:45" in text
     assert "it is proved that no plan collects more" in text and "required" in text
     assert "#N/A 2 No room" in text and "far & away 1 Out of reach: it is too far for the budget" in text

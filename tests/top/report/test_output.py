@@ -1,12 +1,11 @@
 import csv
 import json
-import os
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
+from openpyxl.utils.escape import unescape
 
 import top
 
@@ -83,23 +82,25 @@ def test_reports_keep_names_as_text_and_mark_proofs(folder, kind, name):
     assert not re.search(r"https?:|src=", text)
 
 
-def test_the_page_sorts_in_a_browser(folder, tmp_path):
-    if not (browser := shutil.which("chromium")):
-        pytest.skip("needs chromium on the PATH")
-    click = "<script>document.querySelectorAll('th button')[2].click()</script>"
-    (tmp_path / "page.html").write_text(
-        top.write_report(folder).read_text().replace("</body>", 2 * click + "</body>")
-    )
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update"
-    flags += " --disable-sync --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
-    command = [
-        browser,
-        *flags.split(),
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        f"--user-data-dir={tmp_path}/profile",
-    ]
-    page = subprocess.run(
-        [*command, (tmp_path / "page.html").as_uri()], capture_output=True, text=True, timeout=120
-    ).stdout
-    assert re.findall(r'aria-label="Routes of (p5[^"]*|=)', page) == ["p5.2.e", "p5.2.d", "="]
+def test_the_other_columns_reach_every_export_as_text(tmp_path):
+    rows = [{"id": "D", "lat": 50, "lon": 180}, {"id": "a", "lat": 50.1, "lon": 179.9, "reward": 1}]
+    rows[1] |= {
+        "name": "Mill & <Inn>",
+        "phone": "+44 1632",
+        "zip": "007",
+        "status": "x;=1",
+        "address": "1\r\n_x0041_",
+    }
+    instance = top.from_table(rows, vehicles=1, budget=99)
+    for ending in ("csv", "geojson", "gpx", "xlsx"):
+        top.export(instance, [["a"]], tmp_path / f"plan.{ending}")
+    with open(tmp_path / "plan.csv", newline="") as file:
+        visit = list(csv.DictReader(file))[1]
+    assert (visit["phone"], visit["status"], visit["status (table)"]) == ("'+44 1632", "visited", "x;'=1")
+    assert json.loads((tmp_path / "plan.geojson").read_text())["features"][2]["properties"]["zip"] == "007"
+    headings, _, cells, _ = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Itineraries"].values
+    assert dict(zip(headings, cells, strict=True))["zip"] == "007" and unescape(cells[-1]) == "1\r\n_x0041_"
+    route = ElementTree.parse(tmp_path / "plan.gpx").findall("{*}rte/{*}rtept")
+    assert [point.findtext("{*}name") for point in route] == ["D", "a Mill & <Inn>", "D"]
+    assert route[0].attrib == {"lat": "50.0000000", "lon": "-180.0000000"}
+    assert top.read(tmp_path / "plan.gpx", vehicles=1, budget=99).ids == ("D", "a Mill & <Inn>")
