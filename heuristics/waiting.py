@@ -20,8 +20,8 @@ from top.problem.network import Network, Route
 from top.problem.timing import after_stop
 from top.problem.transfers import linking_vehicles
 
-#: The visits that may be timed, which takes about a second, and further ones for each stop that is served.
-EFFORT, EFFORT_A_STOP = 500_000, 1000
+#: The visits that may be timed, in under half a second, and further ones for each stop that is served.
+EFFORT, EFFORT_A_STOP = 200_000, 1000
 GRACE = 0.3  # the seconds that it may take once time is up
 #: A part has so many routes and stops at most. Each stop has so many stand-ins of equal reward.
 PART_ROUTES, PART_STOPS, STAND_INS = 4, 150, 3
@@ -205,7 +205,7 @@ class _Search:
 
     def run(self, routes: list[Route], effort: float, clock: Clock) -> list[Route]:
         best, least = routes, self._cost(routes)
-        patience = left = 4 * sum(map(len, routes)) ** 2 + 4
+        patience = left = 2 * sum(map(len, routes)) ** 2 + 50
         while left and self.visits < effort and not clock.expired:
             changed, left = self._recreated(*self._ruined(list(routes))), left - 1
             if changed and (cost := self._cost(changed)) < (1 + DEVIATION) * least:

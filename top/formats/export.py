@@ -55,7 +55,19 @@ def _named(field: str, load: str) -> str:
 
 
 def as_json(plans: Plans) -> str:
-    return "".join(json.dumps(result.to_dict()) + "\n" for _, result in plans)
+    return "".join(json.dumps(result.to_dict() | _details(instance)) + "\n" for instance, result in plans)
+
+
+def _details(instance: Instance) -> dict[str, Any]:
+    """By id and heading."""
+    if not instance.details:
+        return {}
+    texts = instance.details.items()
+    return {
+        "details": {
+            stop: {h: own[row] for h, own in texts if own[row]} for stop, row in instance.nodes.rows.items()
+        }
+    }
 
 
 def as_csv(plans: Plans) -> str:

@@ -227,6 +227,8 @@ class Instance:
         """Return a copy with some fields changed, such as ``replace(vehicles=3)``."""
         if "vehicles" in changes:
             changes = {"fleet": None} | changes
+        if "ids" in changes or np.size(changes.get("rewards", self.rewards)) != len(self.ids):
+            changes = {"details": None} | changes  # those are of other nodes
         return dataclasses.replace(self, **changes)
 
     def tolerated(self, limit: Any) -> Any:

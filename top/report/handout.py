@@ -144,7 +144,8 @@ def _limits(result: Result) -> Iterator[str]:
 
 def changes_of(instance: Instance, result: Result) -> dict[str, list[str]]:
     """The stops that were added, dropped and moved, by name, and with their vehicles."""
-    driver = {stop: name for name, route in zip(result.drivers, result.routes, strict=True) for stop in route}
+    names = [name if isinstance(name, str) else f"vehicle {name}" for name in result.drivers]
+    driver = {stop: name for name, route in zip(names, result.routes, strict=True) for stop in route}
 
     def named(stop: Any) -> str:
         name = str(stop) if (row := instance.row_of(stop)) is None else instance.label_of(row)

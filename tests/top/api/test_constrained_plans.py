@@ -75,7 +75,7 @@ def test_alns_refuses_what_it_cannot_honour_and_takes_what_it_can():
 def test_a_start_need_not_name_its_vehicles(trip):
     instance, best = trip
     assert top.solve(instance, start=best.routes[::-1], iterations=0).reward == best.reward
-    with pytest.raises(top.InputError, match="route 1 .* is over the budget"):
+    with pytest.raises(top.InputError, match=r"route 1 .* is over the budget"):
         top.solve(instance, start=[["Observatory"]])
 
 

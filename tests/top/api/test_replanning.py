@@ -240,3 +240,10 @@ def test_explain_says_what_a_stop_costs(cli, write):
     assert "Serving '2 Inn' costs 7" in cli("explain", table, "inn", *options, "--export", "with.csv").stdout
     assert cli("explain", table, 2, *options, "--json").results[0]["cost"] == 7
     assert "there is no stop 'Pub'" in cli("explain", table, "Pub", *options, status=2).stderr
+
+
+def test_positions_are_not_matched_once_rows_have_gone(write):
+    rows = ["code,x,y,reward", "Y,0,0,0", "A,1,0,1", "B,2,0,1"]
+    plan = top.exact(top.read(write("a.csv", "\n".join(rows)), vehicles=1, budget=9))
+    with pytest.raises(top.InputError, match="--column id=HEADING"):
+        top.exact(top.read(write("a.csv", "\n".join(rows[:2] + rows[3:])), vehicles=1, budget=9), replan=plan)

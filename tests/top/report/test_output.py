@@ -92,12 +92,17 @@ def test_the_other_columns_reach_every_export_as_text(tmp_path):
         "address": "1\r\n_x0041_",
     }
     instance = top.from_table(rows, vehicles=1, budget=99)
-    for ending in ("csv", "geojson", "gpx", "xlsx"):
+    for ending in ("csv", "geojson", "gpx", "xlsx", "json"):
         top.export(instance, [["a"]], tmp_path / f"plan.{ending}")
     with open(tmp_path / "plan.csv", newline="") as file:
         visit = list(csv.DictReader(file))[1]
     assert (visit["phone"], visit["status"], visit["status (table)"]) == ("'+44 1632", "visited", "x;'=1")
     assert json.loads((tmp_path / "plan.geojson").read_text())["features"][2]["properties"]["zip"] == "007"
+    assert json.loads((tmp_path / "plan.json").read_text())["details"]["a"]["zip"] == "007"
+    assert (
+        instance.replace(rewards=[0], ids=["D"], coordinates=[(0, 0)], service=None, required=None).details
+        is None
+    )
     headings, _, cells, _ = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Itineraries"].values
     assert dict(zip(headings, cells, strict=True))["zip"] == "007" and unescape(cells[-1]) == "1\r\n_x0041_"
     route = ElementTree.parse(tmp_path / "plan.gpx").findall("{*}rte/{*}rtept")

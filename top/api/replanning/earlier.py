@@ -54,12 +54,26 @@ class Earlier:
         routes, _, _, names = as_solution(self._data, instance)
         if names is not None and len(names) != len(routes):
             raise InputError(f"{len(names)} vehicle(s) are named for {len(routes)} route(s)")
+        self._refuse_shifted_positions(sum(map(len, routes)))
         self._rows = _rows_of([stop for route in routes for stop in route], instance)
         drivers = zip(routes, self._drivers(names, len(routes)), strict=False)
         self.tours = [self._tour(k, route, *driver) for k, (route, driver) in enumerate(drivers) if route]
         self.tours += self._idle()
         place = {vehicle: k for k, vehicle in enumerate(instance.vehicle_types)}
         self.tours.sort(key=lambda tour: place[tour.vehicle] if tour.vehicle else len(place))
+
+    def _refuse_shifted_positions(self, served: int) -> None:
+        instance, skipped = self.instance, self._data.get("skipped")
+        by_position = instance.files and instance.ids == tuple(range(len(instance.ids)))
+        if (
+            by_position
+            and instance.details
+            and isinstance(skipped, list)
+            and served + len(skipped) > len(instance.stops)
+        ):
+            raise InputError(
+                "the stops go by their positions, and rows have gone since; plan with --column id=HEADING"
+            )
 
     def _drivers(self, names: list[Id] | None, routes: int) -> Iterator[tuple[Id, Vehicle | None]]:
         """Vehicles with no ids go by the numbers of their routes."""

@@ -51,9 +51,9 @@ def _when_open(instance: Instance, vehicle: Vehicle, time: float) -> float:
 def _break_start(tour: Tour, vehicle: Vehicle, has_left: bool, ready: float, now: float) -> float | None:
     """As planned, or else while it stood waiting. None if the break is still owed."""
     assert vehicle.break_
-    if tour.break_start is not None and tour.break_start < now:
-        return tour.break_start
     opens, closes, lasts = vehicle.break_
-    begins = max(ready, opens)
+    begins, planned = max(ready, opens), tour.break_start
+    if planned is not None and planned < now and (has_left or begins <= planned <= closes):
+        return planned
     is_possible = has_left or begins <= closes
     return begins if is_possible and (begins + lasts <= now or closes < max(now, ready)) else None

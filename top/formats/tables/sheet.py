@@ -115,7 +115,7 @@ def _names_units(cells: list[Any]) -> bool:
     units = [word for word in words if word.casefold() not in _NO_UNIT]
     is_an_id = units[:1] == cells[:1] and len(units[0]) == 1
     return (
-        bool(units)
+        len(cells) > 1
         and not is_an_id
         and all(unit_named(word) or _OTHER_UNITS.fullmatch(word) for word in units)
     )
