@@ -157,6 +157,10 @@ def test_a_route_that_no_longer_fits_is_repaired_and_a_vehicle_that_is_gone_free
     assert "'Zoe' may go anywhere" in str(new) and "route of 'Ann' no longer fitted" in str(new)
 
 
+def test_a_reward_of_0_cancels_too():
+    assert top.exact(problem(stop("a", 10), stop("b", 20, reward=0)), replan=[["a", "b"]]).routes == [["a"]]
+
+
 def test_vehicles_with_no_ids_keep_their_numbers():
     new = top.exact(problem(stop("b", -30), vehicles=2, budget=100), replan=[["a"], ["b"]])
     assert (new.routes, new.vehicles) == ([["b"]], [2])

@@ -15,6 +15,14 @@ from validation.driving import route_fits
 _TRIED = 50
 
 
+def one_of_each_group(instance: Instance, routes: list[list[int]]) -> list[list[int]]:
+    """The table may have put stops of the plan in one group since."""
+    served = {row for route in routes for row in route}
+    members = ([row for row in rows if row in served] for rows in instance.groups.values())
+    surplus = {row for rows in members for row in sorted(rows, key=lambda row: -instance.rewards[row])[1:]}
+    return [[row for row in route if row not in surplus] for route in routes]
+
+
 def cut_to_fit(instance: Instance, rows: list[int], vehicle: Vehicle) -> list[int]:
     """Stops that do not fit even alone go first, and required ones last."""
     if route_fits(instance, rows, vehicle):
@@ -26,6 +34,12 @@ def cut_to_fit(instance: Instance, rows: list[int], vehicle: Vehicle) -> list[in
         shorter = [[row for row in rows if row != out] for out in optional]
         rows = next((each for each in shorter if route_fits(instance, each, vehicle)), shorter[0])
     return rows
+
+
+def worth_a_visit(instance: Instance, rows: list[int], vehicle: Vehicle) -> list[int]:
+    """A reward of 0 is another way to cancel. Such stops stay only where the route needs them to fit."""
+    paid = [row for row in rows if instance.rewards[row] or instance.required[row]]
+    return paid if paid != rows and route_fits(instance, paid, vehicle) else rows
 
 
 def keeping_most(

@@ -11,6 +11,7 @@ from top.problem.instance import Instance
 
 
 class Past(NamedTuple):
+    vehicle: Vehicle
     visits: list[Visit]  # that stand, and whose stops are still in the table
     row: int  # where it goes on from
     leaves: float | None  # None if it has not been held up; infinite if it cannot go on
@@ -24,7 +25,7 @@ class Past(NamedTuple):
 def past_of(instance: Instance, tour: Tour, vehicle: Vehicle, now: float) -> Past:
     """It goes on from the last visit that began before `now`, or from its start, and no sooner than then."""
     if now <= vehicle.departs:
-        return Past([], vehicle.start_row, None, None)
+        return Past(vehicle, [], vehicle.start_row, None, None)
     visits = [visit for visit in tour.visits if visit.start < now and visit.row is not None]
     if visits and (row := visits[-1].row) is not None:
         ready = visits[-1].start + float(instance.service[row])
@@ -38,7 +39,7 @@ def past_of(instance: Instance, tour: Tour, vehicle: Vehicle, now: float) -> Pas
     else:
         begins = None
     leaves = leaves if visits else _when_open(instance, vehicle, leaves)
-    return Past(visits, row, leaves if leaves <= vehicle.shift.ends else math.inf, begins)
+    return Past(vehicle, visits, row, leaves if leaves <= vehicle.shift.ends else math.inf, begins)
 
 
 def _when_open(instance: Instance, vehicle: Vehicle, time: float) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from top.api.replanning.earlier import Tour
 from top.api.replanning.progress import Past
+from top.api.replanning.situation import Situation
 from top.problem.fleet import Vehicle
 from top.problem.instance import Instance
 from top.problem.nodes import UNNAMED
@@ -25,11 +26,9 @@ _PER_NODE |= {"closes": math.inf} | dict.fromkeys(("opening_hours", "skills", "g
 
 
 class Rest:
-    def __init__(
-        self, whole: Instance, pasts: dict[Tour, Past], pins: dict[int, Tour], seen: set[int]
-    ) -> None:
-        """`pins` give a stop's only vehicle. `seen` are all stops that have been visited."""
-        self.whole, self._pasts = whole, pasts
+    def __init__(self, situation: Situation) -> None:
+        whole, pasts, pins, seen = situation.instance, situation.pasts, situation.pins, situation.seen
+        self.whole, self.pasts = whole, pasts
         #: The vehicles that can go on, by their ids here.
         self.tours = _by_name([tour for tour, past in pasts.items() if past.leaves != math.inf])
         self.names = {tour: name for name, tour in self.tours.items()}
@@ -38,6 +37,8 @@ class Rest:
         self._served_by = {row: self._drivers(row, pins.get(row)) for row in whole.stops if row not in seen}
         self._bar(seen)
         self.instance = self._instance()
+        counted = {row for past in pasts.values() for row in past.rows}
+        self.barred |= dict.fromkeys(sorted(seen - counted), "a vehicle that is gone has served it")
 
     def _drivers(self, row: int, pinned: Tour | None) -> list[str] | None:
         """None stands for all."""
@@ -58,12 +59,15 @@ class Rest:
                 row: "another stop of its group has been served" for row in rows if row not in seen
             }
 
+    def rows_here(self, rows: Sequence[int]) -> list[int]:
+        """Of those of the whole instance's rows that are left."""
+        found = (self.instance.row_of(self.whole.ids[row]) for row in rows)
+        return [row for row in found if row is not None]
+
     def _instance(self) -> Instance:
         whole, ids, starts = self.whole, self.whole.ids, dict[str, Id]()
         resumed = {
-            name: self._pasts[tour]
-            for name, tour in self.tours.items()
-            if self._pasts[tour].leaves is not None
+            name: self.pasts[tour] for name, tour in self.tours.items() if self.pasts[tour].leaves is not None
         }
         for name, past in resumed.items():
             starts[name] = _unlike(
@@ -83,7 +87,7 @@ class Rest:
         }
         stops = self._served_by.keys() - self.barred.keys() | set(lost)
         rows = [row for row in range(len(ids)) if row in stops or row in depots]
-        done = [row for past in self._pasts.values() for row in past.rows]
+        done = [row for past in self.pasts.values() for row in past.rows]
         return whole.replace(
             **self._nodes(rows, list(resumed.values())),
             **dict.fromkeys(("start", "end", "departs", "capacity", "max_stops", "break_", "details")),
@@ -116,9 +120,8 @@ class Rest:
         }
 
     def _entry(self, name: str, tour: Tour, start: Id | None) -> dict[str, Any]:
-        assert tour.vehicle
-        past = self._pasts[tour]
-        entry = _listed(self.whole, tour.vehicle, past.rows) | {"id": name, "count": tour.count}
+        past = self.pasts[tour]
+        entry = _listed(self.whole, past.vehicle, past.rows) | {"id": name, "count": tour.count}
         entry |= {} if start is None else {"start": start}
         return entry | ({} if past.break_start is None else {"break": None})
 
