@@ -33,6 +33,9 @@ REPAIR_HEAT = 5.0  # likewise for each share
 #: then has only one population, with this share.
 FEW_NODES, ONCE = 600, 0.15
 LONG_RUN = 600  # iterations for each routed stop
+#: With more vehicles, recombination finds little. So a hot run then has so many iterations for each routed
+#: stop, and leaves the pool only a share of the time.
+FEW_VEHICLES, LONGEST_RUN, POOL_SHARE = 6, 10_000, 0.07
 #: Between two populations, the pool gets runs of this many nodes in all.
 RUN_NODES, CONSTRAINED_RUN_NODES = 5000, 20_000
 TIDY, TIDY_LENGTH, TIDY_ITERATIONS = Cooling(0.1), 50, 100_000  # iterations for each node, and at most
@@ -88,7 +91,7 @@ class Search:
                 continue
             with allowance.share(ONCE if self._starts_left == 1 else 1.0) as share:
                 if rules and rules.timed:
-                    self._anneal_at_length(ROAMING, ROAMING.warm, 0.0, share)
+                    self._roam(share)
                 else:
                     self._price = Generation(self.evolution, self._price, share).run()
                 self._breeding_iterations, self._breeding_seconds = share.spent, share.clock.elapsed
@@ -102,12 +105,23 @@ class Search:
         sketch.pass_on()
         if not self.record.done:
             heat = min(POLISH_HEAT + REPAIR_HEAT * sketch.loss, ROAMING.warm)
-            self._anneal_at_length(self.evolution.settings, heat, search._price, allowance)
+            with allowance.share(at_most=LONG_RUN * self._stops) as share:
+                self._anneal_at_length(self.evolution.settings, heat, search._price, share)
+
+    def _roam(self, allowance: Allowance) -> None:
+        """One run that begins hot."""
+        few = self.record.graph.vehicles <= FEW_VEHICLES
+        part, length = (1.0, LONG_RUN) if few else (1 - POOL_SHARE, LONGEST_RUN)
+        with allowance.share(part, at_most=length * self._stops) as share:
+            self._anneal_at_length(ROAMING, ROAMING.warm, 0.0, share)
+
+    @property
+    def _stops(self) -> int:
+        return max(1, sum(map(len, self.record.routes)))
 
     def _anneal_at_length(self, settings: Settings, heat: float, price: float, allowance: Allowance) -> None:
-        routes = self.record.routes
-        with allowance.share(at_most=LONG_RUN * max(1, sum(map(len, routes)))) as share:
-            self.evolution.take(Polish(self.record, settings, share, self.chance).run(routes, price, heat))
+        polish = Polish(self.record, settings, allowance, self.chance)
+        self.evolution.take(polish.run(self.record.routes, price, heat))
 
     def _can_breed(self, allowance: Allowance) -> bool:
         """Whether another is wanted, and the allowance would do for one like the last."""

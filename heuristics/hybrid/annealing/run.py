@@ -26,6 +26,7 @@ from top.problem.network import Route
 
 SPREAD = 2.0  # each run takes its own price of length, within this factor
 SCATTER = 0.55
+SETTLED = 0.3  # below this temperature, a route that has been moved is hardly ever kept
 SURVEY = 10  # iterations for each routed stop between two surveys
 _CHUNK, _LEAST_CHUNKS = 1000, 15
 _REPORT_SECONDS = 0.3
@@ -144,7 +145,9 @@ class Run:
 
     def _set_parameters(self, cooling: Cooling, progress: float) -> None:
         settings, at_once = self.settings, 1 + (self._limits - 1) * cooling.strictness(progress)
-        self.parameters["temperature"] = self._mean_reward * cooling.temperature(progress)
+        temperature = cooling.temperature(progress)
+        self.parameters["temperature"] = self._mean_reward * temperature
+        self.parameters["relocation"] = settings.relocation if temperature > SETTLED else 0.0
         self.parameters["fitting"] = settings.fitting ** (1 / at_once)
         if self.graph.rules:
             first, last = settings.load_prices

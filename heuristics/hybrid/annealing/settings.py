@@ -38,11 +38,11 @@ ROUTING = Settings(
 )
 #: With windows, much travel would be spent waiting. Good routes are near ties, which recombination decides.
 WINDOWS = ROUTING._replace(
-    warm=0.45, cold=0.012, run_length=30, parents=5, recombine=6, elsewhere=0.3, string=5, offered=5,
+    warm=0.25, cold=0.008, run_length=30, parents=5, recombine=6, elsewhere=0.3, string=4, offered=3,
     routed_neighbours=8, penalty_speed=2.0, core=0.5,
 )  # fmt: skip
 #: A long run begins so hot that short routes move from town to town.
-ROAMING = WINDOWS._replace(warm=2.5, cold=0.018, relocation=0.12, offered=4, price=0.12, fitting=0.3)
+ROAMING = WINDOWS._replace(warm=2.5, cold=0.015, relocation=0.2, price=0.12, fitting=0.3, core=0.55)
 #: Where loads bind too, good routes are near ties: runs stay cool, and recombination chooses among them.
 LOADING = Settings(
     warm=0.09, cold=0.01, parents=2, recombine=4, string=4, offered=5, routed_neighbours=7,

@@ -26,6 +26,7 @@ TIMED_PIECE, MOST_PIECES = 80, 100
 #: Short routes are put into groups of so many stops, whose legs stay in the cache, and regrouped more often.
 SHORT_ROUTE, GROUP = 40, 160
 STAGES, GROUP_STAGES = 4, 12
+_FEWEST_ROUTES = 4  # of a group that is made only to occupy a core
 _WORTH_SHOWING = 0.005  # the gain of a stage; checking routes takes time
 
 
@@ -90,7 +91,7 @@ def _in_groups(g: Graph, stops: int) -> bool:
 
 def _part_count(g: Graph, stops: int, workers: int) -> int:
     if _in_groups(g, stops):
-        groups = stops // GROUP
+        groups = max(stops // GROUP, min(workers, g.vehicles // _FEWEST_ROUTES))
         return min(groups - groups % workers or groups, g.vehicles // 2)
     for_cores = min(workers * math.ceil(stops / workers / LARGEST_PART), stops // SMALLEST_PART)
     if g.rules and g.rules.timed and stops > 2 * TIMED_PIECE * g.vehicles:
