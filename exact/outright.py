@@ -1,4 +1,4 @@
-"""The bounds that need no search tree, and so come within seconds on large problems."""
+"""The bounds that need no LP solver, and come within seconds on large problems."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from exact.board import Board
-from exact.evidence.journal import Evidence
+from exact.evidence.journal import Entry, Evidence
 from exact.moats.ascent import Ascent
+from exact.moats.branching import Branching
 from exact.walks.descent import Descent
 from exact.walks.grid import Grid
 from top.problem.clock import Clock, OutOfTime
@@ -20,6 +21,8 @@ from top.problem.network import Network
 E = TypeVar("E", bound=Evidence)
 #: With less time, the moats would not get below the knapsack, so the heuristic keeps it.
 SECONDS_A_STOP = 6e-4
+#: Only a gap above this share of the bound is split. The searches are better at closing a narrow one.
+SPLITTING_GAP = 0.05
 
 
 def bound_outright(
@@ -38,7 +41,8 @@ def bound_by_walks(
     if not _worth_bounding(board, clock) or (grid := Grid.of(board.network, memory_bytes)) is None:
         return False
     with ThreadPoolExecutor(max(1, min(workers, int(memory_bytes // (2 * grid.bytes_a_thread))))) as threads:
-        if best := _follow(Descent(grid, clock, pause, threads.map).run(), board, "walks"):
+        stages = Descent(grid, clock, pause, threads.map).run()
+        if best := _follow(stages, board, "walks", board.new_root(outright=True)):
             board.prices = best.stops
     return True
 
@@ -47,17 +51,20 @@ def bound_by_moats(board: Board, clock: Clock, memory_bytes: float, pause: Calla
     """With too little time, a proof still gets the first stage: it has no step for a large knapsack."""
     has_time = clock.remaining > SECONDS_A_STOP * board.network.size
     if _worth_bounding(board, clock) and (has_time or board.journal):
-        stages = Ascent(board.network, clock, pause, memory_bytes).run()
-        _follow(stages if has_time else itertools.islice(stages, 1), board, "moats")
+        ascent, root = Ascent(board.network, clock, pause, memory_bytes), board.new_root(outright=True)
+        best = _follow(itertools.islice(ascent.run(), None if has_time else 1), board, "moats", root)
+        if best and has_time and not clock.expired and board.reward < (1 - SPLITTING_GAP) * board.bound:
+            with contextlib.suppress(OutOfTime):
+                for bound in Branching(board, ascent, best, root).run():
+                    board.tighten(bound, "moats")
 
 
 def _worth_bounding(board: Board, clock: Clock) -> bool:
     return not board.closed and not clock.expired and board.total > 0 and board.network.loose_limit > 0
 
 
-def _follow(stages: Iterable[E], board: Board, method: str) -> E | None:
+def _follow(stages: Iterable[E], board: Board, method: str, root: Entry | None) -> E | None:
     """Return the best."""
-    root = board.new_root(outright=True)
     best: E | None = None
     with contextlib.suppress(OutOfTime):
         for evidence in stages:

@@ -40,6 +40,12 @@ def laid_out(listed: Listed, sets: Sets, size: int) -> Arcs:
     return arcs
 
 
+def of_exits(arcs: Arcs, values: np.ndarray) -> np.ndarray:
+    """For each set, the sum over the arcs that leave it."""
+    owners = np.arange(len(arcs.first_exit) - 1).repeat(np.diff(arcs.first_exit))
+    return np.bincount(owners, values[arcs.exits[: len(owners)]], len(arcs.first_exit) - 1)
+
+
 def promising(choices: Choices, leaving: np.ndarray, temperature: float) -> Listed:
     """Those that nearly pay, and each tail's best two."""
     wanted = choices.values + leaving[:, None] > -NEARLY * temperature

@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from exact.knapsack import stop_weights
-from exact.moats.arcs import Listed, among, at_depot, in_use, joined, laid_out, promising, spanning_tree
+from exact.moats.arcs import (
+    Listed,
+    among,
+    at_depot,
+    in_use,
+    joined,
+    laid_out,
+    of_exits,
+    promising,
+    spanning_tree,
+)
 from exact.moats.scaling import LEAST_FLOW, Arcs, Visits, scale_rows
 from exact.moats.separation import violated_sets
-from exact.moats.sets import Sets
+from exact.moats.sets import AT_MOST, Sets
 from exact.moats.sites import Sites
 from exact.moats.weights import Weights
 from top.problem.clock import Clock
@@ -19,6 +30,10 @@ from top.problem.network import Network
 
 #: Temperatures are in usual legs. They fall over so many stages, or over this share of the time.
 HOT, COLD, STAGES, COOLING_TIME = 1.0, 0.03, 28, 0.8
+#: With more stops, there are up to twice the stages: large sets freeze if they cool too fast.
+_FEW_STOPS = 350
+#: After a split, they fall from this one over so many.
+REHEATED, STAGES_AGAIN = 0.5, 12
 SWEEPS = 20
 #: Minimum cuts are sought in every so many stages.
 THOROUGH = 2
@@ -26,6 +41,8 @@ THOROUGH = 2
 PATIENCE, TAILING_OFF = 5, 5e-4
 #: In a sweep, a price changes by this share of the excess. Cold flows need smaller steps.
 PRICE_STEP, WARM = 0.15, 0.3
+#: A split that forces a long trip leaves little room, whose price can then be so many times as high.
+_SPLIT_PRICES = 20.0
 #: At the peak, for each member of a set. No sets are added beyond the memory limit.
 _MEMBER_BYTES = 150
 
@@ -39,25 +56,46 @@ class Ascent:
         self.sites, self.clock, self.pause = (sites := Sites(network)), clock, pause
         self.leaving, self.entering = np.zeros((2, sites.size))
         self.shares, self.sets = np.zeros(sites.size), Sets.none()
+        #: For each set of the last stage: the flow that leaves it, and that flow's travel.
+        self.exits = np.zeros((2, 0))
         self.usual_leg, self.time_price = _estimates(sites, clock)
         self.least_time_price = self.time_price / 100
         self.load_prices, self.group_prices = np.zeros(len(sites.amounts)), np.zeros(network.size)
-        self.bounds, self._most_members = [float(sites.rewards.sum())], memory_bytes / _MEMBER_BYTES
+        self.bounds, self.most_members = [float(sites.rewards.sum())], memory_bytes / _MEMBER_BYTES
 
     def run(self) -> Iterator[Weights]:
         """Those of each stage."""
         weights, started, seconds = self._weigh(), self.clock.elapsed, COOLING_TIME * self.clock.remaining
-        tree = spanning_tree(self.sites, weights.choices, self.clock)
-        listed = among(weights.choices, np.isfinite(weights.choices.values))
-        cold_stages = 0
+        self._tree = spanning_tree(self.sites, weights.choices, self.clock)
+        self._listed = among(weights.choices, np.isfinite(weights.choices.values))
+        cold_stages, stages = 0, STAGES * min(max(math.sqrt(self.sites.size / _FEW_STOPS), 1.0), 2.0)
         while cold_stages < PATIENCE or self._gain() > TAILING_OFF:
             yield weights
-            progress = max((len(self.bounds) - 2) / STAGES, (self.clock.elapsed - started) / (seconds or 1.0))
+            progress = max((len(self.bounds) - 2) / stages, (self.clock.elapsed - started) / (seconds or 1.0))
             heat, cold_stages = HOT * (COLD / HOT) ** min(progress, 1.0), cold_stages + (progress >= 1)
-            arcs = self._stage(joined(listed, tree, at_depot(self.sites, self.entering)), heat)
-            weights = self._weigh()
-            listed = joined(in_use(arcs), promising(weights.choices, self.leaving, heat * self.usual_leg))
+            weights = self._advance(heat)
         yield weights
+
+    def limited(self, members: np.ndarray, reason: int, count: int) -> Ascent:
+        """A copy for the solutions whose routes leave a set at most, or at least, so often."""
+        other = copy.copy(self)
+        limit = Sets.unpriced(
+            np.array([len(members)]), members, reason, np.array([float(count)]), -np.ones(1)
+        )
+        other.sets, other.shares, other.bounds = self.sets.joined(limit), self.shares.copy(), self.bounds[-1:]
+        if reason == AT_MOST and not count:
+            other.sites = self.sites.never_visiting(members)
+        return other
+
+    def run_again(self) -> Iterator[Weights]:
+        """After a split. It needs some heat to get away from the duals that it has."""
+        return map(self._advance, np.geomspace(REHEATED, COLD, STAGES_AGAIN).tolist())
+
+    def _advance(self, heat: float) -> Weights:
+        arcs = self._stage(joined(self._listed, self._tree, at_depot(self.sites, self.entering)), heat)
+        weights = self._weigh()
+        self._listed = joined(in_use(arcs), promising(weights.choices, self.leaving, heat * self.usual_leg))
+        return weights
 
     def _gain(self) -> float:
         earlier = self.bounds[-1 - PATIENCE]
@@ -101,8 +139,10 @@ class Ascent:
                 earlier, prizes = prizes, self._prizes()
                 visits.skips[:] += (earlier - prizes) / temperature
         self.leaving, self.entering = visits.leaving * temperature, visits.entering * temperature
-        self.sets = sets.select(sets.prices > 0).scaled(temperature)
-        if len(self.sets.members) < self._most_members:
+        kept = (sets.prices > 0) | sets.of_splits
+        self.sets = sets.select(kept).scaled(temperature)
+        self.exits = np.array([of_exits(arcs, arcs.flows), of_exits(arcs, arcs.flows * arcs.legs)])[:, kept]
+        if len(self.sets.members) < self.most_members:
             thorough = len(self.bounds) % THOROUGH == 0
             self.sets = self.sets.joined(violated_sets(sites, arcs, visits, self.sets, thorough))
         return arcs
@@ -120,15 +160,17 @@ class Ascent:
         np.exp(np.clip(profits / temperature, math.log(LEAST_FLOW), -math.log(LEAST_FLOW)), out=arcs.flows)
 
     def _adjust_prices(self, visits: Visits, heat: float) -> None:
-        """Each follows its excess. Those of all the room never come to more than the best bound."""
+        """Each follows its excess. Unless split, those of all the room never come to more than the bound."""
         sites, shares, step = self.sites, self.shares, PRICE_STEP * min(1.0, heat / WARM)
         idle = visits.vehicles - shares[0]
-        time = visits.travel.sum() + shares @ sites.service + idle * sites.rooms.min()
+        # A dot product of this length would wake BLAS's threads, which takes far longer.
+        time = (visits.travel + shares * sites.service).sum() + idle * sites.rooms.min()
         self.time_price *= math.exp(step * min(max(time / sites.room - 1, -0.2), 0.2))
         capacities = sites.capacities @ sites.counts + LEAST_FLOW
         excess, bound = np.clip(sites.amounts @ shares / capacities - 1, -0.2, 0.2), max(self.bounds[-1], 0.0)
         self.load_prices = np.maximum(0.0, self.load_prices + step / 3 * excess * bound / capacities)
-        factor = min(1.0, bound / (self.time_price * sites.room + self.load_prices @ capacities))
+        most = bound * (_SPLIT_PRICES if self.sets.of_splits.any() else 1.0)
+        factor = min(1.0, most / (self.time_price * sites.room + self.load_prices @ capacities))
         self.time_price = max(factor * self.time_price, self.least_time_price)
         self.load_prices *= factor
         if sites.network.grouped:

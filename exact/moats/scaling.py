@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.moats.sets import TIME, VISIT, Sets
+from exact.moats.sets import AT_LEAST, TIME, VISIT, Sets
 from top.problem.jit import entry, inline
 
 #: A small step goes this many times as far as its row asks.
@@ -19,6 +19,7 @@ OVERSHOOT = 1.85
 #: No flow falls below this, from where it could never come back.
 LEAST_FLOW = 1e-100
 SMALL_SET = 4
+_NEVER = 1e-3  # so few exits count as none
 _LARGEST_STEP, _LARGEST_LIMIT_STEP = 200.0, 3.0
 _at = np.uint64
 
@@ -199,6 +200,15 @@ def _leave_when_full(arcs: Arcs, visits: Visits, sets: Sets, own: int) -> None:
 
 
 @inline
+def _leave_as_split(arcs: Arcs, sets: Sets, own: int) -> None:
+    exits = _sum(arcs.flows, arcs.exits, arcs.first_exit, own)
+    price = sets.prices[own] + math.log(max(sets.rooms[own], _NEVER) / exits)
+    price = max(price, 0.0) if sets.reasons[own] == AT_LEAST else min(price, 0.0)
+    _scale(arcs.flows, arcs.exits, arcs.first_exit, own, price - sets.prices[own])
+    sets.prices[own] = price
+
+
+@inline
 def _enter_as_often(arcs: Arcs, visits: Visits, sets: Sets, own: int) -> None:
     """A set is entered as often as it is left. The sites' rows imply that, but get there very slowly."""
     if arcs.first_entry[own] == arcs.first_entry[own + 1] or arcs.first_exit[own] == arcs.first_exit[own + 1]:
@@ -227,7 +237,7 @@ def _charge_rates(arcs: Arcs, visits: Visits, site: int) -> None:
 def scale_rows(arcs: Arcs, visits: Visits, sets: Sets, with_limits: bool) -> None:
     """Once through all rows. Those of time and loads need the sites to be balanced first."""
     for own in range(len(sets.prices)):
-        if with_limits and sets.reasons[own] != VISIT:
+        if with_limits and sets.reasons[own] > VISIT:
             _leave_when_full(arcs, visits, sets, own)
     for site in range(len(visits.shares)):
         if visits.rate_changes[site]:
@@ -235,6 +245,8 @@ def scale_rows(arcs: Arcs, visits: Visits, sets: Sets, with_limits: bool) -> Non
     for own in range(len(sets.prices)):
         if sets.reasons[own] == VISIT:
             _leave_if_visited(arcs, visits, sets, own)
+        elif sets.reasons[own] < VISIT:
+            _leave_as_split(arcs, sets, own)
         _enter_as_often(arcs, visits, sets, own)
     for site in range(len(visits.shares)):
         _balance(arcs, visits, site)

@@ -9,6 +9,8 @@ import numpy as np
 #: Why a set is left: once if any of its stops is visited, once for each stretch that fills a budget, or once
 #: for each full load. The loads have the numbers from `LOAD` on.
 VISIT, TIME, LOAD = range(3)
+#: Or a split says how often, by all routes together. No stop pays then, and `AT_MOST` has a price below 0.
+AT_LEAST, AT_MOST = -1, -2
 #: A set of time counts as if a stretch had at least this share of the budget, which keeps its rate small.
 LEAST_ROOM = 0.02
 
@@ -21,7 +23,7 @@ class Sets(NamedTuple):
     payments: np.ndarray  # of each member, if it is visited
     prices: np.ndarray
     reasons: np.ndarray
-    rooms: np.ndarray  # the most time or load of one stretch
+    rooms: np.ndarray  # the most time or load of one stretch, or the count of a split
     levels: np.ndarray  # for visits: members pay until their surplus is down to minus this
     keys: np.ndarray  # equal for equal sets with one reason
 
@@ -48,6 +50,10 @@ class Sets(NamedTuple):
     @property
     def sizes(self) -> np.ndarray:
         return np.diff(self.first)
+
+    @property
+    def of_splits(self) -> np.ndarray:
+        return self.reasons < VISIT
 
     @property
     def rates(self) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,13 @@ class Sites:
         low, high = np.minimum.reduceat(points, firsts), np.maximum.reduceat(points, firsts)
         doubt = _ARCCOSINE if space.diameter and space.rounding else 1e-14 * float(np.abs(points).max())
         return Geometry(points, low, high, space.norm, space.rounding, doubt, space.pace, homeward, longest)
+
+    def never_visiting(self, sites: np.ndarray) -> Sites:
+        """These stay, but have no reward."""
+        other = copy.copy(self)
+        other.rewards = self.rewards.copy()
+        other.rewards[sites] = 0.0
+        return other
 
     @property
     def has_points(self) -> bool:

@@ -5,6 +5,9 @@ its heads' potentials and its stops' payments, less its travel, since each set e
 
     travel and service ≥ Σ over its stops and the depot (service + payments + potential - best value).
 
+A split's set earns its price for each exit, and no stop pays for that. Its count limits the exits, so all
+routes together take the price times the count on top of their weights.
+
 Nothing here relies on the scaling having converged, or on the arcs that it works on.
 """
 
@@ -17,7 +20,7 @@ import numpy as np
 
 from exact.evidence.journal import Evidence, Tables
 from exact.moats.pricing import best_arcs
-from exact.moats.sets import LOAD, TIME, VISIT, Sets
+from exact.moats.sets import AT_MOST, LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
 from top.problem.clock import Clock
 
@@ -31,13 +34,17 @@ CHOICES = 6
 class Weights(Evidence):
     def __init__(self, sites: Sites, potentials: np.ndarray, sets: Sets, clock: Clock) -> None:
         self.sites, self.shift = sites, _FINE - math.frexp(sites.network.loose_limit)[1]
-        self.potentials, self.sets = self._on_grid(potentials), self._settled(sets)
+        self.potentials, settled = self._on_grid(potentials), self._settled(sets)
+        #: In the order of the splits.
+        self.split_prices, counts = settled.prices[settled.of_splits], settled.rooms[settled.of_splits]
+        self.for_splits, self._split_terms = self.split_prices @ counts, np.abs(self.split_prices) @ counts
+        self.sets = settled.select(settled.prices != 0)
         self.choices = best_arcs(sites, self.potentials, self.sets, CHOICES, clock)
         paid = self.sets.paid_by(sites.size)
         self.weights = sites.service + paid + self.potentials - self.choices.values[:, 0]
         longest, sets = sites.geometry.longest, self.sets
         terms = np.bincount(
-            sets.members, (sets.prices + longest * (1 + sets.rates)).repeat(sets.sizes), sites.size
+            sets.members, (np.abs(sets.prices) + longest * (1 + sets.rates)).repeat(sets.sizes), sites.size
         )
         self.weights -= _ROUNDING * (np.abs(self.potentials).max() + longest + terms)
         self.bound, self.time_price, self.load_prices = math.inf, 0.0, np.zeros(0)
@@ -50,15 +57,17 @@ class Weights(Evidence):
 
     def _settled(self, sets: Sets) -> Sets:
         """A set of visits has the price that its members pay. The others' members pay by what they take."""
-        sets = sets.select(sets.prices > 0)
+        sets = sets.select((sets.prices > 0) | sets.of_splits)
         owners = np.arange(len(sets.prices)).repeat(sets.sizes)
         prices, payments = self._on_grid(sets.prices), self._on_grid(np.maximum(0.0, sets.payments))
         prices = np.where(sets.reasons == VISIT, np.bincount(owners, payments, len(prices)), prices)
-        if prices.sum() > math.ldexp(1.0, 52 - self.shift):  # their sums would not be exact
+        prices = np.where(sets.reasons == AT_MOST, np.minimum(prices, 0.0), np.maximum(prices, 0.0))
+        if np.abs(prices).sum() > math.ldexp(1.0, 52 - self.shift):  # their sums would not be exact
             return Sets.none()
-        places = np.flatnonzero(sets.reasons[owners] != VISIT)
+        places = np.flatnonzero(sets.reasons[owners] > VISIT)
         amounts = self.sites.amounts_by_reason[sets.reasons[owners[places]], sets.members[places]]
-        payments[places] = (prices / sets.rooms)[owners[places]] * amounts
+        payments[places] = prices[owners[places]] / sets.rooms[owners[places]] * amounts
+        payments[sets.of_splits[owners]] = 0.0
         return sets._replace(prices=prices, payments=payments)
 
     def set_prices(self, time_price: float, load_prices: np.ndarray) -> None:
@@ -84,10 +93,11 @@ class Weights(Evidence):
         if sites.network.grouped:
             best = sites.network.best_of_groups(np.bincount(sites.nodes[1:], best, sites.network.size))
         total = sites.counts @ np.maximum(0.0, fleet) + best.sum()
-        return float(total + required.sum() + 1e-9 * (total + np.abs(required).sum() + sites.rewards.sum()))
+        terms = total + np.abs(required).sum() + sites.rewards.sum() + time_price * self._split_terms
+        return float(total + required.sum() - time_price * self.for_splits + 1e-9 * terms)
 
     def written(self, tables: Tables, slack: float) -> dict[str, Any]:
-        sets, nodes = self.sets, tables.nodes[self.sites.nodes]
+        sets, nodes = self.sets.select(~self.sets.of_splits), tables.nodes[self.sites.nodes]
         names = {VISIT: "visit", TIME: "budget"} | dict(enumerate(tables.loads, LOAD))
         members, payments = nodes[sets.members], self._whole(sets.payments)
         moats = []
@@ -98,7 +108,8 @@ class Weights(Evidence):
             dues = {"payments": payments[part].tolist()} if reason == VISIT else {"price": price}
             moats.append({"for": names[reason], "stops": members[part].tolist()} | dues)
         prices = [self.time_price, *self.load_prices.tolist()]
-        return {
+        splits = {"splits": self._whole(np.abs(self.split_prices)).tolist()} if len(self.split_prices) else {}
+        return splits | {
             "kind": "moats",
             "shift": self.shift,
             "order": nodes[1:].tolist(),

@@ -14,9 +14,9 @@ from benchmarks.territories import territory
 from benchmarks.variants import by_outright
 from exact.board import Board
 from exact.knapsack import best_packing
-from exact.moats import ascent
+from exact.moats import ascent, branching
 from exact.moats.pricing import best_arcs
-from exact.moats.sets import LOAD, TIME, VISIT, Sets
+from exact.moats.sets import AT_LEAST, AT_MOST, LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
 from exact.moats.weights import Weights
 from exact.outright import bound_by_walks
@@ -48,22 +48,25 @@ def cases():
 def briefly(monkeypatch):
     for name, value in {"STAGES": 6, "SWEEPS": 15, "PATIENCE": 1, "TAILING_OFF": 1}.items():
         monkeypatch.setattr(ascent, name, value)
+    monkeypatch.setattr(ascent, "STAGES_AGAIN", 2)
+    monkeypatch.setattr(branching, "LEAST_STEPS", 2)
+    monkeypatch.setattr(branching, "TAILING_OFF", np.inf)
     for name, value in {"COOLING": 0.25, "EVALUATIONS": 6, "TAILING_OFF": 1}.items():
         monkeypatch.setattr(descent, name, value)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_bound_is_valid_and_replays_and_no_change_makes_it_show_less(cases, method, briefly, tmp_path):
-    rng, excesses = random.Random(0), []
+    rng, excesses, split = random.Random(0), [], 0
     for number, (instance, best) in enumerate(cases):
         result = by_outright(instance, method, tmp_path / str(number))
         if result.method != method:
             continue
         proof = json.loads(next((tmp_path / str(number)).iterdir()).read_text())
-        assert result.bound >= best * (1 - 1e-14) and (proof["format"] == 4) == bool(
-            proof["tree"][0]["steps"]
-        )
+        assert result.bound >= best * (1 - 1e-14)
+        assert (proof["format"] == 4) == bool(proof["tree"][-1]["steps"])
         assert proof["bound"] == pytest.approx(result.bound, rel=1e-6), instance.name
+        split += len(proof["tree"]) > 1
         excesses.append(result.bound / best - 1)
         for changes in range(4):
             forged = copy.deepcopy(proof) | {"routes": None, "bound": best * (1 - 1e-12)}
@@ -71,6 +74,7 @@ def test_the_bound_is_valid_and_replays_and_no_change_makes_it_show_less(cases, 
                 mutate(forged, rng)
             assert not top.check_proof(instance, forged), instance.name
     assert len(excesses) >= 15 and np.median(excesses) < {"moats": 0.5, "walks": 0.1}[method]
+    assert split >= 5 or method == "walks"
 
 
 def random_sets(sites, rng, count):
@@ -107,6 +111,36 @@ def test_with_any_moats_no_route_weighs_more_than_it_takes(cases):
             assert network.kinds[k].travel.along(route).sum() <= sites.rooms[k]
             tried |= set(weighed.sets.reasons.tolist())
     assert tried >= {VISIT, TIME, LOAD}
+
+
+def test_a_split_adds_no_more_than_a_route_in_its_case_takes(cases):
+    rng, tried = np.random.default_rng(0), set()
+    for network in (network for instance, _ in cases if (network := Network(instance)).size > 3):
+        sites = Sites(network)
+        for k, route in fitting_routes(network, rng)[:4]:
+            members = 1 + rng.permutation(sites.size - 1)[: rng.integers(1, sites.size)]
+            exits = int((np.diff(np.isin([*route, 0], sites.nodes[members]).astype(int)) < 0).sum())
+            reason, sign = [(AT_LEAST, 1), (AT_MOST, -1)][rng.integers(2)]
+            limit = Sets.unpriced(
+                np.array([len(members)]), members, reason, np.array([1.0 * exits]), np.ones(1)
+            )
+            limit.prices[0] = sign * rng.uniform(0, sites.room)
+            weighed = Weights(sites, rng.uniform(-3, 3, sites.size), limit, Clock())
+            weight = weighed.weights[np.argsort(sites.nodes)][[0, *route]].sum() + weighed.for_splits
+            assert weight <= network.kinds[k].travel.along(route).sum()
+            tried.add(np.sign(weighed.for_splits))
+    assert tried == {-1, 0, 1}
+
+
+def test_splits_rule_out_half_a_town_for_half_the_way(tmp_path):
+    """The far town is rich, but the way there leaves time for only a few of its stops."""
+    near, far = ([(x + k % 4, k // 4) for k in range(12)] for x in (1, 50))
+    instance = top.Instance([0] + [1] * 12 + [5] * 12, 1, 102.1, coordinates=[(0, 0), *near, *far])
+    result, best = by_outright(instance, "moats", tmp_path), top.exact(instance).reward
+    *_, unsplit = ascent.Ascent(Network(instance), Clock(), lambda: None).run()
+    assert best <= result.bound < 0.8 * unsplit.bound
+    assert (checked := top.check_proof(instance, next(tmp_path.iterdir()))).bound == result.bound
+    assert checked.leaves > 1
 
 
 def test_with_any_gains_no_route_gains_more_than_the_best_walk(cases):
@@ -215,6 +249,32 @@ MOATS |= {"prices": {"budget": 3}}
 )
 def test_steps_written_by_hand(step, bound, reason):
     proof = {"format": 4, "checksum": TINY.checksum, "bound": bound, "tree": [{"steps": [step]}]}
+    violations = "".join(top.check_proof(TINY, proof).violations)
+    assert reason in violations and bool(reason) == bool(violations)
+
+
+SPLIT = {"split": {"on": "exits", "stops": [3], "count": 0}}
+WITHOUT = {"steps": [MOATS | {"prices": {}}]}
+#: Leaving stop 3 earns 2, which its potential gives back to the arcs that lead there.
+WITH = {"steps": [MOATS | {"potentials": [0, 0, 0, 2], "splits": [2], "prices": {"budget": 3}}]}
+
+
+@pytest.mark.parametrize(
+    ("tree", "reason"),
+    [
+        ([SPLIT, WITHOUT, WITH], ""),
+        ([SPLIT, WITH, WITHOUT], "entry 1 of the tree"),
+        ([SPLIT, WITHOUT, WITHOUT], "entry 2 of the tree"),
+        ([SPLIT, WITHOUT], "a branch of the tree is missing"),
+        ([SPLIT, WITHOUT, WITH, WITH], "no case left"),
+        ([WITH], "a split that has not been made"),
+        ([{"split": SPLIT["split"] | {"count": 1}}, WITHOUT, WITH], "entry 1 of the tree"),
+        ([SPLIT, WITHOUT, {"steps": [WITH["steps"][0] | {"splits": [-2]}]}], "from 0 to"),
+        ([SPLIT, WITHOUT, {"steps": [{"kind": "edges"}]}], "no such kind"),
+    ],
+)
+def test_splits_written_by_hand(tree, reason):
+    proof = {"format": 4, "checksum": TINY.checksum, "bound": 7, "tree": tree}
     violations = "".join(top.check_proof(TINY, proof).violations)
     assert reason in violations and bool(reason) == bool(violations)
 

@@ -7,6 +7,10 @@ and the prices of the moats that it leaves, less its travel at 1 plus the rates 
 So a route's arcs are worth at least its heads' potentials and its stops' payments, less its travel. They are
 worth at most the best arcs of its tails. Its travel and service are therefore at least its nodes' weights:
 service + payments + potential - best arc.
+
+In a case of a tree, a set whose exits are limited is a moat that nobody pays for. Its price is at least 0 for
+a lower limit, and at most 0 for an upper one. So all routes together earn at least the price times the limit,
+and take that much more than their weights.
 """
 
 from __future__ import annotations
@@ -36,21 +40,32 @@ class Moat(NamedTuple):
     rate: int = 0
 
 
-def bound(outline: Outline, step: dict[str, Any]) -> Fraction:
+class ExitLimit(NamedTuple):
+    """All routes together leave these stops at least so often, or else at most."""
+
+    stops: list[int]
+    exits: int
+    at_least: bool
+
+
+def bound(outline: Outline, step: dict[str, Any], limits: list[ExitLimit]) -> Fraction:
     """Each vehicle earns the prices of its limits, unless it stays home, and each stop pays for its part."""
     order = fields.every_stop(step.get("order"), outline.reachable)
     prices = fields.prices(step.get("prices"), ["budget", *outline.loads])
-    of_depot, *weights = _Weighing(outline, order, step).weights()
+    of_depot, *weights = (weighing := _Weighing(outline, order, step, limits)).weights()
+    unvisited = {stop for limit in limits if not limit.exits for stop in limit.stops}
+    rewards = [Fraction(0) if stop in unvisited else reward for stop, reward in enumerate(outline.rewards)]
     of_time = prices.pop(0) * unit(outline.horizon) * (1 << _DROPPED)
     fleet = [of_time * (_up(kind.working(kind.limit)) - of_depot) for kind in outline.kinds]
-    earnings = {stop: outline.rewards[stop] - of_time * own for stop, own in zip(order, weights, strict=True)}
+    earnings = {stop: rewards[stop] - of_time * own for stop, own in zip(order, weights, strict=True)}
     for load, price in ((k, price * outline.load_units[k]) for k, price in enumerate(prices) if price):
         fleet = [own + price * limit for own, limit in zip(fleet, outline.capacities(load), strict=True)]
         earnings = {stop: own - price * int(outline.amounts[load, stop]) for stop, own in earnings.items()}
     served = set(outline.leader[outline.required].tolist())
     best = outline.best_of_groups(earnings, np.flatnonzero(outline.reachable).tolist())
     of_stops = sum((own for leader, own in best.items() if own > 0 or leader in served), Fraction(0))
-    return sum((count * own for count, own in zip(outline.counts, fleet, strict=True) if own > 0), of_stops)
+    of_fleet = sum(count * own for count, own in zip(outline.counts, fleet, strict=True) if own > 0)
+    return of_stops + of_fleet - of_time * weighing.for_limits
 
 
 def _up(length: int) -> int:
@@ -65,7 +80,9 @@ def _product(rates: Any, lengths: Any) -> np.ndarray:
 class _Weighing:
     """All routes count as driven from the nearest start to the nearest end, at the highest speed."""
 
-    def __init__(self, outline: Outline, order: list[int], step: dict[str, Any]) -> None:
+    def __init__(
+        self, outline: Outline, order: list[int], step: dict[str, Any], limits: list[ExitLimit]
+    ) -> None:
         self.outline, self.order, self.rows = outline, np.array(order), outline.rows[order]
         self.shift = fields.whole(step.get("shift"), "the shift", -1200, 1200)
         self.kinds = list(compress(outline.kinds, outline.counts))
@@ -79,19 +96,37 @@ class _Weighing:
             fields.duals(step.get("potentials"), "the potentials", len(order) + 1)
         )
         self.moats = [self._moat(given) for given in fields.listed(step.get("moats"), "the moats")]
-        require(sum(moat.price for moat in self.moats) < 1 << 60, "the prices are too large to check")
+        of_limits = self._of_limits(limits, fields.listed(step.get("splits", []), "the splits' prices"))
+        self.for_limits = sum(
+            moat.price * limit.exits for moat, limit in zip(of_limits, limits, strict=False)
+        )
+        self.moats += of_limits
+        require(sum(abs(moat.price) for moat in self.moats) < 1 << 60, "the prices are too large to check")
 
     def _lengths(self, duals: list[int]) -> np.ndarray:
         exponent = BITS - _DROPPED - math.frexp(self.outline.horizon)[1] - self.shift
         with np.errstate(over="ignore"):
             return np.clip(np.ldexp(np.array(duals, float), exponent), -(2.0**52), 2.0**52).astype(np.int64)
 
+    def _of_limits(self, limits: list[ExitLimit], given: list[Any]) -> list[Moat]:
+        """For as many of the first limits as have a price."""
+        require(len(given) <= len(limits), "a price is for a split that has not been made")
+        prices, moats = self._lengths(fields.duals(given, "the splits' prices", len(given), 0)).tolist(), []
+        for limit, price in zip(limits, prices, strict=False):
+            members = self._members(limit.stops)
+            moats.append(Moat(members, np.zeros(len(members), np.int64), price if limit.at_least else -price))
+        return moats
+
+    def _members(self, stops: list[int]) -> np.ndarray:
+        members = self.places[stops]
+        require(stops and (members >= 0).all(), "a moat must hold stops of the order")
+        return members
+
     def _moat(self, given: Any) -> Moat:
         outline, reason = self.outline, fields.record(given, "a moat").get("for")
         outline.check_time()
         stops = fields.stops(given.get("stops"), outline.size)
-        members = self.places[stops]
-        require(stops and (members >= 0).all(), "a moat must hold stops of the order")
+        members = self._members(stops)
         if reason == "visit":
             payments = self._lengths(fields.duals(given.get("payments"), "the payments", len(stops), 0))
             return Moat(members, payments, sum(payments.tolist()))
@@ -116,15 +151,16 @@ class _Weighing:
         travel = self.outline.travel
         outward = np.min([travel(v.start_row, rows, v.speed) for v in vehicles], axis=0) >> _DROPPED
         homeward = np.min([travel(rows, v.end_row, v.speed) for v in vehicles], axis=0) >> _DROPPED
-        paid, prices, rates = np.zeros((3, len(rows)))
+        paid, prices, widths, rates = np.zeros((4, len(rows)))
         around: list[set[int]] = [set() for _ in rows]
         for number, moat in enumerate(self.moats):
             paid[moat.members] += moat.payments
             prices[moat.members] += moat.price
+            widths[moat.members] += abs(moat.price)
             rates[moat.members] += moat.rate
             for member in moat.members.tolist():
                 around[member].add(number)
-        require(max(paid.max(), prices.max(), rates.max()) < 2**53, "the prices are too large to check")
+        require(max(paid.max(), widths.max(), rates.max()) < 2**53, "the prices are too large to check")
         best = self._best_arcs(around, potentials[0] - homeward) + prices.astype(np.int64)
         of_stops = self.service + paid.astype(np.int64) + potentials[1:] - best
         return [int(potentials[0] - (potentials[1:] - outward).max()), *of_stops.tolist()]

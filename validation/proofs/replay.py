@@ -19,8 +19,8 @@ from top.problem.errors import quoted
 from top.problem.instance import Instance
 from top.problem.optimality import divisor, stated_tolerance
 from top.problem.result import plain, show
-from validation.proofs import edge_duals, fields, knapsack, moats, route_duals, sweep, walks
-from validation.proofs.cases import Case, Context, require_time, split, too_weak, whole_case
+from validation.proofs import edge_duals, fields, knapsack, outright, route_duals, sweep, walks
+from validation.proofs.cases import Case, Context, require_time, split, whole_case
 from validation.proofs.edges import Edges
 from validation.proofs.fields import Rejected, require
 from validation.proofs.format_1 import upgraded
@@ -37,11 +37,6 @@ _EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
     "sweep": sweep.apply,
     "routes": route_duals.apply_labelled,
     "pool": route_duals.apply_pooled,
-}
-#: These bound all solutions at once, as a proof's only step. They need no arcs, and so take any size.
-_OUTRIGHT: dict[str, Callable[[Outline, dict[str, Any]], Fraction]] = {
-    "moats": moats.bound,
-    "walks": walks.bound,
 }
 
 
@@ -97,15 +92,15 @@ def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofChe
         require(bound is not None and reward <= bound, collected)
 
     # What the stops of any solution collect is a multiple of the step. With no bound, none may exist.
-    steps, base = _outright_steps(instance, proof), exact_value(instance.base_reward)
-    graph = Graph(instance) if steps is None else Outline(instance, partial(require_time, clock))
+    with_arcs, base = _needs_arcs(instance, proof.get("tree")), exact_value(instance.base_reward)
+    graph = Graph(instance) if with_arcs else Outline(instance, partial(require_time, clock))
     rewards = {instance.stops[stop - 1]: graph.rewards[stop] for stop in np.flatnonzero(graph.reachable)}
     step = divisor(rewards.values())
     target = Fraction(0) if bound is None else ((bound - base) // step + 1) * step
     if isinstance(graph, Graph):
         leaves = _walk(Context(graph, Edges(graph, proof.get("edges", "directed")), target, proof, clock))
     else:
-        leaves = _check_outright(graph, steps or [], target, proof)
+        leaves = outright.walk(graph, target, proof)
 
     if bound is None:
         return ProofCheck([], "infeasible", leaves=leaves)
@@ -147,30 +142,12 @@ def _check_head(instance: Instance, proof: dict[str, Any]) -> None:
     )
 
 
-def _outright_steps(instance: Instance, proof: dict[str, Any]) -> list[dict[str, Any]] | None:
-    """The proof's one step, or none at all, if it can do without arcs. None if it is a tree."""
-    match proof.get("tree"):
-        case [{"steps": [{"kind": str(kind)} as step]} as entry] if (
-            kind in _OUTRIGHT and "split" not in entry
-        ):
-            return [step]
-        case [entry] if entry in ({}, {"steps": []}) and too_large(instance):
-            return []
-    require(not (excess := too_large(instance)), f"too large to check: a tree on {excess}")
-    return None
-
-
-def _check_outright(
-    outline: Outline, steps: list[dict[str, Any]], target: Fraction, proof: dict[str, Any]
-) -> int:
-    """Return the leaves."""
-    if (outline.required & ~outline.reachable).any() or (shown := outline.worth) < target:
-        return 1
-    if steps and outline.reachable.any():
-        shown = _OUTRIGHT[steps[0]["kind"]](outline, steps[0])
-    if shown >= target:
-        raise too_weak(outline, shown, proof)
-    return 1
+def _needs_arcs(instance: Instance, tree: Any) -> bool:
+    excess = too_large(instance)
+    if outright.is_outright(tree) or (excess and tree in ([{}], [{"steps": []}])):
+        return False
+    require(not excess, f"too large to check: a tree on {excess}")
+    return True
 
 
 def too_large(instance: Instance) -> str | None:
