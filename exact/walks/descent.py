@@ -23,7 +23,7 @@ from top.problem.clock import Clock
 #: Temperatures are in usual rewards. A table's sums would leave a float's range below so much of a route's.
 HOT, COLD, COOLING, LEAST_OF_ROUTE = 0.07, 0.008, 0.55, 5e-4
 EVALUATIONS = 25
-#: Once cold, it ends when a stage has gained less than this share of the bound.
+#: Once cold, it ends when two stages have gained less than this share of the bound.
 TAILING_OFF = 5e-4
 #: A table works on the stops of walks within so many temperatures of its best, and on at least so many
 #: times those that its vehicles serve.
@@ -31,6 +31,8 @@ MARGIN, SPARE_STOPS = 8, 3
 #: The last prices are kept this many times as long as the best walks took before. With less than so
 #: many times that left, no further stage is prepared.
 RESERVE, STAGE_RESERVES = 1.5, 2.0
+#: Kinds get tables of their own if the time left is so many of the reserves that those would need.
+_APART = 4
 #: A load's price is this many times as steep as a stop's.
 _LOAD_SCALE = 3.0
 
@@ -69,11 +71,13 @@ class Descent:
             yield tables, heat
             heat *= COOLING
         apart = self._groups(apart=True)
-        if len(apart) > len(tables) and self.clock.remaining > 10 * self._reserve * len(apart) / len(tables):
+        if len(apart) > len(tables) and self.clock.remaining > _APART * self._reserve * len(apart) / len(
+            tables
+        ):
             yield (tables := self._tables(apart=True)), self._coldest / COOLING
         yield tables, self._coldest
         yield tables, self._coldest
-        while self._bounds[-2] - self._bounds[-1] > TAILING_OFF * abs(self._bounds[-1]):
+        while self._bounds[-3] - self._bounds[-1] > TAILING_OFF * abs(self._bounds[-1]):
             yield tables, self._coldest
 
     def _groups(self, apart: bool) -> list[list[int]]:

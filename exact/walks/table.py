@@ -12,7 +12,7 @@ from exact.walks.kernels import Arcs, Side, choose_tails, count_visits, fill_bes
 from exact.walks.lanes import LANES
 from top.problem.clock import Clock
 
-#: The soft best has each stop's best arcs in and out, its shortest, and those from before: so many of each.
+#: The soft best has each stop's best arcs in and out, and its shortest: so many of each, in each stage.
 CHOICES = 8
 #: Sums beyond this, or its inverse, are too near the ends of a float's range.
 _RANGE, _TRIES = 1e140, 12
@@ -36,7 +36,7 @@ class Table:
             np.packbits(each, axis=1, bitorder="little") for each in (allowed, _reversed(allowed))
         ]
         self._legs = grid.legs(self.travel)
-        self.stops, self._keys = np.zeros((2, 0), int)  # of the soft best, and of its last choice of arcs
+        self.stops, self._keys = np.zeros((2, 0), int)  # of the soft best, and of the arcs chosen so far
         self.decay_rate = 0.0  # of reward for each tick
 
     def from_start(self, gains: np.ndarray) -> Filled:
@@ -65,7 +65,10 @@ class Table:
     def choose_arcs(
         self, gains: np.ndarray, from_start: Filled, standards: np.ndarray, margin: float, least: int
     ) -> None:
-        """For the `least` best stops, and those within `margin` of a kind's standard."""
+        """For the `least` best stops, and those within `margin` of a kind's standard.
+
+        Those that were chosen before stay. Else their prices would fall, and the best walks go back to them.
+        """
         size, (forward, forward_tops) = self.grid.size, from_start
         depot = np.where(self._ticks_left() >= 0, -standards[:, None], -np.inf).max(axis=0)
         depot[:LANES] = -np.inf
@@ -76,7 +79,6 @@ class Table:
         bar = min(-margin, np.sort(values)[-min(least, size)])
         stops = np.flatnonzero((values >= bar) & np.isfinite(values))
         if not len(stops):
-            self.stops = stops
             return
         useless = ~allowed[stops] | (through[stops] < values[stops, None] - margin)
         onward = np.where(useless, -np.inf, _reversed(backward[stops]))
@@ -86,9 +88,8 @@ class Table:
         keys = np.append(
             (tails * size + stops[:, None])[tails >= 0], (stops[:, None] * size + heads)[heads >= 0]
         )
-        keys, self._keys = np.union1d(self._keys, keys), keys
-        keys = np.union1d(keys, self._nearest_arcs(stops))
-        self._work_on(stops, *np.divmod(keys, size))
+        stops, self._keys = np.union1d(self.stops, stops), np.union1d(self._keys, keys)
+        self._work_on(stops, *np.divmod(np.union1d(self._keys, self._nearest_arcs(stops)), size))
 
     def _choose(
         self, backward: bool, table: np.ndarray, tops: np.ndarray, stops: np.ndarray, onward: np.ndarray

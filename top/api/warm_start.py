@@ -25,9 +25,10 @@ WIDE_GAP, WIDE_SHARE = 0.02, 0.35
 
 class _Hybrid:
     def __init__(self, record: Record, seed: int, hints: deque[list[Route]] | None) -> None:
-        from heuristics.hybrid.search import Search
+        from heuristics.hybrid.search import Search, default_iterations
 
-        self.search, self.brief = Search(record, seed, hints), 4 * record.network.size**2
+        self.search, size = Search(record, seed, hints), record.network.size
+        self.brief = min(4 * size**2, 3 * default_iterations(size))
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         self.search.run(clock, iterations, workers)
