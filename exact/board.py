@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from threading import RLock
 
 import numpy as np
@@ -48,6 +48,8 @@ class Board:
         self.notes: list[str] = []
         #: Routes that an LP points to, for a heuristic to start from. They may lack required stops.
         self.hints: deque[list[Route]] = deque(maxlen=2)
+        #: The latest LPs' columns, as routes with their kinds, for a heuristic to recombine with its own.
+        self.columns: deque[Iterable[tuple[Route, int]]] = deque(maxlen=8)
         #: Good duals of the stops, if an outright bound has found some, for the route search to start from.
         self.prices: np.ndarray | None = None
         self._arcs: np.ndarray | None = None

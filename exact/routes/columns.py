@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -45,6 +45,11 @@ class Columns:
 
     def joined(self, other: Columns, size: int) -> Columns:
         return Columns(_stack([self.paths, other.paths], size), np.append(self.kinds, other.kinds))
+
+    def without_cycles(self, leaders: np.ndarray) -> Iterator[tuple[Route, int]]:
+        """Those that serve no group twice, with their kinds. Nothing is done until they are asked for."""
+        simple = self[visits(self.paths, leaders).max(axis=1, initial=0) == 1]
+        yield from zip(to_routes(simple.paths), simple.kinds.tolist(), strict=True)
 
     def holding(self, pair: Pair, leaders: np.ndarray) -> np.ndarray:
         """How many of the pair's groups each has."""

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import top
+from benchmarks.territories import territory
 from benchmarks.variants import VARIANTS, by_variant
 from exact.board import Board
 from exact.routes import columns
@@ -13,6 +14,7 @@ from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.fleet import FleetPricer
 from exact.routes.pricing.neighbourhoods import nearest_memory
 from exact.routes.pricing.pricer import Scope
+from exact.routes.tree.search import RouteSearch
 from tests.larger_oracle import larger_optimum
 from tests.oracle import agrees, optimum, random_instance
 from top.problem import jit
@@ -171,3 +173,11 @@ def test_neither_search_compiles_once_the_clock_runs():
             top.exact(random_instance(seed), method=method, warm_start=False, workers=1)
     top.exact(top.read("p5.3.n"), warm_start=False, workers=1, time_limit=1.5)
     assert compiled == {entry: len(entry.signatures) for entry in jit._entries}
+
+
+def test_the_columns_that_go_to_the_heuristic_fit_their_kinds():
+    board = Board(network := Network(territory("week", 14, 1, rules=True)))
+    RouteSearch(board, 1e9).search(Clock(), 1)
+    shared = [each for columns in board.columns for each in columns]
+    assert len({kind for _, kind in shared}) > 1
+    assert all(len(set(route)) == len(route) and network.kinds[kind].fits(route) for route, kind in shared)

@@ -107,7 +107,7 @@ def test_recombination_finds_the_best_disjoint_routes():
     assert recombiner.best(18, Clock()) == []
 
     recombiner = Recombiner(building.build_graph(Network(instance.replace(vehicles=[{}, {"budget": 9}]))))
-    recombiner.add(np.array([1, 3, 0, 2, 4, 0, 1, -1], np.int32))
+    recombiner.add_listed([((1, 3), 0), ((2, 4), 0), ((1,), 1)])
     assert sorted(recombiner.best(9, Clock())) == [(1,), (2, 4)]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from threading import Lock
 
 import numpy as np
@@ -32,6 +32,9 @@ class _Hybrid:
 
     def run(self, clock: Clock, iterations: float | None, workers: int) -> None:
         self.search.run(clock, iterations, workers)
+
+    def recombine_with(self, routes: Iterable[tuple[Route, int]]) -> None:
+        self.search.evolution.recombiner.add_listed(routes)
 
 
 class _Alns:
@@ -99,6 +102,8 @@ class WarmStart:
 
     def _run(self, seconds: float, iterations: float | None, workers: int) -> None:
         self.record.aim_at(self.board.bound)
+        while self.board.columns and isinstance(self.heuristic, _Hybrid):
+            self.heuristic.recombine_with(self.board.columns.pop())
         with self.clock.child(seconds) as clock:
             self.heuristic.run(clock, iterations, workers)
         self._spent += clock.elapsed

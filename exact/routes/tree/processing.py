@@ -157,6 +157,7 @@ class Processor:
                 self._drop_columns()
             generate_columns(self.node, self.master, self.pricer, self.board, self.report, exact)
             needed = self.board.needed
+            self.board.columns.append(self.master.columns.without_cycles(self.network.leaders))
             self.board.suggest(self._rounded_solution())
             if self.board.needed > needed:
                 continue

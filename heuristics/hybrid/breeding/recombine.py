@@ -6,6 +6,7 @@ few vehicles is far quicker than a MIP.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,11 @@ class Recombiner:
         """Take routes as an archive has them."""
         if len(routes):
             self._archives.append(routes)
+
+    def add_listed(self, routes: Iterable[tuple[Route, int]]) -> None:
+        """Take routes that fit, each with its kind of vehicle."""
+        if self.graph.vehicles > 1:
+            self.add(np.array([each for route, kind in routes for each in (*route, -kind)], np.int32))
 
     def best(self, value: float, clock: Clock) -> list[Route]:
         """Disjoint routes that collect more than `value`, each on a vehicle of its kind, or none."""
