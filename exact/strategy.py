@@ -13,10 +13,17 @@ from top.problem.network import Network
 METHODS, OUTRIGHT = ("auto", "edges", "mip", "routes"), ("moats", "walks")
 #: With more stops, and a wider gap than this share of the bound, `auto` begins with the outright bounds.
 OUTRIGHT_STOPS, OUTRIGHT_GAP = 300, 0.05
+#: With windows, the walks begin sooner: on many routes, the route search is slow to find its first bound.
+WALKS_STOPS, WALKS_VEHICLES = 150, 5
 
 
 def may_bound_outright(network: Network, method: str) -> bool:
-    return method == "auto" and network.size - 2 > min(OUTRIGHT_STOPS, most_stops(network, "routes"))
+    is_week = network.instance.timed and network.vehicles >= WALKS_VEHICLES
+    return method == "auto" and (_is_large(network) or (is_week and network.size - 2 > WALKS_STOPS))
+
+
+def _is_large(network: Network) -> bool:
+    return network.size - 2 > min(OUTRIGHT_STOPS, most_stops(network, "routes"))
 
 
 def most_stops(network: Network, method: str) -> int:
@@ -50,9 +57,10 @@ def prove(
     The searches are imported late, so that the arc model does without their kernels.
     """
     if may_bound_outright(board.network, method) and board.reward < (1 - OUTRIGHT_GAP) * board.bound:
-        from exact.outright import bound_outright
+        from exact.outright import bound_by_walks, bound_outright
 
-        bound_outright(board, clock, memory_bytes, workers, pause or (lambda: None))
+        bound = bound_outright if _is_large(board.network) else bound_by_walks
+        bound(board, clock, memory_bytes, workers, pause or (lambda: None))
     if board.closed:
         if method != "mip":  # a tree would end at its root, which starts from this bound
             board.root_bound = board.bound

@@ -204,7 +204,7 @@ def test_skipping_clusters_loses_no_walk():
 @pytest.mark.parametrize(
     ("instance", "method"),
     [
-        (lambda: territory("week", 330, 2, rules=True), "walks"),
+        (lambda: territory("week", 160, 2, rules=True), "walks"),
         (lambda: territory("round", 1100, 2), "moats"),
     ],
 )
