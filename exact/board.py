@@ -108,7 +108,7 @@ class Board:
     def new_root(self, outright: bool = False) -> Entry | None:
         """Where a search or an `outright` bound records its evidence, if a proof can have it."""
         if self.journal and (outright or self.journal.with_trees):
-            return self.journal.new_root(self.most)
+            return self.journal.new_root(self.most, outright)
         return None
 
     def restrict(self, arcs: np.ndarray, root: Entry | None = None) -> None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from top.problem.days import show_day
 from top.problem.errors import listed, quoted
@@ -41,14 +41,21 @@ def travel(instance: Instance, a: int, b: int | None, speed: float | None = None
         return 0.0
     if instance.matrix is not None:
         distance = float(instance.matrix[a, b])
-    elif instance.geographic:
-        (lat_a, lon_a), (lat_b, lon_b) = (map(math.radians, instance.coordinates[row]) for row in (a, b))
-        haversine = math.sin((lat_b - lat_a) / 2) ** 2
-        haversine += math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-        distance = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
     else:
-        distance = math.dist(instance.coordinates[a], instance.coordinates[b])
+        distance = metric(instance)(instance.coordinates[a], instance.coordinates[b])
     return distance / (speed or instance.speed or 1.0)
+
+
+def metric(instance: Instance) -> Callable[[Any, Any], float]:
+    """The distance between two pairs of coordinates."""
+    return _great_circle if instance.geographic else math.dist
+
+
+def _great_circle(a: Any, b: Any) -> float:
+    (lat_a, lon_a), (lat_b, lon_b) = map(math.radians, a), map(math.radians, b)
+    haversine = math.sin((lat_b - lat_a) / 2) ** 2
+    haversine += math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
 
 
 def drive(instance: Instance, rows: list[int], vehicle: Vehicle) -> Drive:

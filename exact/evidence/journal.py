@@ -122,11 +122,14 @@ class Journal:
         """Without trees, it takes only the bounds that a checker replays at any size."""
         self.with_trees = with_trees
         self.roots: list[Entry] = []  # one for each method
+        self.outright_roots: list[Entry] = []  # those of them that need no arcs
         self.counter = itertools.count(1)
         self.nbytes = 0  # of its evidence; threads may miscount a little
 
-    def new_root(self, all_rewards: float) -> Entry:
+    def new_root(self, all_rewards: float, outright: bool = False) -> Entry:
         self.roots.append(root := Entry(self, all_rewards))
+        if outright:
+            self.outright_roots.append(root)
         return root
 
 

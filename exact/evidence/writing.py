@@ -10,9 +10,9 @@ from exact.evidence.journal import Entry, Evidence, Journal, Tables
 from top.problem.network import Network
 
 
-def best_root(journal: Journal) -> tuple[Entry, float]:
+def best_root(roots: list[Entry]) -> tuple[Entry, float]:
     """The root of the search that shows the lowest bound, and that bound."""
-    return min(((root, _shown(root)) for root in journal.roots), key=lambda pair: pair[1])
+    return min(((root, _shown(root)) for root in roots), key=lambda pair: pair[1])
 
 
 def _shown(root: Entry) -> float:
@@ -30,7 +30,7 @@ def written(journal: Journal, root: Entry, network: Network, target: float) -> d
     others = (
         step.shared()
         for other in journal.roots
-        if other is not root
+        if other is not root and root not in journal.outright_roots
         for step in other.steps[: other.published]
     )
     first_steps = sorted([*root.steps, *filter(None, others)], key=lambda step: step.order)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exact.board import Board
-from exact.evidence.journal import Journal
+from exact.evidence.journal import Entry, Journal
 from exact.evidence.writing import best_root, written
 from exact.strategy import OUTRIGHT
 from top.api.checking import check_proof
@@ -32,13 +32,24 @@ _HEADROOM = 9e-9
 class Certified(NamedTuple):
     bound: float | None
     evidence: dict[str, Any]
+    #: An outright bound, for when a tree is too large to check.
+    fallback: Certified | None = None
 
 
 def certify(board: Board, session: Session) -> Certified:
     """The lowest bound that the board's journal shows, and the evidence for it."""
     assert board.journal is not None
     board.new_root(outright=True)  # all the rewards, if nothing else has been recorded
-    root, shown = best_root(board.journal)
+    root, shown = best_root(board.journal.roots)
+    outright, weaker = best_root(board.journal.outright_roots)
+    certified = _certified(board, session, root, shown)
+    if root is outright or weaker >= board.most:
+        return certified
+    return certified._replace(fallback=_certified(board, session, outright, weaker))
+
+
+def _certified(board: Board, session: Session, root: Entry, shown: float) -> Certified:
+    assert board.journal is not None
     bound = board.rounded(shown)
     if bound == -math.inf:
         target = 0.0
@@ -67,6 +78,9 @@ def save_proof(instance: Instance, result: Result, certified: Certified, folder:
     """Write the proof if it replays and no better one is there. The result says what became of it."""
 
     def without(reason: str) -> Result:
+        if certified.fallback and not result.interrupted:
+            notes = [*result.notes, f"The proof of the search was left out: {reason}."]
+            return save_proof(instance, dataclasses.replace(result, notes=notes), certified.fallback, folder)
         return dataclasses.replace(
             result, notes=[*result.notes, f"No replayable proof was written: {reason}."]
         )
@@ -84,7 +98,8 @@ def save_proof(instance: Instance, result: Result, certified: Certified, folder:
             if earlier.valid and (earlier.bound or 0) <= (replayed.bound or 0):
                 replayed, text = earlier, ""
     except KeyboardInterrupt:
-        return dataclasses.replace(without("its replay was interrupted"), interrupted=True)
+        result = dataclasses.replace(result, interrupted=True)
+        return without("its replay was interrupted")
     if text:
         write_atomically(path, text)
     if replayed.status not in ("optimal", "infeasible"):

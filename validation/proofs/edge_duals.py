@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from top.problem.jit import entry
 from validation.proofs import fields
 from validation.proofs.cases import Case, Context
 from validation.proofs.cuts import Cut, checked_cut, priced_cuts
@@ -20,6 +21,7 @@ from validation.proofs.edges import Edges
 from validation.proofs.fields import require
 
 Priced = list[tuple[Cut, int]]
+_PART = 1 << 18  # edges
 
 
 class Profits(NamedTuple):
@@ -62,7 +64,8 @@ def profits_of(context: Context, case: Case, step: dict[str, Any]) -> Profits:
         edges, cells, np.array(at_tails)[cells[0]] + np.array(at_heads)[cells[1]], of_length, cuts
     )
     bound = _gains(visits, case.least, case.most).sum() - sum(dual * cut.least for cut, dual in cuts)
-    bound += _gains(uses, case.least_uses[cells], case.most_uses[cells]).sum()
+    counted = (uses > 0) | (case.least_uses[cells] > 0)
+    bound += _gains(uses[counted], case.least_uses[cells][counted], case.most_uses[cells][counted]).sum()
     return Profits(visits, cells, uses, bound / scale, bound - target)
 
 
@@ -76,12 +79,13 @@ def narrowed(edges: Edges, case: Case, profits: Profits) -> Case:
     least_uses, most_uses = case.least_uses[cells], case.most_uses[cells]
     visit_costs = _gains(visits, case.least, case.most) - visits
     visit_costs[[0, -1]] = 0
-    use_costs = (
-        visit_costs[cells[0]] + visit_costs[cells[1]] + np.where((least_uses == 0) & (uses < 0), -uses, 0)
-    )
+    too_dear = np.zeros(len(uses), bool)
+    for part in _parts(len(uses)):
+        own_costs = np.where((least_uses[part] == 0) & (uses[part] < 0), -uses[part], 0)
+        too_dear[part] = visit_costs[cells[0][part]] + visit_costs[cells[1][part]] + own_costs > gap
     new_least, new_most = case.least_uses.copy(), np.zeros_like(case.most_uses)
     new_least[cells] = np.where(uses > gap, most_uses, least_uses)
-    new_most[cells] = np.where(use_costs > gap, 0, most_uses)
+    new_most[cells] = np.where(too_dear, 0, most_uses)
     least = np.where(visits > gap, case.most, case.least)
     arcs = case.arcs & edges.arcs_of(new_most > 0)
     left = replace(case, arcs=arcs, least=least, least_uses=new_least, most_uses=new_most)
@@ -92,19 +96,52 @@ def _edge_profits(edges: Edges, cells: Any, at_ends: np.ndarray, of_length: int,
     """A budget cut says that each stretch of a route inside its set, with the shortest ways there and back,
     fits in one budget. The edges by which the stretch enters and leaves bring half a budget each."""
     (tails, heads), keys = cells, cells[0] * edges.size + cells[1]
-    plain, (entering, leaving, touching) = at_ends.copy(), np.zeros((3, len(tails)), np.int64)
+    crossed = [(cut.inside, cut.sign * dual) for cut, dual in cuts if not cut.timed]
+    plain = at_ends + sum(_crossings(crossed, edges.size, tails, heads)[:2])
     for cut, dual in cuts:
-        tail_in, head_in = cut.inside[tails], cut.inside[heads]
-        if cut.timed:
-            entering += dual * (head_in & ~tail_in)
-            leaving += dual * (tail_in & ~head_in)
-            touching += dual * (tail_in | head_in)
-        else:
-            plain += cut.sign * dual * (tail_in != head_in)
-        for tail, head in cut.teeth:
-            plain[keys == tail * edges.size + head] -= 2 * dual
-    profits = (
-        edges.limit * plain.astype(object) - (of_length + touching).astype(object) * edges.lengths[cells]
-    )
-    profits += entering.astype(object) * (edges.limit // 2 - edges.before[tails])
-    return profits + leaving.astype(object) * (edges.limit // 2 - edges.after[heads])
+        for key in (tail * edges.size + head for tail, head in cut.teeth):
+            plain[slice(*np.searchsorted(keys, [key, key + 1]))] -= 2 * dual
+    timed = [(cut.inside, dual) for cut, dual in cuts if cut.timed]
+    entering, leaving, touching = _crossings(timed, edges.size, tails, heads)
+    profits, half = np.empty(len(tails), object), edges.limit // 2
+    for part in _parts(len(tails)):
+        profit = edges.limit * plain[part].astype(object)
+        profit -= (of_length + touching[part]).astype(object) * edges.lengths[tails[part], heads[part]]
+        if timed:
+            profit += entering[part].astype(object) * (half - edges.before[tails[part]])
+            profit += leaving[part].astype(object) * (half - edges.after[heads[part]])
+        profits[part] = profit
+    return profits
+
+
+def _parts(count: int) -> list[slice]:
+    """Python's integers take much memory, so no more than the profits themselves are held at once."""
+    return [slice(first, first + _PART) for first in range(0, count, _PART)]
+
+
+def _crossings(
+    sets: list[tuple[np.ndarray, int]], size: int, tails: np.ndarray, heads: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each edge, the duals of the sets that it enters, that it leaves, and that hold an end of it."""
+    inside = np.array([members for members, _ in sets], bool).reshape(len(sets), size).T.copy()
+    duals, (nodes, numbers) = np.array([dual for _, dual in sets], np.int64), np.nonzero(inside)
+    first, within = np.searchsorted(nodes, np.arange(size + 1)), np.zeros(len(tails), np.int64)
+    _add_within(inside, duals, first, numbers.copy(), tails.copy(), heads.copy(), within)
+    around = inside @ duals
+    return around[heads] - within, around[tails] - within, around[tails] + around[heads] - within
+
+
+@entry
+def _add_within(
+    inside: np.ndarray,
+    duals: np.ndarray,
+    first: np.ndarray,
+    numbers: np.ndarray,
+    tails: np.ndarray,
+    heads: np.ndarray,
+    within: np.ndarray,
+) -> None:
+    """The duals of the sets that hold both ends. A node's sets are the `numbers` from its `first` on."""
+    for edge in range(len(tails)):
+        for place in range(first[tails[edge]], first[tails[edge] + 1]):
+            within[edge] += duals[numbers[place]] * inside[heads[edge], numbers[place]]

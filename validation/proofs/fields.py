@@ -68,7 +68,7 @@ def stops(value: Any, size: int, count: int | None = None) -> list[int]:
 
 def node_set(value: Any, size: int, with_end: bool = False) -> np.ndarray:
     """From a hexadecimal number with a bit for each node. It holds stops, and the end only if `with_end`."""
-    require(isinstance(value, str) and re.fullmatch("[0-9a-f]{1,300}", value), "a set must be hexadecimal")
+    require(isinstance(value, str) and re.fullmatch("[0-9a-f]{1,1200}", value), "a set must be hexadecimal")
     bits = int(value, 16)
     require(not bits & 1 and bits >> (size - 1) == with_end, "a set holds the wrong kind of node")
     return np.unpackbits(np.frombuffer(bits.to_bytes(size, "little"), np.uint8), bitorder="little")[:size] > 0

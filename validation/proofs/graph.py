@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
 from top.problem.fleet import Vehicle
 from top.problem.instance import Instance
-from validation.driving import travel
+from validation.driving import metric, travel
 from validation.proofs.outline import NEVER, Limits, Outline, down, shortest
 
 #: The columns of a way to drive an arc. It is open to a vehicle whose time at the tail is at most UNTIL. Its
@@ -21,22 +22,34 @@ def _ways_from(legs: np.ndarray, source: int) -> np.ndarray:
     return shortest(legs.__getitem__, np.where(np.arange(len(legs)) == source, 0, NEVER))
 
 
+def _distances(instance: Instance, check_time: Callable[[], None]) -> np.ndarray:
+    """The validator's own, between all stops."""
+    rows = np.asarray(instance.stops, int)
+    distances, distance = np.empty((len(rows),) * 2), metric(instance)
+    points = [] if instance.matrix is not None else list(map(tuple, instance.coordinates[rows].tolist()))
+    for stop, row in enumerate(rows):
+        check_time()
+        if instance.matrix is not None:
+            distances[stop] = instance.matrix[row, rows]
+        else:
+            distances[stop] = list(map(partial(distance, points[stop]), points))
+    return distances
+
+
 class Graph(Outline):
     kinds: list[Kind]
 
-    def __init__(self, instance: Instance) -> None:
-        if instance.matrix is not None:  # spelled out once, since a rule computes each cell slowly
-            instance = instance.replace(matrix=np.asarray(instance.matrix))
-        rows = instance.stops
-        self._between = {
-            speed: np.reshape([travel(instance, a, b, speed) for a in rows for b in rows], (len(rows),) * 2)
-            for speed in {vehicle.speed for vehicle in instance.vehicle_types}
-        }
-        super().__init__(instance)
+    def __init__(self, instance: Instance, check_time: Callable[[], None] = lambda: None) -> None:
+        self._distances = _distances(instance, check_time)
+        super().__init__(instance, check_time)
+        del self._distances
         self.conflict = cache(self._conflict)
 
     def _kind(self, vehicle: Vehicle, capacities: list[int]) -> Kind:
-        return Kind(self, vehicle, self._between[vehicle.speed], capacities)
+        self.check_time()
+        with np.errstate(over="ignore"):
+            between = self._distances / (vehicle.speed or self.instance.speed or 1.0)
+        return Kind(self, vehicle, between, capacities)
 
     def _conflict(self, a: int, b: int) -> bool:
         """Whether no route can visit both stops."""

@@ -29,7 +29,7 @@ from validation.proofs.outline import Outline
 from validation.routes import check_routes, exact_value, total_reward
 
 FORMAT = 4
-MAX_STOPS, MAX_ARCS = 1_000, 4_100_000  # of a tree; the arcs of all kinds of vehicles
+MAX_STOPS, MAX_ARCS = 4_000, 65_000_000  # of a tree; the arcs of all kinds of vehicles
 MAX_WAITING_ARCS = 500_000_000  # of the cases that wait for their turn
 _EVIDENCE: dict[str, Callable[[Context, Case, dict[str, Any]], Case | None]] = {
     "knapsack": knapsack.apply,
@@ -93,7 +93,7 @@ def _replay(instance: Instance, proof: dict[str, Any], clock: Clock) -> ProofChe
 
     # What the stops of any solution collect is a multiple of the step. With no bound, none may exist.
     with_arcs, base = _needs_arcs(instance, proof.get("tree")), exact_value(instance.base_reward)
-    graph = Graph(instance) if with_arcs else Outline(instance, partial(require_time, clock))
+    graph = (Graph if with_arcs else Outline)(instance, partial(require_time, clock))
     rewards = {instance.stops[stop - 1]: graph.rewards[stop] for stop in np.flatnonzero(graph.reachable)}
     step = divisor(rewards.values())
     target = Fraction(0) if bound is None else ((bound - base) // step + 1) * step
