@@ -22,7 +22,7 @@ FINE = Beam(width=3, steps=200, near_arcs=12)
 #: The weight of the best duals so far. Exact passes are dear, so they stay nearer to the LP's.
 SMOOTHING, EXACT_SMOOTHING = 0.6, 0.3
 #: The LP is solved once its value is this close to the bound, as a share of the gap that is left.
-CONVERGED = 0.3
+CONVERGED = 0.1
 #: A beam is given up when a pass raises the LP by less than this share of the gap. Its value settles long
 #: before its duals do, and cuts need no more than that.
 STALL = 0.05
