@@ -173,7 +173,10 @@ def _leave_if_visited(arcs: Arcs, visits: Visits, sets: Sets, own: int) -> None:
 
 @inline
 def _leave_when_full(arcs: Arcs, visits: Visits, sets: Sets, own: int) -> None:
-    """The rates that a set of time changes are charged later, in one go."""
+    """The rates that a set of time changes are charged later, in one go.
+
+    Nested sets all answer the same excess. So none overshoots, and each keeps the sites' travel up to date.
+    """
     amounts, timed, used = visits.amounts[sets.reasons[own]], sets.reasons[own] == TIME, 0.0
     for k in range(sets.first[own], sets.first[own + 1]):
         member = _at(sets.members[_at(k)])
@@ -183,19 +186,21 @@ def _leave_when_full(arcs: Arcs, visits: Visits, sets: Sets, own: int) -> None:
         arc = _at(arcs.exits[_at(k)])
         exits += arcs.flows[arc]
         used -= timed * arcs.flows[arc] * arcs.legs[arc]
-    step = OVERSHOOT * math.log(max(used / sets.rooms[own], LEAST_FLOW) / exits)
+    step = math.log(max(used / sets.rooms[own], LEAST_FLOW) / exits)
     step = max(-sets.prices[own], min(step, _LARGEST_LIMIT_STEP), -_LARGEST_LIMIT_STEP)
     if not step:
         return
     sets.prices[own] += step
-    rate = step / sets.rooms[own]
+    rate, growth = step / sets.rooms[own], math.expm1(step)
     for k in range(sets.first[own], sets.first[own + 1]):
         member = _at(sets.members[_at(k)])
         sets.payments[_at(k)] += rate * amounts[member]
         visits.skips[member] += rate * amounts[member]
         visits.rate_changes[member] += timed * rate
     for k in range(arcs.first_exit[own], arcs.first_exit[own + 1]):
-        arcs.relief[_at(arcs.exits[_at(k)])] += timed * rate
+        arc = _at(arcs.exits[_at(k)])
+        arcs.relief[arc] += timed * rate
+        visits.travel[_at(arcs.tails[arc])] += growth * arcs.flows[arc] * arcs.legs[arc]
     _scale(arcs.flows, arcs.exits, arcs.first_exit, own, step)
 
 

@@ -143,6 +143,13 @@ def test_splits_rule_out_half_a_town_for_half_the_way(tmp_path):
     assert checked.leaves > 1
 
 
+def test_the_scaling_settles_where_many_vehicles_share_far_towns():
+    """Nested sets of time can swing, and the bound then stays at all the rewards."""
+    network = Network(town_instance(1000, 10, 10, 100, 1))
+    *_, last = ascent.Ascent(network, Clock(), lambda: None).run()
+    assert last.bound < 0.995 * network.rewards.sum()
+
+
 def test_with_any_gains_no_route_gains_more_than_the_best_walk(cases):
     rng, tried = np.random.default_rng(0), 0
     for network in (Network(instance) for instance, _ in cases):
