@@ -32,11 +32,11 @@ from top.problem.network import Network
 HOT, COLD, STAGES, COOLING_TIME = 1.0, 0.03, 28, 0.8
 #: With more stops, there are up to twice the stages: large sets freeze if they cool too fast.
 _FEW_STOPS = 350
+#: With more than these, stages are dear, so they begin at half the temperature.
+_MANY_STOPS = 5000
 #: After a split, they fall from this one over so many.
 REHEATED, STAGES_AGAIN = 0.5, 12
 SWEEPS = 20
-#: Minimum cuts are sought in every so many stages.
-THOROUGH = 2
 #: Once cold, it ends when so many stages have gained less than this share of the bound.
 PATIENCE, TAILING_OFF = 5, 5e-4
 #: In a sweep, a price changes by this share of the excess. Cold flows need smaller steps.
@@ -69,10 +69,11 @@ class Ascent:
         self._tree = spanning_tree(self.sites, weights.choices, self.clock)
         self._listed = among(weights.choices, np.isfinite(weights.choices.values))
         cold_stages, stages = 0, STAGES * min(max(math.sqrt(self.sites.size / _FEW_STOPS), 1.0), 2.0)
+        hot = HOT / 2 if self.sites.size > _MANY_STOPS else HOT
         while cold_stages < PATIENCE or self._gain() > TAILING_OFF:
             yield weights
             progress = max((len(self.bounds) - 2) / stages, (self.clock.elapsed - started) / (seconds or 1.0))
-            heat, cold_stages = HOT * (COLD / HOT) ** min(progress, 1.0), cold_stages + (progress >= 1)
+            heat, cold_stages = hot * (COLD / hot) ** min(progress, 1.0), cold_stages + (progress >= 1)
             weights = self._advance(heat)
         yield weights
 
@@ -143,8 +144,7 @@ class Ascent:
         self.sets = sets.select(kept).scaled(temperature)
         self.exits = np.array([of_exits(arcs, arcs.flows), of_exits(arcs, arcs.flows * arcs.legs)])[:, kept]
         if len(self.sets.members) < self.most_members:
-            thorough = len(self.bounds) % THOROUGH == 0
-            self.sets = self.sets.joined(violated_sets(sites, arcs, visits, self.sets, thorough))
+            self.sets = self.sets.joined(violated_sets(sites, arcs, visits, self.sets, len(self.bounds)))
         return arcs
 
     def _set_flows(self, arcs: Arcs, temperature: float) -> None:

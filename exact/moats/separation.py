@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exact.moats.regions import full_regions
+from exact.moats.regions import MOST_SITES, full_regions
 from exact.moats.scaling import Arcs, Visits
 from exact.moats.sets import LEAST_ROOM, LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
@@ -62,14 +62,14 @@ def _least(labels: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     return least
 
 
-def violated_sets(sites: Sites, arcs: Arcs, visits: Visits, known: Sets, thorough: bool) -> Sets:
-    """If it is to be `thorough`, it tries the regions of minimum cuts as well."""
+def violated_sets(sites: Sites, arcs: Arcs, visits: Visits, known: Sets, stage: int) -> Sets:
+    """Among the clusters and, with several vehicles, the regions of minimum cuts."""
     clusters, found = _Clusters(sites, arcs, visits), list[Sets]()
     for threshold in THRESHOLDS:
         if (new := clusters.merge(float(threshold))) is not None:
             found += _violated(sites, clusters, new)
-    if thorough and sites.network.vehicles > 1:
-        for labels in full_regions(sites, arcs, visits):
+    if sites.network.vehicles > 1 and sites.size <= MOST_SITES:
+        for labels in full_regions(sites, arcs, visits, stage):
             clusters = _Clusters(sites, arcs, visits)
             found += _violated(sites, clusters, clusters.regroup(labels))
     sets = Sets.none().joined(*found)
