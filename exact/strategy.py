@@ -13,6 +13,8 @@ from top.problem.network import Network
 METHODS, OUTRIGHT = ("auto", "edges", "mip", "routes"), ("moats", "walks")
 #: With more stops, and a wider gap than this share of the bound, `auto` begins with the outright bounds.
 OUTRIGHT_STOPS, OUTRIGHT_GAP = 300, 0.05
+#: With symmetric travel and no windows, the edge search is the quicker up to so many.
+SYMMETRIC_STOPS = 400
 #: With windows, the walks begin sooner: on many routes, the route search is slow to find its first bound.
 WALKS_STOPS, WALKS_VEHICLES = 150, 5
 
@@ -23,7 +25,9 @@ def may_bound_outright(network: Network, method: str) -> bool:
 
 
 def _is_large(network: Network) -> bool:
-    return network.size - 2 > min(OUTRIGHT_STOPS, most_stops(network, "routes"))
+    suits_edges = not network.instance.timed and network.symmetric
+    stops = SYMMETRIC_STOPS if suits_edges else OUTRIGHT_STOPS
+    return network.size - 2 > min(stops, most_stops(network, "routes"))
 
 
 def most_stops(network: Network, method: str) -> int:
