@@ -160,7 +160,8 @@ def test_a_long_list_of_stops_left_out_is_summed_up(cli):
 def test_kernels_run_when_the_cache_fills_up(tmp_path):
     code = "import resource, top; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))\n"
     code += "from top.api.kernels import load_kernels; load_kernels('sweep'); print('loaded')"
-    environment = os.environ | {"TOP_CACHE": str(tmp_path)}
+    # Under that limit, Python would leave bytecode that is cut short, for later imports to fail on.
+    environment = os.environ | {"TOP_CACHE": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     assert done.stdout == "loaded\n" and done.stderr.count("could not be cached") == 1
 
