@@ -25,9 +25,11 @@ def may_bound_outright(network: Network, method: str) -> bool:
 
 
 def _is_large(network: Network) -> bool:
-    suits_edges = not network.instance.timed and network.symmetric
-    stops = SYMMETRIC_STOPS if suits_edges else OUTRIGHT_STOPS
-    return network.size - 2 > min(stops, most_stops(network, "routes"))
+    """Symmetry is asked last, since that reads a whole matrix."""
+    stops = network.size - 2
+    if stops > SYMMETRIC_STOPS or too_large(network, "routes"):
+        return True
+    return stops > OUTRIGHT_STOPS and (network.instance.timed or not network.symmetric)
 
 
 def most_stops(network: Network, method: str) -> int:
