@@ -12,7 +12,7 @@ from heuristics.hybrid.breeding import differences
 from heuristics.hybrid.breeding.graft import Terms, graft
 from heuristics.hybrid.breeding.route_mix import route_mix
 from heuristics.hybrid.drafting.drafts import Drafter
-from heuristics.hybrid.drafting.levels import coarsen, grand_tour, thinned_to_fit
+from heuristics.hybrid.drafting.levels import coarsen, grand_tour, thinned
 from heuristics.hybrid.generation import Generation
 from heuristics.hybrid.polishing import parts, polish
 from heuristics.hybrid.solution import Solution
@@ -57,14 +57,23 @@ def test_one_route_is_bred_twice_and_reproducibly(workers, monkeypatch):
     assert rebred and a.routes == b.routes and a.iterations == 150_000
 
 
-@pytest.mark.parametrize("budget", [150, 250, 5000])
-def test_a_tour_with_no_price_is_thinned_but_still_fills_the_budgets(budget):
+def _thinned_with_no_price(budget):
     g, flag = build_graph(Network(town_instance(3000, 10, 2, budget))), Clock().flag
     tour = grand_tour(g, spawned(np.random.default_rng(0)), flag)
-    thin = thinned_to_fit(g, tour, flag)
+    return g, tour, thinned(g, tour, 0.0, flag)
+
+
+@pytest.mark.parametrize("budget", [150, 250])
+def test_a_tour_with_no_price_is_thinned_but_still_fills_the_budgets(budget):
+    g, tour, thin = _thinned_with_no_price(budget)
     whole, left = (legs_along(g, each).sum() for each in (tour, thin))
-    assert min(whole, 2 * budget) <= left <= max(0.7 * whole, min(whole, 2 * budget))
-    assert g.rewards[thin].sum() / left >= g.rewards[tour].sum() / whole
+    assert 2 * budget <= left <= 0.7 * whole
+    assert g.rewards[thin].sum() / left > g.rewards[tour].sum() / whole
+
+
+def test_a_tour_that_the_vehicles_can_drive_is_not_thinned():
+    _, tour, thin = _thinned_with_no_price(5000)
+    assert thin.tolist() == tour.tolist()
 
 
 def test_nothing_is_compiled_once_the_clock_runs():

@@ -13,7 +13,7 @@ from heuristics.hybrid.annealing.construct import fill_in
 from heuristics.hybrid.annealing.run import Cooling, Run
 from heuristics.hybrid.breeding.pool import Pool
 from heuristics.hybrid.breeding.route_mix import route_mix
-from heuristics.hybrid.drafting.levels import Level, coarsen, grand_tour, thinned, thinned_to_fit
+from heuristics.hybrid.drafting.levels import Level, coarsen, grand_tour, thinned
 from heuristics.hybrid.solution import Solution
 from heuristics.plan import load, new_plan, to_routes, to_successors
 from heuristics.randomness import spawned
@@ -63,11 +63,8 @@ class Drafter:
     def by_levels(self, thinning: float) -> Iterator[Solution]:
         """The levels hold only the stops that pay for their detour, at about that multiple of the price."""
         g, flag = self.graph, self.clock.flag
-        tour = grand_tour(g, self.rng, flag)
-        if self.price:
-            tour = thinned(g, tour, self.chance.uniform(0.85, 1.15) * thinning * self.price, flag)
-        else:
-            tour = thinned_to_fit(g, tour, flag)
+        price = self.chance.uniform(0.85, 1.15) * thinning * self.price
+        tour = thinned(g, grand_tour(g, self.rng, flag), price, flag)
         if not (levels := coarsen(g, tour, self.rng, self.clock)):
             yield from self.direct()
         elif depth := self._trial_depth(levels):

@@ -24,7 +24,7 @@ LEAST_NODES = 1.5 * COARSEST  # a smaller problem gets no levels
 SHRINK = 3  # from one level to the next
 #: A coarse stop takes at most this share of the budget that is left once it is reached, and of a load.
 GRAIN = 0.15
-_THINNING_ROUNDS = 3
+_THINNING_STEPS = (1 / 3, 2 / 3, 1.0)  # as shares of the price
 #: With no price yet, these multiples of what the tour earns for its length stand in.
 MULTIPLES = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0)
 SPARE = 1.2  # such a tour stays so many times as long as all budgets, which leaves a choice of regions
@@ -74,22 +74,20 @@ def _walk_to_nearest(g: Graph, tour: np.ndarray, place: np.ndarray, rng: np.ndar
 
 
 def thinned(g: Graph, tour: np.ndarray, price: float, flag: np.ndarray) -> np.ndarray:
-    """The tour without the stops that do not pay for their detour, at this price of length."""
-    g = g.geometry
-    for round_ in range(1, _THINNING_ROUNDS + 1):
-        tour = tour.copy()
-        tour = shortened(g, tour[: _drop_poor(g, tour, price * round_ / _THINNING_ROUNDS)], flag)
-    return tour
+    """The tour without the stops that do not pay for their detour, at this price of length.
 
-
-def thinned_to_fit(g: Graph, tour: np.ndarray, flag: np.ndarray) -> np.ndarray:
-    """The tour, thinned at ever higher prices while it is more than the vehicles can drive."""
+    With the price 0, it is thinned at ever higher ones while it is more than the vehicles can drive.
+    """
     g = g.geometry
-    rate = g.rewards[tour].sum() / (legs_along(g, tour).sum() or 1.0)
-    for multiple in MULTIPLES:
+    if price:
+        prices, least_length = price * np.array(_THINNING_STEPS), 0.0
+    else:
+        rate = g.rewards[tour].sum() / (legs_along(g, tour).sum() or 1.0)
+        prices, least_length = rate * np.array(MULTIPLES), SPARE * g.vehicles * g.limit
+    for each in prices:
         thinner = tour.copy()
-        thinner = thinner[: _drop_poor(g, thinner, multiple * rate)]
-        if len(thinner) < 2 or legs_along(g, thinner).sum() < SPARE * g.vehicles * g.limit:
+        thinner = thinner[: _drop_poor(g, thinner, each)]
+        if legs_along(g, thinner).sum() < least_length:
             break
         tour = shortened(g, thinner, flag)
     return tour

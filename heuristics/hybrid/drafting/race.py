@@ -26,6 +26,7 @@ DIRECT_EVERY = 8  # every so many jobs make a draft without coarse levels
 MIXES = 0.7  # with several vehicles, the share of the jobs that begin with routes of earlier drafts
 _FIRST_DIRECT, _MIXES_FROM = 4, 7  # the largest problems have time for few drafts, so levels go first
 #: Drafts by levels take these in turn. High ones suit dense towns, which are best judged by their cores.
+#: The first draft has no price to multiply, so the first of these counts only from the second round on.
 THINNINGS = (0.5, 2.5, 1.5, 3.0, 2.0, 4.0, 0.6, 5.0)
 VARIANTS = 10  # the most drafts of a round of variations
 
