@@ -50,6 +50,8 @@ class Board:
         self.hints: deque[list[Route]] = deque(maxlen=2)
         #: The latest LPs' columns, as routes with their kinds, for a heuristic to recombine with its own.
         self.columns: deque[Iterable[tuple[Route, int]]] = deque(maxlen=8)
+        #: If a heuristic can pack such routes, this has it offer the best solution that it finds among them.
+        self.pack: Callable[[Iterable[tuple[Route, int]]], None] | None = None
         #: Good duals of the stops, if an outright bound has found some, for the route search to start from.
         self.prices: np.ndarray | None = None
         self._arcs: np.ndarray | None = None

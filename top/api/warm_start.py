@@ -63,6 +63,8 @@ class WarmStart:
         self.record.offer(start)
         self.heuristic = new_heuristic(algorithm, self.record, seed, board.hints)
         self._spent, self._lock = 0.0, Lock()
+        if isinstance(self.heuristic, _Hybrid) and board.network.vehicles > 1:
+            board.pack = self._pack
 
     @property
     def reward(self) -> float | None:
@@ -99,6 +101,14 @@ class WarmStart:
 
                 tidy(record, np.random.default_rng(0), self.clock)
             record.shorten(self.clock)
+
+    def _pack(self, routes: Iterable[tuple[Route, int]]) -> None:
+        from heuristics.hybrid.breeding.recombine import Recombiner
+
+        recombiner = Recombiner(g := self.record.graph)
+        recombiner.add_listed(routes)
+        value = g.value[[stop for route in self.board.routes or [] for stop in route]].sum()
+        self.board.suggest(recombiner.best(float(value), self.clock))
 
     def _run(self, seconds: float, iterations: float | None, workers: int) -> None:
         self.record.aim_at(self.board.bound)

@@ -17,6 +17,11 @@ from exact.routes.pricing.pricer import BATCH, Beam, Pricer, Scope
 from top.problem.clock import Clock
 from top.problem.network import Network
 
+#: A shortlist takes at most so many partial routes to enumerate, which gives a few thousand whole ones.
+SHORTLIST_STATES = 60_000
+#: While they are more, its width shrinks by this factor, at most so many times.
+NARROWER, NARROWINGS = 0.7, 8
+
 
 class FleetPricer:
     """The kinds take turns, so they share their buffers."""
@@ -89,6 +94,24 @@ class FleetPricer:
 
     def _scope(self, node: Node, kind: int) -> Scope:
         return Scope(node.arcs[kind], node.memory, self.first_memory)
+
+    def shortlist(self, node: Node, width: float) -> Columns:
+        """The best routes at a priced node's duals: those within `width` of their kind's best, or fewer."""
+        assert node.profits is not None
+        paths = [self._best_paths(node, kind, best, width) for kind, best in enumerate(node.profits.tolist())]
+        return Columns.by_kind(paths, self.network.size)
+
+    def _best_paths(self, node: Node, kind: int, best: float, width: float) -> np.ndarray:
+        pricer, capacity = (
+            self.pricers[kind],
+            min(SHORTLIST_STATES // len(self.pricers) + 2, self._most_states),
+        )
+        pricer.eliminate(self._scope(node, kind), node.duals, best - width)
+        for _ in range(NARROWINGS):
+            if (paths := pricer.enumerate(best - width, width, capacity)) is not None:
+                return paths
+            width *= NARROWER
+        return columns.from_routes([], self.network.size)
 
     def reduce(self, node: Node, gap: float, capacity: int) -> Columns | None:
         """Remove the arcs that no route within `gap` of its kind's best uses, at a priced node's duals.

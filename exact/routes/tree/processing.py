@@ -23,6 +23,7 @@ from exact.routes.pricing.neighbourhoods import forbid_cycles
 from exact.routes.settings import Settings
 from exact.routes.tree.branching import choose_split
 from exact.routes.tree.regions import Regions
+from exact.routes.tree.shortlists import Shortlists
 from top.problem.network import Route
 
 CUTS_A_ROUND, BORDERS_A_ROUND = 15, 40
@@ -49,13 +50,14 @@ class Tools(NamedTuple):
     pricer: FleetPricer
     graph: EdgeGraph
     regions: Regions
+    shortlists: Shortlists
     report: Callable[[], None]
 
 
 class Processor:
     def __init__(self, node: Node, board: Board, settings: Settings, tools: Tools) -> None:
         self.node, self.board, self.network, self.settings = node, board, board.network, settings
-        self.pricer, self.graph, self.regions, self.report = tools
+        self.pricer, self.graph, self.regions, self.shortlists, self.report = tools
         self.master = Master(self.network, node)
         self.used: set[str] = set()
         self._at_first_root = node.depth == 0
@@ -109,13 +111,19 @@ class Processor:
             if stalled or not self._tighten(support.paths, shares):
                 break
         self._solve_lp(exact=True)
-        if not exact and self.gap >= 0:
+        improved = self._gap_is_narrow and self.shortlists.improve(self.node)
+        if (improved or not exact) and self.gap >= 0:
             self._reduce()
             self._solve_lp(exact=True)
 
     @property
     def _cheap(self) -> bool:
         return self.pricer.effort < CHEAP_PRICING
+
+    @property
+    def _gap_is_narrow(self) -> bool:
+        """Whether labels of full length are affordable."""
+        return self._cheap or self.gap <= WIDE_GAP * self.board.needed / self.network.vehicles
 
     def _exact_pass_pays(self) -> bool:
         if self.node.pool is not None or self._cheap or not self.node.priced:
@@ -244,7 +252,7 @@ class Processor:
                 node.pool = pool[kept]
                 self._record(self._step(spare))
             return False
-        if not self._cheap and gap > WIDE_GAP * self.board.needed / self.network.vehicles:
+        if not self._gap_is_narrow:
             return False
         # Both steps are worth another try once the gap is much smaller, or the search can afford more.
         width, settings = gap + 1e-4 * self.board.total, self.settings

@@ -18,6 +18,7 @@ from exact.routes.pricing.neighbourhoods import nearest_memory
 from exact.routes.settings import DEFAULTS, Settings
 from exact.routes.tree.processing import Processor, Tools
 from exact.routes.tree.regions import Regions
+from exact.routes.tree.shortlists import Shortlists
 from top.problem.clock import Clock
 
 
@@ -60,12 +61,12 @@ class RouteSearch(BestFirst[Node]):
         pricer = FleetPricer(
             network, self._first_memory, memory_bytes, clock, self._progress, lambda: self.turns.idle_core
         )
-        return partial(self._work_on, pricer)
+        tools = Tools(pricer, self._graph, self._regions, Shortlists(self.board, pricer), self._progress)
+        return partial(self._work_on, tools)
 
-    def _work_on(self, pricer: FleetPricer, node: Node) -> tuple[Node, ...]:
+    def _work_on(self, tools: Tools, node: Node) -> tuple[Node, ...]:
         if node.pool is not None:
             node.pool = node.pool[node.pool.allowed(node.arcs, node.memory, self.board.network.leaders)]
-        tools = Tools(pricer, self._graph, self._regions, self._progress)
         processor = Processor(node, self.board, self.settings, tools)
         try:
             children = processor.run()
