@@ -71,6 +71,11 @@ def test_a_tour_with_no_price_is_thinned_but_still_fills_the_budgets(budget):
     assert g.rewards[thin].sum() / left > g.rewards[tour].sum() / whole
 
 
+def test_a_price_that_no_stop_pays_leaves_an_empty_tour():
+    g, tour, _ = _thinned_with_no_price(150)
+    assert not len(thinned(g, tour, 1e15, Clock().flag))
+
+
 def test_a_tour_that_the_vehicles_can_drive_is_not_thinned():
     _, tour, thin = _thinned_with_no_price(5000)
     assert thin.tolist() == tour.tolist()
