@@ -7,12 +7,13 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from exact.board import Board
 from exact.evidence.journal import Entry, Evidence
 from exact.fringe import MOST_STOPS, Fringes
 from exact.moats.ascent import Ascent
+from exact.moats.bound import Moats
 from exact.moats.branching import Branching
 from exact.walks.descent import Descent
 from exact.walks.grid import Grid
@@ -22,6 +23,8 @@ from top.problem.network import Network
 E = TypeVar("E", bound=Evidence)
 #: With less time, the moats would not get below the knapsack, so the heuristic keeps it.
 SECONDS_A_STOP = 2.5e-4
+#: Above this gap, each kind of vehicle gets moats of its own, if their copies of the stops are not too many.
+KINDS_GAP, MOST_COPIES = 0.02, 50_000
 #: Only a gap above this share of the bound is split. The searches are better at closing a narrow one.
 SPLITTING_GAP = 0.05
 #: The fringe gives all other rewards away, so it can only beat a bound that is above this share of them.
@@ -52,16 +55,47 @@ def bound_by_walks(
     return True
 
 
+class _Cooled(NamedTuple):
+    """What `Branching` goes on from."""
+
+    ascent: Ascent
+    best: Moats
+    root: Entry | None
+
+
 def bound_by_moats(board: Board, clock: Clock, memory_bytes: float, pause: Callable[[], None]) -> None:
-    """With too little time, a proof still gets the first stage: it has no step for a large knapsack."""
-    has_time = clock.remaining > SECONDS_A_STOP * board.network.size
-    if _worth_bounding(board, clock) and (has_time or board.journal):
-        ascent, root = Ascent(board.network, clock, pause, memory_bytes), board.new_root(outright=True)
-        best = _follow(itertools.islice(ascent.run(), None if has_time else 1), board, "moats", root)
-        if best and has_time and not clock.expired and _is_wide(board):
-            with contextlib.suppress(OutOfTime):
-                for bound in Branching(board, ascent, best, root).run():
-                    board.tighten(bound, "moats")
+    """For all vehicles at once, then kind by kind, and then with splits on the better of the two."""
+
+    def cool(by_kind: bool, stages: int | None = None) -> list[_Cooled]:
+        ascent, root = (
+            Ascent(board.network, clock, pause, memory_bytes, by_kind),
+            board.new_root(outright=True),
+        )
+        best = _follow(itertools.islice(ascent.run(), stages), board, "moats", root)
+        return [_Cooled(ascent, best, root)] if best else []
+
+    if not _worth_bounding(board, clock):
+        return
+    if clock.remaining <= SECONDS_A_STOP * board.network.size:
+        if board.journal:  # a proof has no step for a large knapsack
+            cool(by_kind=False, stages=1)
+        return
+    started = clock.elapsed
+    cooled = cool(by_kind=False)
+    if _kinds_may_pay(board, clock.remaining / max(clock.elapsed - started, 1e-9)):
+        cooled += cool(by_kind=True)
+    if cooled and not clock.expired and _is_wide(board):
+        with contextlib.suppress(OutOfTime):
+            for bound in Branching(board, *min(cooled, key=lambda each: each.best.bound)).run():
+                board.tighten(bound, "moats")
+
+
+def _kinds_may_pay(board: Board, affordable_runs: float) -> bool:
+    """Each kind takes about as long as all vehicles did at once. Walks know the kinds already."""
+    kinds = board.network.kinds
+    fits = 1 < len(kinds) <= affordable_runs and len(kinds) * board.network.size <= MOST_COPIES
+    fits = fits and all(kind.working_time > 0 for kind in kinds)
+    return fits and board.method != "walks" and board.reward < (1 - KINDS_GAP) * board.bound
 
 
 def bound_by_fringe(board: Board, clock: Clock, memory_bytes: float, pause: Callable[[], None]) -> None:

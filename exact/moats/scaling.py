@@ -233,7 +233,10 @@ def _enter_as_often(arcs: Arcs, visits: Visits, sets: Sets, own: int) -> None:
 def _charge_rates(arcs: Arcs, visits: Visits, site: int) -> None:
     for arc in range(arcs.first_out[site], arcs.first_out[site + 1]):
         charge = (visits.rate_changes[site] - arcs.relief[_at(arc)]) * arcs.legs[_at(arc)]
-        arcs.flows[_at(arc)] *= 1 - charge + charge * charge / 2 if abs(charge) < 0.01 else math.exp(-charge)
+        if abs(charge) < 0.01:
+            arcs.flows[_at(arc)] *= 1 - charge + charge * charge / 2
+        else:
+            arcs.flows[_at(arc)] *= math.exp(min(-charge, _LARGEST_STEP))
         arcs.relief[_at(arc)] = 0.0
     visits.rate_changes[site] = 0.0
 

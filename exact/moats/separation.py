@@ -68,7 +68,7 @@ def violated_sets(sites: Sites, arcs: Arcs, visits: Visits, known: Sets, stage: 
     for threshold in THRESHOLDS:
         if (new := clusters.merge(float(threshold))) is not None:
             found += _violated(sites, clusters, new)
-    if sites.network.vehicles > 1 and sites.size <= MOST_SITES:
+    if not sites.only_vehicle and sites.size <= MOST_SITES:
         for labels in full_regions(sites, arcs, visits, stage):
             clusters = _Clusters(sites, arcs, visits)
             found += _violated(sites, clusters, clusters.regroup(labels))
@@ -89,7 +89,7 @@ def _needs(sites: Sites, clusters: _Clusters) -> Iterator[tuple[int, np.ndarray,
     """For each reason: how often each cluster must be left, and the room of one stretch."""
     count, longest = len(clusters.sizes), float(sites.rooms.max())
     yield VISIT, clusters.visits, np.ones(count)
-    if sites.network.vehicles == 1:
+    if sites.only_vehicle:
         return
     rooms = np.maximum(longest * (1 + 1e-9) - clusters.before - clusters.after, LEAST_ROOM * longest)
     inside = clusters.used[TIME] - np.bincount(clusters.tails, clusters.flows * clusters.legs, count)

@@ -1,4 +1,4 @@
-"""A network as the moats see it: one depot, and travel without service, windows or kinds of vehicles."""
+"""A network as a team sees it: one depot, and travel without service or windows."""
 
 from __future__ import annotations
 
@@ -35,13 +35,21 @@ class Geometry(NamedTuple):
 class Sites:
     """Site 0 is the nearest start as an arc's tail, and the nearest end as its head. The others are stops."""
 
-    def __init__(self, network: Network) -> None:
-        self.network, self.size = network, network.size - 1
+    def __init__(self, network: Network, kind: int | None = None) -> None:
+        """For all vehicles, or those of one `kind`. Others may then serve the required stops."""
+        barred, self.only_vehicle = np.zeros(network.size, bool), network.vehicles == 1
+        if kind is not None:
+            own = network.kinds[kind]
+            barred = ~own.reaches(own.travel.shortest_ways)
+            network = network.variant([own], network.rewards * ~barred, np.zeros(network.size, bool))
+        self.network, self.kind, self.size = network, kind, network.size - 1
         self._space = space = fastest(network.travels).space
         #: The network's node for each site.
         self.nodes = nodes = np.append(0, 1 + _close_together(space, self.size - 1))
         self.rewards, self.service = network.rewards[nodes], network.service[nodes]
         self.required, self.leaders = network.required[nodes], network.leaders[nodes]
+        #: Whether the team can serve each. The others stay, with no reward.
+        self.allowed = ~barred[nodes] & (nodes > 0)
         self.counts = np.array([kind.count for kind in network.kinds])
         self.rooms = np.array([_working_time(kind) for kind in network.kinds])
         self.room = float(self.counts @ self.rooms)

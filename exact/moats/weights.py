@@ -1,4 +1,4 @@
-"""The bound that any potentials and moats give: a knapsack, in which they decide what each stop weighs.
+"""What each stop weighs on a team's routes, by any potentials and moats.
 
 Add up the values of a route's arcs. That is at most the sum of its tails' best values. It is also at least
 its heads' potentials and its stops' payments, less its travel, since each set earns what it is paid. So
@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from exact.evidence.journal import Evidence, Tables
+from exact.evidence.journal import Tables
 from exact.moats.pricing import best_arcs
 from exact.moats.sets import AT_MOST, LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
@@ -29,9 +29,10 @@ _FINE, _WIDE = 30, 8
 #: For each stop, this share of all that goes into its weight covers the rounding errors here and in a proof.
 _ROUNDING = 2.0**-40
 CHOICES = 6
+Prices = tuple[float, np.ndarray]  # of time, and of each load
 
 
-class Weights(Evidence):
+class Weights:
     def __init__(self, sites: Sites, potentials: np.ndarray, sets: Sets, clock: Clock) -> None:
         self.sites, self.shift = sites, _FINE - math.frexp(sites.network.loose_limit)[1]
         self.potentials, settled = self._on_grid(potentials), self._settled(sets)
@@ -47,7 +48,6 @@ class Weights(Evidence):
             sets.members, (np.abs(sets.prices) + longest * (1 + sets.rates)).repeat(sets.sizes), sites.size
         )
         self.weights -= _ROUNDING * (np.abs(self.potentials).max() + longest + terms)
-        self.bound, self.time_price, self.load_prices = math.inf, 0.0, np.zeros(0)
 
     def _on_grid(self, values: np.ndarray) -> np.ndarray:
         most = 2.0 ** (_FINE + _WIDE)
@@ -70,35 +70,18 @@ class Weights(Evidence):
         payments[sets.of_splits[owners]] = 0.0
         return sets._replace(prices=prices, payments=payments)
 
-    def set_prices(self, time_price: float, load_prices: np.ndarray) -> None:
-        """Take the multiple of these that gives the lowest bound."""
-        from scipy.optimize import minimize_scalar
-
-        def bound(factor: float) -> float:
-            return self._bound_at(factor * time_price, factor * load_prices)
-
-        factor = float(minimize_scalar(bound, bounds=(0, 2), method="bounded", options={"xatol": 1e-3}).x)
-        self.bound, self.time_price, self.load_prices = (
-            bound(factor),
-            factor * time_price,
-            factor * load_prices,
-        )
-
-    def _bound_at(self, time_price: float, load_prices: np.ndarray) -> float:
-        """Each vehicle that leaves earns the prices of its room, and each stop pays for its part."""
-        sites = self.sites
+    def earnings(self, prices: Prices) -> tuple[float, np.ndarray]:
+        """Of its vehicles, which earn the prices of their room unless they stay home, and of each site."""
+        sites, (time_price, load_prices) = self.sites, prices
         fleet = time_price * (sites.rooms - self.weights[0]) + load_prices @ sites.capacities
-        earnings = (sites.rewards - time_price * self.weights - load_prices @ sites.amounts)[1:]
-        required, best = earnings[sites.required[1:]], np.maximum(0.0, earnings) * ~sites.required[1:]
-        if sites.network.grouped:
-            best = sites.network.best_of_groups(np.bincount(sites.nodes[1:], best, sites.network.size))
-        total = sites.counts @ np.maximum(0.0, fleet) + best.sum()
-        terms = total + np.abs(required).sum() + sites.rewards.sum() + time_price * self._split_terms
-        return float(total + required.sum() - time_price * self.for_splits + 1e-9 * terms)
+        of_splits = time_price * (1e-9 * self._split_terms - self.for_splits)
+        of_sites = sites.rewards - time_price * self.weights - load_prices @ sites.amounts
+        return float((1 + 1e-9) * sites.counts @ np.maximum(0.0, fleet) + of_splits), of_sites
 
-    def written(self, tables: Tables, slack: float) -> dict[str, Any]:
+    def written(self, tables: Tables, prices: Prices) -> dict[str, Any]:
         sets, nodes = self.sets.select(~self.sets.of_splits), tables.nodes[self.sites.nodes]
-        names = {VISIT: "visit", TIME: "budget"} | dict(enumerate(tables.loads, LOAD))
+        loads = [own[0].name for own in self.sites.network.loads]
+        names = {VISIT: "visit", TIME: "budget"} | dict(enumerate(loads, LOAD))
         members, payments = nodes[sets.members], self._whole(sets.payments)
         moats = []
         for own, (reason, price) in enumerate(
@@ -107,15 +90,13 @@ class Weights(Evidence):
             part = slice(sets.first[own], sets.first[own + 1])
             dues = {"payments": payments[part].tolist()} if reason == VISIT else {"price": price}
             moats.append({"for": names[reason], "stops": members[part].tolist()} | dues)
-        prices = [self.time_price, *self.load_prices.tolist()]
         splits = {"splits": self._whole(np.abs(self.split_prices)).tolist()} if len(self.split_prices) else {}
         return splits | {
-            "kind": "moats",
             "shift": self.shift,
             "order": nodes[1:].tolist(),
             "potentials": self._whole(self.potentials).tolist(),
             "moats": moats,
-            "prices": dict(zip(["budget", *tables.loads], prices, strict=True)),
+            "prices": {"budget": prices[0]} | dict(zip(loads, prices[1].tolist(), strict=True)),
         }
 
     def _whole(self, values: np.ndarray) -> np.ndarray:

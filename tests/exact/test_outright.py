@@ -12,6 +12,7 @@ import top
 from benchmarks.generators import town_instance
 from benchmarks.territories import territory
 from benchmarks.variants import by_outright
+from exact import outright
 from exact.board import Board
 from exact.knapsack import best_packing
 from exact.moats import ascent, branching
@@ -55,6 +56,14 @@ def briefly(monkeypatch):
         monkeypatch.setattr(descent, name, value)
 
 
+def assert_no_change_shows_less(instance, proof, best, rng):
+    for changes in range(4):
+        forged = copy.deepcopy(proof) | {"routes": None, "bound": best * (1 - 1e-12)}
+        for _ in range(changes):
+            mutate(forged, rng)
+        assert not top.check_proof(instance, forged), instance.name
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_bound_is_valid_and_replays_and_no_change_makes_it_show_less(cases, method, briefly, tmp_path):
     rng, excesses, split = random.Random(0), [], 0
@@ -68,11 +77,7 @@ def test_the_bound_is_valid_and_replays_and_no_change_makes_it_show_less(cases, 
         assert proof["bound"] == pytest.approx(result.bound, rel=1e-6), instance.name
         split += len(proof["tree"]) > 1
         excesses.append(result.bound / best - 1)
-        for changes in range(4):
-            forged = copy.deepcopy(proof) | {"routes": None, "bound": best * (1 - 1e-12)}
-            for _ in range(changes):
-                mutate(forged, rng)
-            assert not top.check_proof(instance, forged), instance.name
+        assert_no_change_shows_less(instance, proof, best, rng)
     assert len(excesses) >= 15 and np.median(excesses) < {"fringe": 0.5, "moats": 0.5, "walks": 0.1}[method]
     assert split >= 5 or method != "moats"
 
@@ -191,8 +196,9 @@ def test_the_moats_soon_recover_from_potentials_that_ran_away():
     moats = ascent.Ascent(Network(town_instance(600, 6, 2, 150)), Clock(), lambda: None)
     stages = moats.run()
     before = min(weights.bound for weights in itertools.islice(stages, 25))
-    moats.entering[100:110] += 5000 * moats.usual_leg
-    moats.leaving[100:110] -= 5000 * moats.usual_leg
+    (team,) = moats.teams
+    team.entering[100:110] += 5000 * team.usual_leg
+    team.leaving[100:110] -= 5000 * team.usual_leg
     assert min(weights.bound for weights in itertools.islice(stages, 4)) < 1.5 * before
 
 
@@ -334,3 +340,53 @@ def test_two_workers_find_the_same_walks(briefly):
         assert bound_by_walks(board, Clock(), 1e9, workers, lambda: None)
     assert boards[0].bound == boards[1].bound < best_packing(network).bound
     assert (boards[0].prices == boards[1].prices).all()
+
+
+def two_towns():
+    """Two vans could serve a town each, but both need the skill that only one of them has."""
+    points = [(x + k % 3, k // 3) for x in (-22, 20) for k in range(9)]
+    stops = [
+        {"id": f"s{k}", "x": x, "y": y, "reward": 1, "skills": ["gas"]} for k, (x, y) in enumerate(points)
+    ]
+    near = {"id": "near", "x": 1, "y": 0, "reward": 1}
+    fleet = [
+        {"id": "a", "start": "home", "budget": 55, "skills": ["gas"]},
+        {"id": "b", "start": "home", "budget": 55},
+    ]
+    return top.from_table([{"id": "home", "x": 0, "y": 0, "reward": 0}, near, *stops], fleet=fleet)
+
+
+def test_moats_by_kind_see_skills(tmp_path):
+    instance = two_towns()
+    *_, pooled = ascent.Ascent(Network(instance), Clock(), lambda: None).run()
+    result = by_outright(instance, "moats", tmp_path)
+    assert top.exact(instance).reward == 10 <= result.bound <= 12 < 18 < pooled.bound
+    assert top.check_proof(instance, next(tmp_path.iterdir())).bound == result.bound
+
+
+#: The later ones have a kind that reaches few stops or no reward, whose duals can run away.
+SEEDS = [*range(100), 419, 619, 814, 996, 1640, 1828]
+
+
+def with_several_kinds(seeds):
+    for seed in seeds:
+        if len(Network(instance := constrained_instance(seed)).kinds) > 1:
+            yield instance, constrained_optimum(instance)
+        if len(Network(instance := top.Instance(**(fields := week_fields(seed)))).kinds) > 1:
+            yield instance, week_optimum(fields)
+
+
+def test_moats_by_kind_are_valid_alone_and_no_change_makes_them_show_less(briefly, monkeypatch, tmp_path):
+    monkeypatch.setattr(outright, "Ascent", lambda *given: ascent.Ascent(*given[:4], by_kind=True))
+    monkeypatch.setattr(outright, "MOST_COPIES", 0)
+    rng, tried, split = random.Random(0), 0, 0
+    for number, (instance, best) in enumerate(case for case in with_several_kinds(SEEDS) if case[1]):
+        result = by_outright(instance, "moats", tmp_path / str(number))
+        if result.method != "moats":
+            continue
+        proof = json.loads(next((tmp_path / str(number)).iterdir()).read_text())
+        assert result.bound >= best * (1 - 1e-14)
+        assert proof["bound"] == pytest.approx(result.bound, rel=1e-6), instance.name
+        tried, split = tried + 1, split + ("by" in proof["tree"][0].get("split", {}))
+        assert_no_change_shows_less(instance, proof, best, rng)
+    assert tried >= 10 and split >= 3

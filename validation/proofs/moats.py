@@ -11,6 +11,8 @@ service + payments + potential - best arc.
 In a case of a tree, a set whose exits are limited is a moat that nobody pays for. Its price is at least 0 for
 a lower limit, and at most 0 for an upper one. So all routes together earn at least the price times the limit,
 and take that much more than their weights.
+
+All of this holds for the routes of one kind alone too. So each kind may have moats and prices of its own.
 """
 
 from __future__ import annotations
@@ -30,6 +32,8 @@ from validation.proofs.outline import BITS, Outline, unit
 #: Lengths lose so many of the outline's bits, which leaves room for sums. Rates have so many after the point.
 _DROPPED, _RATE_BITS = 12, 40
 _BLOCK = 128
+#: A stretch's room counts as at least the budget over this. The lower rate is valid, and keeps sums small.
+_STRETCHES = 64
 _SHAVED = 1 - 2.0**-48  # more than a few operations on floats can err
 
 
@@ -41,18 +45,41 @@ class Moat(NamedTuple):
 
 
 class ExitLimit(NamedTuple):
-    """All routes together leave these stops at least so often, or else at most."""
+    """The routes of a kind, or all, together leave these stops at least so often, or else at most."""
 
     stops: list[int]
     exits: int
     at_least: bool
+    kind: int | None
 
 
 def bound(outline: Outline, step: dict[str, Any], limits: list[ExitLimit]) -> Fraction:
+    """All vehicles are one team, or each kind is one. A stop counts with the team that it earns most with."""
+    teams: dict[int | None, Any] = {None: step}
+    if "kinds" in step:
+        given = fields.listed(step["kinds"], "the kinds", len(outline.kinds))
+        teams = {kind: own for kind, own in enumerate(given) if outline.counts[kind]}
+    of_fleet, earnings = Fraction(0), dict[int, Fraction]()
+    for kind, team in teams.items():
+        counts = [count * (kind in (None, k)) for k, count in enumerate(outline.counts)]
+        own_limits = [limit for limit in limits if limit.kind == kind]
+        of_vehicles, of_stops = _earnings(outline, counts, fields.record(team, "a kind's moats"), own_limits)
+        of_fleet += of_vehicles
+        for stop in np.flatnonzero(
+            outline.reachable if kind is None else outline.kinds[kind].reached
+        ).tolist():
+            earnings[stop] = max(of_stops[stop], earnings.get(stop, of_stops[stop]))
+    served, best = set(outline.leader[outline.required].tolist()), outline.best_of_groups(earnings, earnings)
+    return of_fleet + sum(own for leader, own in best.items() if own > 0 or leader in served)
+
+
+def _earnings(
+    outline: Outline, counts: list[int], team: dict[str, Any], limits: list[ExitLimit]
+) -> tuple[Fraction, dict[int, Fraction]]:
     """Each vehicle earns the prices of its limits, unless it stays home, and each stop pays for its part."""
-    order = fields.every_stop(step.get("order"), outline.reachable)
-    prices = fields.prices(step.get("prices"), ["budget", *outline.loads])
-    of_depot, *weights = (weighing := _Weighing(outline, order, step, limits)).weights()
+    order = fields.every_stop(team.get("order"), outline.reachable)
+    prices = fields.prices(team.get("prices"), ["budget", *outline.loads])
+    of_depot, *weights = (weighing := _Weighing(outline, counts, order, team, limits)).weights()
     unvisited = {stop for limit in limits if not limit.exits for stop in limit.stops}
     rewards = [Fraction(0) if stop in unvisited else reward for stop, reward in enumerate(outline.rewards)]
     of_time = prices.pop(0) * unit(outline.horizon) * (1 << _DROPPED)
@@ -61,11 +88,8 @@ def bound(outline: Outline, step: dict[str, Any], limits: list[ExitLimit]) -> Fr
     for load, price in ((k, price * outline.load_units[k]) for k, price in enumerate(prices) if price):
         fleet = [own + price * limit for own, limit in zip(fleet, outline.capacities(load), strict=True)]
         earnings = {stop: own - price * int(outline.amounts[load, stop]) for stop, own in earnings.items()}
-    served = set(outline.leader[outline.required].tolist())
-    best = outline.best_of_groups(earnings, np.flatnonzero(outline.reachable).tolist())
-    of_stops = sum((own for leader, own in best.items() if own > 0 or leader in served), Fraction(0))
-    of_fleet = sum(count * own for count, own in zip(outline.counts, fleet, strict=True) if own > 0)
-    return of_stops + of_fleet - of_time * weighing.for_limits
+    of_fleet = sum(count * own for count, own in zip(counts, fleet, strict=True) if own > 0)
+    return of_fleet - of_time * weighing.for_limits, earnings
 
 
 def _up(length: int) -> int:
@@ -78,14 +102,19 @@ def _product(rates: Any, lengths: Any) -> np.ndarray:
 
 
 class _Weighing:
-    """All routes count as driven from the nearest start to the nearest end, at the highest speed."""
+    """These vehicles all count as having the nearest start and end among them, and the highest speed."""
 
     def __init__(
-        self, outline: Outline, order: list[int], step: dict[str, Any], limits: list[ExitLimit]
+        self,
+        outline: Outline,
+        counts: list[int],
+        order: list[int],
+        step: dict[str, Any],
+        limits: list[ExitLimit],
     ) -> None:
         self.outline, self.order, self.rows = outline, np.array(order), outline.rows[order]
         self.shift = fields.whole(step.get("shift"), "the shift", -1200, 1200)
-        self.kinds = list(compress(outline.kinds, outline.counts))
+        self.counts, self.kinds = counts, list(compress(outline.kinds, counts))
         self.speed = max(kind.vehicle.speed or outline.instance.speed or 1.0 for kind in self.kinds)
         self.service = outline.service[order] >> _DROPPED
         self.before = np.min([kind.from_start for kind in self.kinds], axis=0) - outline.service
@@ -135,10 +164,12 @@ class _Weighing:
         if reason == "budget":
             longest = max(kind.working(kind.limit) for kind in self.kinds)
             room = _up(longest - int(self.before[stops].min()) - int(self.after[stops].min()))
-            rate = min((price << _RATE_BITS) // max(room, 1), 1 << (_RATE_BITS + 12))
+            rate = min(
+                (price << _RATE_BITS) // max(room, _up(longest) // _STRETCHES, 1), 1 << (_RATE_BITS + 12)
+            )
             return Moat(members, _product(rate, self.service[members]), price, rate)
         load = outline.loads.index(str(reason))
-        room = max(1, *compress(outline.capacities(load), outline.counts))
+        room = max(1, *compress(outline.capacities(load), self.counts))
         shares = np.minimum(outline.amounts[load, stops], room) / room
         return Moat(members, (price * shares * _SHAVED).astype(np.int64), price)
 

@@ -51,7 +51,8 @@ def _halves(outline: Outline, split: Any) -> tuple[ExitLimit, ExitLimit]:
     require(fields.record(split, "a split").get("on") == "exits", "this tree can split only on exits")
     stops = fields.stops(split.get("stops"), outline.size)
     count = fields.whole(split.get("count"), "the count", 0, outline.size)
-    return ExitLimit(stops, count, at_least=False), ExitLimit(stops, count + 1, at_least=True)
+    kind = fields.whole(split["by"], "the kind", 0, len(outline.kinds) - 1) if "by" in split else None
+    return ExitLimit(stops, count, False, kind), ExitLimit(stops, count + 1, True, kind)
 
 
 def _bound(outline: Outline, limits: list[ExitLimit], entry: dict[str, Any], clock: Clock) -> Fraction:
