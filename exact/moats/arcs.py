@@ -56,7 +56,7 @@ def promising(choices: Choices, leaving: np.ndarray, temperature: float) -> List
 def at_depot(sites: Sites, entering: np.ndarray) -> Listed:
     """Each route needs arcs of its own there: to the stops that pay most, and from the nearest."""
     count = 4 * sites.network.vehicles + 8
-    heads = 1 + np.argsort((sites.outward - entering)[1:])[:count]
+    heads = 1 + np.argsort((sites.outward - sites.heights - entering)[1:])[:count]
     tails = 1 + np.argsort(sites.geometry.homeward[1:])[:count]
     legs = np.append(sites.outward[heads], sites.geometry.homeward[tails])
     return np.append(heads, tails * sites.size), legs

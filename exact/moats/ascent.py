@@ -24,6 +24,7 @@ _MANY_STOPS = 5000
 #: After a split, they fall from this one over so many.
 REHEATED, STAGES_AGAIN = 0.5, 12
 SWEEPS = 20
+JUDGED_AFTER = 2  # so many stages show whether a slope pays
 #: Once cold, it ends when so many stages have gained less than this share of the bound.
 PATIENCE, TAILING_OFF = 5, 5e-4
 #: At the peak, for each member of a set. No sets are added beyond the memory limit.
@@ -49,12 +50,14 @@ class Ascent:
         if by_kind:  # no team has to serve a required stop, so its price must draw one there
             self._least_group_prices[network.leaders[network.required]] = -np.inf
         self.bounds, self.most_members = [float(network.rewards.sum())], memory_bytes / _MEMBER_BYTES
+        self._stages = 0
 
     def run(self) -> Iterator[Moats]:
         """Those of each stage."""
         moats, started, seconds = self._weigh(), self.clock.elapsed, COOLING_TIME * self.clock.remaining
         for team, weights in zip(self.teams, moats.weights, strict=True):
             team.list_first_arcs(weights)
+            team.try_slope()
         size = self.network.size
         cold_stages, stages = 0, STAGES * min(max(math.sqrt(size / _FEW_STOPS), 1.0), 2.0)
         hot = HOT / 2 if size > _MANY_STOPS else HOT
@@ -89,9 +92,11 @@ class Ascent:
             team.end(stage)
             if len(team.sets.members) < self.most_members / len(self.teams):
                 team.add_sets(stage, len(self.bounds))
-        moats = self._weigh()
+        moats, self._stages = self._weigh(), self._stages + 1
         for (team, stage), weights in zip(stages.items(), moats.weights, strict=True):
             team.list_arcs(stage, weights)
+            if self._stages == JUDGED_AFTER:
+                team.judge_slope(stage)
         return moats
 
     def _gain(self) -> float:

@@ -1,7 +1,7 @@
 """The best arcs out of each site, among all that there are.
 
 An arc is worth its head's potential and the prices of the sets that it leaves, less its travel. Sets that
-hold both its ends may charge more for that travel.
+hold both its ends may charge more for that travel. So may the slope, which pays for any climb.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exact.moats.sets import Sets
-from exact.moats.sites import BLOCK, Geometry, Sites
+from exact.moats.sites import BLOCK, HEIGHT, RATE, Geometry, Sites
 from top.problem.clock import Clock
 from top.problem.jit import entry, inline
 
@@ -43,7 +43,7 @@ class _View(NamedTuple):
     block_values: np.ndarray
     block_rates: np.ndarray
     tops: np.ndarray  # the highest of each block's own values, or NaN if that has changed
-    gaps: np.ndarray  # no leg is shorter from the tail's block to each
+    gaps: np.ndarray  # no arc costs less from the tail's block to each
     strip_tops: np.ndarray  # no arc into each strip is worth more; NaN likewise
     members: np.ndarray  # of the sets, each in rising order
     last_tail: np.ndarray  # of each set
@@ -80,10 +80,9 @@ def best_arcs(sites: Sites, potentials: np.ndarray, sets: Sets, count: int, cloc
         clock.check()
         legs = sites.legs_from(tails := order[first : first + step])
         _choose(sites.geometry, view, sets, float(potentials[0]), int(order[first - 1]), tails, legs, choices)
-    heads = 1 + np.argsort(sites.outward[1:] - potentials[1:])[:count]
-    for field, row in zip(
-        choices, (heads, sites.outward[heads], (potentials - sites.outward)[heads]), strict=True
-    ):
+    values = potentials + sites.heights - sites.outward
+    heads = 1 + np.argsort(-values[1:])[:count]
+    for field, row in zip(choices, (heads, sites.outward[heads], values[heads]), strict=True):
         field[0, : len(heads)] = row
     return choices
 
@@ -178,11 +177,13 @@ def _enter(choices: Choices, tail: int, head: int, leg: float, value: float) -> 
 
 @inline
 def _gap(geometry: Geometry, low: np.ndarray, high: np.ndarray, block: int) -> float:
-    """No leg is shorter from a box to a block."""
+    """No arc from a box to a block costs less, with the slope."""
     lows, highs = geometry.low[block], geometry.high[block]
     x = max(0.0, lows[0] - high[0], low[0] - highs[0])
     y = max(0.0, lows[1] - high[1], low[1] - highs[1])
-    return _leg(geometry, x, y, max(0.0, lows[2] - high[2], low[2] - highs[2]))
+    leg = _leg(geometry, x, y, max(0.0, lows[2] - high[2], low[2] - highs[2]))
+    climb = max(highs[HEIGHT] - low[HEIGHT], high[HEIGHT] - lows[HEIGHT])
+    return (1 + min(low[RATE], lows[RATE])) * leg - climb
 
 
 @inline
@@ -194,6 +195,7 @@ def _try_block(
     if top - view.gaps[block] <= bar or top - _gap(geometry, points[tail], points[tail], block) <= bar:
         return
     x, y, z = points[tail, 0], points[tail, 1], points[tail, 2]
+    height, own_rate = points[tail, HEIGHT], points[tail, RATE]
     shared_value, shared_rate = view.block_values[block], view.block_rates[block]
     for head in range(block * BLOCK, min((block + 1) * BLOCK, len(points))):
         j = _at(head)
@@ -201,7 +203,8 @@ def _try_block(
             leg = min(legs[j], geometry.longest)
         else:
             leg = _leg(geometry, points[j, 0] - x, points[j, 1] - y, points[j, 2] - z)
-        value = (view.values[j] + shared_value) - (view.rates[j] + shared_rate) * leg
+        rate = view.rates[j] + shared_rate + min(own_rate, points[j, RATE])
+        value = (view.values[j] + shared_value) + abs(points[j, HEIGHT] - height) - rate * leg
         if value > bar and head != tail:
             bar = _enter(choices, tail, head, leg, value)
 
@@ -221,7 +224,7 @@ def _choose(
     blocks = len(view.tops)
     for row, tail in enumerate(tails):
         prices, home = _move_on(view, sets, previous, tail), geometry.homeward[tail]
-        _enter(choices, tail, 0, home, at_end - home)
+        _enter(choices, tail, 0, home, at_end + geometry.points[tail, HEIGHT] - home)
         own = tail // BLOCK
         if not previous or own != previous // BLOCK:
             view.strip_tops[:] = np.nan

@@ -16,12 +16,13 @@ from top.problem.travel import fastest
 BLOCK = 64
 #: TSPLIB's rule for the sphere loses this many km to its arccosine.
 _ARCCOSINE = 1e-3
+HEIGHT, RATE = 3, 4
 
 
 class Geometry(NamedTuple):
     """`Space` for kernels, with a box around each block. With a matrix, all points are one."""
 
-    points: np.ndarray
+    points: np.ndarray  # three coordinates, and then the `HEIGHT` and `RATE` of the slope
     low: np.ndarray
     high: np.ndarray
     norm: float
@@ -62,6 +63,8 @@ class Sites:
         from_start, to_end = np.min([travel.shortest_ways for travel in network.travels], axis=0)
         #: No route takes less before the service at each stop, and after it.
         self.before, self.after = np.maximum(0.0, from_start[nodes] - self.service), to_end[nodes]
+        #: Of the slope, if there is one.
+        self.heights, self.rates = np.zeros((2, self.size))
         longest = 2 * network.loose_limit
         outward, homeward = network.travel.straight_ways()
         self.outward = np.clip(outward[nodes] - self.service, 0.0, longest)
@@ -69,11 +72,21 @@ class Sites:
 
     def _geometry(self, homeward: np.ndarray, longest: float) -> Geometry:
         space = self._space or Space(np.zeros((self.size, 3)), 1.0)
-        points, firsts = space.points[self.nodes], np.arange(0, self.size, BLOCK)
-        points[0] = points[1]  # the depot must not widen its box
-        low, high = np.minimum.reduceat(points, firsts), np.maximum.reduceat(points, firsts)
+        points, low, high = _boxed(np.pad(space.points[self.nodes], ((0, 0), (0, 2))))
         doubt = _ARCCOSINE if space.diameter and space.rounding else 1e-14 * float(np.abs(points).max())
         return Geometry(points, low, high, space.norm, space.rounding, doubt, space.pace, homeward, longest)
+
+    def with_slope(self, heights: np.ndarray, rates: np.ndarray) -> Sites:
+        other = copy.copy(self)
+        other.heights, other.rates = heights, rates
+        points, low, high = _boxed(np.column_stack([self.geometry.points[:, :HEIGHT], heights, rates]))
+        other.geometry = self.geometry._replace(points=points, low=low, high=high)
+        return other
+
+    def slope_charges(self, tails: np.ndarray, heads: np.ndarray, legs: np.ndarray) -> np.ndarray:
+        """What the slope makes arcs pay on top of their travel, less what their climbs earn."""
+        climbs = np.abs(self.heights[tails] - self.heights[heads])
+        return np.minimum(self.rates[tails], self.rates[heads]) * legs - climbs
 
     def never_visiting(self, sites: np.ndarray) -> Sites:
         """These stay, but have no reward."""
@@ -97,6 +110,13 @@ class Sites:
             return np.zeros((len(tails), 0))
         rows, travel = self.network.rows[self.nodes], self.network.travel
         return np.ascontiguousarray(travel.instance.travel_times(rows[tails, None], rows, speed=travel.speed))
+
+
+def _boxed(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The points, and the least and the most of each block."""
+    firsts = np.arange(0, len(points), BLOCK)
+    points[0] = points[1]  # the depot must not widen its box
+    return points, np.minimum.reduceat(points, firsts), np.maximum.reduceat(points, firsts)
 
 
 def _close_together(space: Space | None, stops: int) -> np.ndarray:

@@ -19,16 +19,20 @@ from exact.moats.arcs import (
     promising,
     spanning_tree,
 )
+from exact.moats.regions import MOST_SITES
 from exact.moats.scaling import LEAST_FLOW, Arcs, Visits
 from exact.moats.separation import violated_sets
 from exact.moats.sets import AT_MOST, Sets
 from exact.moats.sites import Sites
+from exact.moats.slope import heights_of, sloped
 from exact.moats.weights import Weights
 from top.problem.clock import Clock
 
 #: In temperatures. A new arc that pays more shows that its head's potential has run away for want of arcs.
 #: That is lowered at once: a flow cannot hold such a profit, so scaling would take many stages to undo it.
 MOST_PROFIT = 100.0
+#: A slope is given up if the flows pay less than their climbs earn, by more than this share.
+MOST_GIFT = 0.5
 #: In a sweep, a price changes by this share of the excess. Cold flows need smaller steps.
 PRICE_STEP, WARM = 0.15, 0.3
 #: A split that forces a long trip leaves little room, whose price can then be so many times as high.
@@ -42,6 +46,7 @@ class Stage(NamedTuple):
     visits: Visits
     sets: Sets
     heat: float
+    slope_charges: np.ndarray  # of the arcs
     prizes: np.ndarray  # as they count in the visits' skips, but in units of travel
 
 
@@ -76,6 +81,24 @@ class Team:
         self._tree = spanning_tree(self.sites, weights.choices, self.clock)
         self._listed = among(weights.choices, np.isfinite(weights.choices.values))
 
+    def try_slope(self) -> None:
+        """Where minimum cuts cost too much, it stands in for their sets of time."""
+        sites = self.sites
+        if sites.size > MOST_SITES and sites.has_points and not sites.only_vehicle:
+            self.sites = sloped(sites, heights_of(sites, joined(self._listed, self._tree), self.usual_leg))
+
+    def judge_slope(self, stage: Stage) -> None:
+        """Few long routes climb up and down far more than their rates cost. It then gives time away."""
+        sites, arcs = self.sites, stage.arcs
+        earned = (arcs.flows * np.abs(sites.heights[arcs.tails] - sites.heights[arcs.heads])).sum()
+        if -self._charged_by_slope(stage) > MOST_GIFT * earned:
+            self.sites = sites.with_slope(*np.zeros((2, sites.size)))
+
+    def _charged_by_slope(self, stage: Stage) -> float:
+        """A dot product of this length would wake BLAS's threads, which takes far longer."""
+        for_service = np.einsum("i,i,i", self.shares, self.sites.rates, self.sites.service)
+        return float(for_service + np.einsum("i,i", stage.arcs.flows, stage.slope_charges))
+
     def list_arcs(self, stage: Stage, weights: Weights) -> None:
         """For the stage after this one."""
         temperature = stage.heat * self.usual_leg
@@ -84,7 +107,9 @@ class Team:
     def begin(self, heat: float, group_prices: np.ndarray) -> Stage:
         sites, temperature = self.sites, heat * self.usual_leg
         listed = joined(self._listed, self._tree, at_depot(sites, self.entering))
-        self._set_flows(arcs := laid_out(listed, self.sets, sites.size), temperature)
+        arcs = laid_out(listed, self.sets, sites.size)
+        slope_charges = sites.slope_charges(arcs.tails, arcs.heads, arcs.legs)
+        self._set_flows(arcs, slope_charges, temperature)
         prizes = self._prizes(group_prices)
         visits = Visits(
             shares=self.shares,
@@ -96,7 +121,7 @@ class Team:
             rate_changes=np.zeros(sites.size),
             vehicles=float(sites.network.vehicles),
         )
-        return Stage(arcs, visits, self.sets.scaled(1 / temperature), heat, prizes)
+        return Stage(arcs, visits, self.sets.scaled(1 / temperature), heat, slope_charges, prizes)
 
     def end(self, stage: Stage) -> None:
         """Take its duals."""
@@ -115,7 +140,11 @@ class Team:
         rewards = (
             sites.rewards - self.load_prices @ sites.amounts - group_prices[sites.leaders] * sites.allowed
         )
-        prizes = rewards / self.time_price - sites.service + sites.required * 2 * sites.rooms.max()
+        prizes = (
+            rewards / self.time_price
+            - (1 + sites.rates) * sites.service
+            + sites.required * 2 * sites.rooms.max()
+        )
         prizes[0] = sites.rooms.min()
         return prizes
 
@@ -124,7 +153,7 @@ class Team:
         stage.visits.skips[:] += (stage.prizes - prizes) / (stage.heat * self.usual_leg)
         stage.prizes[:] = prizes
 
-    def _set_flows(self, arcs: Arcs, temperature: float) -> None:
+    def _set_flows(self, arcs: Arcs, slope_charges: np.ndarray, temperature: float) -> None:
         """From the duals. That also undoes the rounding errors of the last stage."""
         sets, exits = self.sets, arcs.exits[: arcs.first_exit[-1]]
 
@@ -132,7 +161,7 @@ class Team:
             return np.bincount(exits, values.repeat(np.diff(arcs.first_exit)), len(arcs.legs))
 
         at_tails = np.bincount(sets.members, sets.rates.repeat(sets.sizes), self.sites.size)
-        charges = (1 + at_tails[arcs.tails] - when_left(sets.rates)) * arcs.legs
+        charges = (1 + at_tails[arcs.tails] - when_left(sets.rates)) * arcs.legs + slope_charges
         profits = self.leaving[arcs.tails] + self.entering[arcs.heads] + when_left(sets.prices) - charges
         excess = np.zeros(self.sites.size)
         np.maximum.at(excess, arcs.heads, profits - MOST_PROFIT * temperature)
@@ -144,8 +173,8 @@ class Team:
         sites, shares, visits = self.sites, self.shares, stage.visits
         step = PRICE_STEP * min(1.0, stage.heat / WARM)
         idle = visits.vehicles - shares[0]
-        # A dot product of this length would wake BLAS's threads, which takes far longer.
         time = (visits.travel + shares * sites.service).sum() + idle * sites.rooms.min()
+        time += self._charged_by_slope(stage)
         self.time_price *= math.exp(step * min(max(time / sites.room - 1, -0.2), 0.2))
         capacities = sites.capacities @ sites.counts + LEAST_FLOW
         excess = np.clip(sites.amounts @ shares / capacities - 1, -0.2, 0.2)

@@ -8,6 +8,8 @@ its heads' potentials and its stops' payments, less its travel, since each set e
 A split's set earns its price for each exit, and no stop pays for that. Its count limits the exits, so all
 routes together take the price times the count on top of their weights.
 
+The slope's climbs count in the arcs' values, and so does its rate on their travel. That on service is paid.
+
 Nothing here relies on the scaling having converged, or on the arcs that it works on.
 """
 
@@ -41,12 +43,13 @@ class Weights:
         self.for_splits, self._split_terms = self.split_prices @ counts, np.abs(self.split_prices) @ counts
         self.sets = settled.select(settled.prices != 0)
         self.choices = best_arcs(sites, self.potentials, self.sets, CHOICES, clock)
-        paid = self.sets.paid_by(sites.size)
+        paid = self.sets.paid_by(sites.size) + sites.rates * sites.service
         self.weights = sites.service + paid + self.potentials - self.choices.values[:, 0]
         longest, sets = sites.geometry.longest, self.sets
         terms = np.bincount(
             sets.members, (np.abs(sets.prices) + longest * (1 + sets.rates)).repeat(sets.sizes), sites.size
         )
+        terms = terms + sites.heights.max() + longest * sites.rates
         self.weights -= _ROUNDING * (np.abs(self.potentials).max() + longest + terms)
 
     def _on_grid(self, values: np.ndarray) -> np.ndarray:
@@ -90,14 +93,18 @@ class Weights:
             part = slice(sets.first[own], sets.first[own + 1])
             dues = {"payments": payments[part].tolist()} if reason == VISIT else {"price": price}
             moats.append({"for": names[reason], "stops": members[part].tolist()} | dues)
-        splits = {"splits": self._whole(np.abs(self.split_prices)).tolist()} if len(self.split_prices) else {}
-        return splits | {
+        step = {
             "shift": self.shift,
             "order": nodes[1:].tolist(),
             "potentials": self._whole(self.potentials).tolist(),
             "moats": moats,
             "prices": {"budget": prices[0]} | dict(zip(loads, prices[1].tolist(), strict=True)),
         }
+        if len(self.split_prices):
+            step["splits"] = self._whole(np.abs(self.split_prices)).tolist()
+        if self.sites.heights.any():
+            step["heights"] = self._whole(self.sites.heights[1:]).tolist()
+        return step
 
     def _whole(self, values: np.ndarray) -> np.ndarray:
         return np.ldexp(values, self.shift).astype(np.int64)

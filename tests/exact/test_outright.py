@@ -14,11 +14,14 @@ from benchmarks.territories import territory
 from benchmarks.variants import by_outright
 from exact import outright
 from exact.board import Board
+from exact.evidence.journal import Tables
 from exact.knapsack import best_packing
-from exact.moats import ascent, branching
+from exact.moats import ascent, branching, separation, slope, team
+from exact.moats.bound import Moats
 from exact.moats.pricing import STRIP, best_arcs
 from exact.moats.sets import AT_LEAST, AT_MOST, LOAD, TIME, VISIT, Sets
 from exact.moats.sites import BLOCK, Sites
+from exact.moats.slope import sloped
 from exact.moats.weights import Weights
 from exact.outright import bound_by_walks
 from exact.walks import descent
@@ -32,6 +35,8 @@ from tests.week_oracle import week_fields, week_optimum
 from top.problem.clock import Clock
 from top.problem.network import Network
 from top.problem.rounded import RULES, RoundedMatrix
+from validation.proofs import moats as checker
+from validation.proofs.outline import Outline
 
 METHODS = ("fringe", "moats", "walks")
 
@@ -105,10 +110,12 @@ def fitting_routes(network, rng):
     return [(k, route) for route in drawn for k, kind in enumerate(network.kinds) if kind.fits(route)]
 
 
-def test_with_any_moats_no_route_weighs_more_than_it_takes(cases):
+def test_with_any_moats_and_slope_no_route_weighs_more_than_it_takes(cases):
     rng, tried = np.random.default_rng(0), set()
     for network in (network for instance, _ in cases if (network := Network(instance)).size > 2):
         sites = Sites(network)
+        heights = np.append(0, rng.uniform(0, sites.rooms.max(), sites.size - 1))
+        sites = sloped(sites, heights * rng.choice([0, 0.1, 1]))
         weighed = Weights(sites, rng.uniform(-3, 3, sites.size), random_sets(sites, rng, 4), Clock())
         weights = weighed.weights[np.argsort(sites.nodes)]
         for k, route in fitting_routes(network, rng):
@@ -116,6 +123,17 @@ def test_with_any_moats_no_route_weighs_more_than_it_takes(cases):
             assert network.kinds[k].travel.along(route).sum() <= sites.rooms[k]
             tried |= set(weighed.sets.reasons.tolist())
     assert tried >= {VISIT, TIME, LOAD}
+
+
+def test_for_any_heights_the_checker_finds_a_valid_bound_and_no_weaker_one(cases):
+    rng = np.random.default_rng(0)
+    for instance, best in cases:
+        sites = Sites(network := Network(instance))
+        sites = sloped(sites, np.floor(rng.uniform(0, 64, sites.size) * sites.before) / 64)
+        weights = Weights(sites, np.zeros(sites.size), Sets.none(), Clock())
+        moats = Moats(network, [weights], [(best / sites.room, np.zeros(len(sites.amounts)))])
+        checked = checker.bound(Outline(instance), moats.written(Tables(network), 0.0), [])
+        assert best * (1 - 1e-12) - instance.base_reward <= checked <= moats.bound
 
 
 def test_a_split_adds_no_more_than_a_route_in_its_case_takes(cases):
@@ -170,7 +188,7 @@ def test_with_any_gains_no_route_gains_more_than_the_best_walk(cases):
 def all_arcs(sites, potentials, sets):
     everyone = np.arange(sites.size)
     legs = sites.legs(everyone[:, None], everyone)
-    values = potentials - legs
+    values = potentials - legs - sites.slope_charges(everyone[:, None], everyone, legs)
     for own in range(len(sets.prices)):
         inside = np.isin(everyone, sets.members[sets.first[own] : sets.first[own + 1]])
         values[inside] += np.where(inside, -sets.rates[own] * legs[inside], sets.prices[own])
@@ -178,8 +196,10 @@ def all_arcs(sites, potentials, sets):
     return values
 
 
-def test_sets_of_whole_blocks_lose_no_arc_in_any_strip():
+@pytest.mark.parametrize("steepness", [0, 0.9])
+def test_sets_of_whole_blocks_lose_no_arc_in_any_strip(steepness):
     rng, sites = np.random.default_rng(0), Sites(Network(town_instance(2500, 12, 3, 400)))
+    sites = sloped(sites, steepness * sites.before * rng.uniform(0.95, 1, sites.size))
     parts = []
     for reason in [VISIT, TIME] * 8:
         members = np.arange(*np.sort(1 + rng.choice(sites.size, 2, replace=False)))
@@ -196,14 +216,20 @@ def test_the_moats_soon_recover_from_potentials_that_ran_away():
     moats = ascent.Ascent(Network(town_instance(600, 6, 2, 150)), Clock(), lambda: None)
     stages = moats.run()
     before = min(weights.bound for weights in itertools.islice(stages, 25))
-    (team,) = moats.teams
-    team.entering[100:110] += 5000 * team.usual_leg
-    team.leaving[100:110] -= 5000 * team.usual_leg
+    (duals,) = moats.teams
+    duals.entering[100:110] += 5000 * duals.usual_leg
+    duals.leaving[100:110] -= 5000 * duals.usual_leg
     assert min(weights.bound for weights in itertools.islice(stages, 4)) < 1.5 * before
 
 
 @pytest.mark.parametrize("travel", ["plane", "sphere", "matrix", *RULES])
-def test_skipping_blocks_loses_no_arc_in_the_solver_or_the_checker(travel, briefly, tmp_path):
+@pytest.mark.parametrize("with_slope", [False, True])
+def test_skipping_blocks_loses_no_arc_in_the_solver_or_the_checker(
+    travel, with_slope, briefly, monkeypatch, tmp_path
+):
+    if with_slope:
+        monkeypatch.setattr(team, "MOST_SITES", 3)
+        monkeypatch.setattr(team, "MOST_GIFT", 2.0)
     rng, size = np.random.default_rng(0), 400
     points = town_instance(size - 1, 6, 1, 1).coordinates * (0.1 if travel in ("sphere", "GEO") else 10)
     fields = {"coordinates": points, "geographic": travel == "sphere"}
@@ -390,3 +416,53 @@ def test_moats_by_kind_are_valid_alone_and_no_change_makes_them_show_less(briefl
         tried, split = tried + 1, split + ("by" in proof["tree"][0].get("split", {}))
         assert_no_change_shows_less(instance, proof, best, rng)
     assert tried >= 10 and split >= 3
+
+
+@pytest.fixture
+def always_sloped(monkeypatch):
+    monkeypatch.setattr(team, "MOST_SITES", 3)
+    monkeypatch.setattr(separation, "MOST_SITES", 3)
+
+
+def test_a_slope_is_valid_and_no_change_makes_it_show_less(
+    cases, briefly, always_sloped, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(slope, "FLAT", 0.3)
+    monkeypatch.setattr(team, "MOST_GIFT", 2.0)
+    rng, tried = random.Random(0), 0
+    for number, (instance, best) in enumerate(cases):
+        result = by_outright(instance, "moats", tmp_path / str(number))
+        text = next((tmp_path / str(number)).iterdir()).read_text()
+        assert result.bound >= best * (1 - 1e-14)
+        if '"heights"' in text:
+            proof = json.loads(text)
+            assert proof["bound"] == pytest.approx(result.bound, rel=1e-6), instance.name
+            assert_no_change_shows_less(instance, proof, best, rng)
+            tried += 1
+    assert tried >= 3
+
+
+def test_a_slope_makes_each_vehicle_drive_to_a_far_town():
+    """Each has 10 of its 70 left there, so each visit weighs 7."""
+    town = top.Instance([0] + [1] * 99, 4, 70, coordinates=[(0, 0)] + [(30, 0)] * 99, service=[0] + [1] * 99)
+    sites = Sites(network := Network(town))
+    weights = Weights(sloped(sites, sites.before), np.zeros(sites.size), Sets.none(), Clock())
+    assert weights.weights == pytest.approx([0] + [7] * 99, abs=1e-5)
+    moats = Moats(network, [weights], [(0.1, np.zeros(0))])
+    assert 40 <= checker.bound(Outline(town), moats.written(Tables(network), 0.0), []) <= moats.bound < 40.1
+
+
+@pytest.mark.parametrize(("vehicles", "budget", "kept"), [(8, 110, True), (2, 400, False)])
+def test_a_slope_is_given_up_where_few_routes_wander(always_sloped, vehicles, budget, kept):
+    moats = ascent.Ascent(Network(town_instance(3000, 30, vehicles, budget)), Clock(), lambda: None)
+    stages = itertools.islice(moats.run(), 1, ascent.JUDGED_AFTER + 2)
+    first, *_, last = (each.weights[0].sites.heights.any() for each in stages)
+    assert first and last == kept
+
+
+@pytest.mark.parametrize(
+    "points", [np.zeros((40, 2)), np.arange(80).reshape(40, 2)], ids=["one place", "a line"]
+)
+def test_a_slope_takes_stops_that_span_no_area(points, briefly, always_sloped):
+    instance = top.Instance([0] + [1] * 39, 2, 60, coordinates=points, service=[0] + [4] * 39)
+    assert top.exact(instance).reward <= by_outright(instance, "moats").bound < 39

@@ -12,6 +12,9 @@ In a case of a tree, a set whose exits are limited is a moat that nobody pays fo
 a lower limit, and at most 0 for an upper one. So all routes together earn at least the price times the limit,
 and take that much more than their weights.
 
+A slope gives each stop a height, and the depot 0. The stops above any height are a moat of the budget, whose
+price is earned half on the way up and half on the way down. So an arc earns its climb, up or down.
+
 All of this holds for the routes of one kind alone too. So each kind may have moats and prices of its own.
 """
 
@@ -19,7 +22,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from itertools import compress
+from itertools import accumulate, compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +34,7 @@ from validation.proofs.outline import BITS, Outline, unit
 
 #: Lengths lose so many of the outline's bits, which leaves room for sums. Rates have so many after the point.
 _DROPPED, _RATE_BITS = 12, 40
+_MOST_RATE = 1 << (_RATE_BITS + 12)
 _BLOCK = 128
 #: A stretch's room counts as at least the budget over this. The lower rate is valid, and keeps sums small.
 _STRETCHES = 64
@@ -116,6 +120,7 @@ class _Weighing:
         self.shift = fields.whole(step.get("shift"), "the shift", -1200, 1200)
         self.counts, self.kinds = counts, list(compress(outline.kinds, counts))
         self.speed = max(kind.vehicle.speed or outline.instance.speed or 1.0 for kind in self.kinds)
+        self.longest = max(kind.working(kind.limit) for kind in self.kinds)
         self.service = outline.service[order] >> _DROPPED
         self.before = np.min([kind.from_start for kind in self.kinds], axis=0) - outline.service
         self.after = np.min([kind.to_end for kind in self.kinds], axis=0)
@@ -124,6 +129,9 @@ class _Weighing:
         self.potentials = self._lengths(
             fields.duals(step.get("potentials"), "the potentials", len(order) + 1)
         )
+        heights = fields.duals(step.get("heights", [0] * len(order)), "the heights", len(order), 0)
+        self.heights = self._lengths(heights)
+        self.slope_rates = self._slope_rates()
         self.moats = [self._moat(given) for given in fields.listed(step.get("moats"), "the moats")]
         of_limits = self._of_limits(limits, fields.listed(step.get("splits", []), "the splits' prices"))
         self.for_limits = sum(
@@ -136,6 +144,22 @@ class _Weighing:
         exponent = BITS - _DROPPED - math.frexp(self.outline.horizon)[1] - self.shift
         with np.errstate(over="ignore"):
             return np.clip(np.ldexp(np.array(duals, float), exponent), -(2.0**52), 2.0**52).astype(np.int64)
+
+    def _room(self, before: int, after: int) -> int:
+        """No stretch is longer, among stops that are at least so far from the start and the end."""
+        return max(_up(self.longest - before - after), _up(self.longest) // _STRETCHES, 1)
+
+    def _slope_rates(self) -> np.ndarray:
+        """For each stop, the sum of the rates of all the moats below its height."""
+        falling = np.argsort(-self.heights)
+        ways = (np.minimum.accumulate(own[self.order[falling]]).tolist() for own in (self.before, self.after))
+        drops = (-np.diff(self.heights[falling], append=0)).tolist()
+        own = [
+            (2 * drop << 2 * _RATE_BITS) // self._room(*way) for drop, *way in zip(drops, *ways, strict=True)
+        ]
+        rates = np.zeros(len(falling), np.int64)
+        rates[falling[::-1]] = [min(total >> _RATE_BITS, _MOST_RATE) for total in accumulate(reversed(own))]
+        return rates
 
     def _of_limits(self, limits: list[ExitLimit], given: list[Any]) -> list[Moat]:
         """For as many of the first limits as have a price."""
@@ -162,11 +186,8 @@ class _Weighing:
         require(reason in ("budget", *outline.loads), "no such limit")
         price = int(self._lengths([fields.whole(given.get("price"), "the price of a moat", 0)])[0])
         if reason == "budget":
-            longest = max(kind.working(kind.limit) for kind in self.kinds)
-            room = _up(longest - int(self.before[stops].min()) - int(self.after[stops].min()))
-            rate = min(
-                (price << _RATE_BITS) // max(room, _up(longest) // _STRETCHES, 1), 1 << (_RATE_BITS + 12)
-            )
+            room = self._room(int(self.before[stops].min()), int(self.after[stops].min()))
+            rate = min((price << _RATE_BITS) // room, _MOST_RATE)
             return Moat(members, _product(rate, self.service[members]), price, rate)
         load = outline.loads.index(str(reason))
         room = max(1, *compress(outline.capacities(load), self.counts))
@@ -192,15 +213,18 @@ class _Weighing:
             for member in moat.members.tolist():
                 around[member].add(number)
         require(max(paid.max(), widths.max(), rates.max()) < 2**53, "the prices are too large to check")
-        best = self._best_arcs(around, potentials[0] - homeward) + prices.astype(np.int64)
-        of_stops = self.service + paid.astype(np.int64) + potentials[1:] - best
-        return [int(potentials[0] - (potentials[1:] - outward).max()), *of_stops.tolist()]
+        best = self._best_arcs(around, potentials[0] + self.heights - homeward) + prices.astype(np.int64)
+        service = self.service + _product(self.slope_rates, self.service)
+        of_stops = service + paid.astype(np.int64) + potentials[1:] - best
+        return [int(potentials[0] - (potentials[1:] + self.heights - outward).max()), *of_stops.tolist()]
 
     def _best_arcs(self, around: list[set[int]], best: np.ndarray) -> np.ndarray:
         """For each tail, less the prices of its moats. `best` begins with the arcs to the end."""
         count = len(self.rows)
         blocks = np.minimum(np.arange(-(-count // _BLOCK) * _BLOCK), count - 1).reshape(-1, _BLOCK)
         values, rates, nearest = self.potentials[1:].copy(), np.zeros(count, np.int64), self._nearest(blocks)
+        heights, slope_rates = self.heights, self.slope_rates
+        lowest, highest = heights[blocks].min(axis=1), heights[blocks].max(axis=1)
         for tail, (earlier, own) in enumerate(zip([set(), *around], around, strict=False)):
             self.outline.check_time()
             for number in earlier ^ own:
@@ -208,11 +232,13 @@ class _Weighing:
                 values[moat.members] -= sign * moat.price
                 if moat.rate:
                     rates[moat.members] += sign * moat.rate
-            hopes = np.maximum.reduceat(values, blocks[:, 0]) - nearest(tail)
+            climbs = np.maximum(heights[tail] - lowest, highest - heights[tail])
+            hopes = np.maximum.reduceat(values, blocks[:, 0]) + climbs - nearest(tail)
             for chosen in (np.arange(len(blocks)) == tail // _BLOCK, True):
                 heads = blocks[chosen & (hopes > best[tail])].ravel()
                 legs = self._travel(self.rows[tail], self.rows[heads])
-                worth = values[heads] - legs - _product(rates[heads], legs)
+                charges = _product(rates[heads] + np.minimum(slope_rates[tail], slope_rates[heads]), legs)
+                worth = values[heads] + np.abs(heights[heads] - heights[tail]) - legs - charges
                 best[tail] = worth.max(initial=best[tail], where=heads != tail)
         return best
 
