@@ -67,10 +67,8 @@ def bound_by_moats(board: Board, clock: Clock, memory_bytes: float, pause: Calla
     """For all vehicles at once, then kind by kind, and then with splits on the better of the two."""
 
     def cool(by_kind: bool, stages: int | None = None) -> list[_Cooled]:
-        ascent, root = (
-            Ascent(board.network, clock, pause, memory_bytes, by_kind),
-            board.new_root(outright=True),
-        )
+        ascent = Ascent(board.network, clock, pause, memory_bytes, by_kind)
+        root = board.new_root(outright=True)
         best = _follow(itertools.islice(ascent.run(), stages), board, "moats", root)
         return [_Cooled(ascent, best, root)] if best else []
 
