@@ -77,7 +77,7 @@ def leg(g: Graph, a: int, b: int) -> float:
 
 
 def legs_along(g: Graph, path: np.ndarray) -> np.ndarray:
-    legs = np.empty(len(path) - 1)
+    legs = np.empty(max(0, len(path) - 1))
     _measure(g, np.ascontiguousarray(path, np.int64), legs)
     return legs
 

@@ -55,6 +55,7 @@ class Ascent:
     def run(self) -> Iterator[Moats]:
         """Those of each stage."""
         moats, started, seconds = self._weigh(), self.clock.elapsed, COOLING_TIME * self.clock.remaining
+        yield moats
         for team, weights in zip(self.teams, moats.weights, strict=True):
             team.list_first_arcs(weights)
             team.try_slope()
@@ -62,11 +63,9 @@ class Ascent:
         cold_stages, stages = 0, STAGES * min(max(math.sqrt(size / _FEW_STOPS), 1.0), 2.0)
         hot = HOT / 2 if size > _MANY_STOPS else HOT
         while cold_stages < PATIENCE or self._gain() > TAILING_OFF:
-            yield moats
             progress = max((len(self.bounds) - 2) / stages, (self.clock.elapsed - started) / (seconds or 1.0))
             heat, cold_stages = hot * (COLD / hot) ** min(progress, 1.0), cold_stages + (progress >= 1)
-            moats = self._advance(heat)
-        yield moats
+            yield self._advance(heat)
 
     def limited(self, team: int, members: np.ndarray, reason: int, count: int) -> Ascent:
         """A copy for the solutions in which a team's routes leave a set at most, or at least, so often."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from exact.moats.regions import MOST_SITES, full_regions
 from exact.moats.scaling import Arcs, Visits
-from exact.moats.sets import LEAST_ROOM, LOAD, TIME, VISIT, Sets
+from exact.moats.sets import LOAD, TIME, VISIT, Sets
 from exact.moats.sites import Sites
 from top.problem.jit import entry
 
@@ -87,11 +87,11 @@ def _violated(sites: Sites, clusters: _Clusters, candidates: np.ndarray) -> Iter
 
 def _needs(sites: Sites, clusters: _Clusters) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """For each reason: how often each cluster must be left, and the room of one stretch."""
-    count, longest = len(clusters.sizes), float(sites.rooms.max())
+    count = len(clusters.sizes)
     yield VISIT, clusters.visits, np.ones(count)
     if sites.only_vehicle:
         return
-    rooms = np.maximum(longest * (1 + 1e-9) - clusters.before - clusters.after, LEAST_ROOM * longest)
+    rooms = sites.stretch_rooms(clusters.before, clusters.after)
     inside = clusters.used[TIME] - np.bincount(clusters.tails, clusters.flows * clusters.legs, count)
     yield TIME, inside / rooms, rooms
     for reason, capacity in enumerate(sites.capacities.max(axis=1), LOAD):

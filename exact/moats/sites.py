@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exact.moats.sets import LEAST_ROOM
 from top.problem.kind import Kind
 from top.problem.network import Network
 from top.problem.space import Space
@@ -75,6 +76,11 @@ class Sites:
         points, low, high = _boxed(np.pad(space.points[self.nodes], ((0, 0), (0, 2))))
         doubt = _ARCCOSINE if space.diameter and space.rounding else 1e-14 * float(np.abs(points).max())
         return Geometry(points, low, high, space.norm, space.rounding, doubt, space.pace, homeward, longest)
+
+    def stretch_rooms(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        """No stretch is longer, among sites that are at least so far from the start and the end."""
+        longest = float(self.rooms.max())
+        return np.maximum(longest * (1 + 1e-9) - before - after, LEAST_ROOM * longest)
 
     def with_slope(self, heights: np.ndarray, rates: np.ndarray) -> Sites:
         other = copy.copy(self)

@@ -14,7 +14,6 @@ import numpy as np
 
 from exact.moats.arcs import Listed, joined
 from exact.moats.pricing import RATE_GRID
-from exact.moats.sets import LEAST_ROOM
 from exact.moats.sites import Sites
 
 #: A leg climbs by what it has beyond so many usual legs. Towns must be flat, or to zigzag there would pay.
@@ -51,9 +50,8 @@ def _triangulation(sites: Sites) -> Listed:
 
 def sloped(sites: Sites, heights: np.ndarray) -> Sites:
     """With these heights, which are 0 at the depot and nowhere less, and their rates, rounded down."""
-    order, longest = np.argsort(heights), float(sites.rooms.max())
+    order = np.argsort(heights)
     before, after = (np.minimum.accumulate(ways[order[::-1]])[::-1] for ways in (sites.before, sites.after))
-    rooms = np.maximum(longest * (1 + 1e-9) - before - after, LEAST_ROOM * longest)
     rates = np.zeros(sites.size)
-    rates[order] = np.cumsum(2 * np.diff(heights[order], prepend=0) / rooms)
+    rates[order] = np.cumsum(2 * np.diff(heights[order], prepend=0) / sites.stretch_rooms(before, after))
     return sites.with_slope(heights, np.floor(rates * (1 - 1e-9) / RATE_GRID) * RATE_GRID)

@@ -48,8 +48,8 @@ def test_each_offered_split_cuts_the_solution_off():
     assert offered > 30
 
 
-def clustered_cases():
-    for seed in range(109, 300, 10):
+def clustered_cases(last_seed=300):
+    for seed in range(109, last_seed, 10):
         yield (plain := random_instance(seed, 9)), optimum(plain)
         yield (constrained := constrained_instance(seed, 8)), constrained_optimum(constrained)
         yield top.Instance(**(week := week_fields(seed, 8))), week_optimum(week)

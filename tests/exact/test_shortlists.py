@@ -7,9 +7,8 @@ from benchmarks.territories import territory
 from exact.routes.pricing import fleet
 from exact.routes.tree import processing
 from exact.routes.tree.shortlists import Shortlists
-from tests.constrained_oracle import constrained_instance, constrained_optimum
-from tests.oracle import agrees, optimum, random_instance
-from tests.week_oracle import week_fields, week_optimum
+from tests.exact.test_regions import clustered_cases
+from tests.oracle import agrees
 from top.api.warm_start import WarmStart
 
 
@@ -27,19 +26,12 @@ def gains(monkeypatch):
     return gains
 
 
-def cases():
-    for seed in range(109, 400, 10):
-        yield (plain := random_instance(seed, 9)), optimum(plain)
-        yield (constrained := constrained_instance(seed, 8)), constrained_optimum(constrained)
-        yield top.Instance(**(week := week_fields(seed, 8))), week_optimum(week)
-
-
 @pytest.mark.parametrize("states", [4, 60_000])
 def test_shortlists_of_any_length_leave_the_optimum_as_it_is(gains, monkeypatch, states):
     monkeypatch.setattr(fleet, "SHORTLIST_STATES", states)
     monkeypatch.setattr(processing, "CUTS_A_ROUND", 0)
     monkeypatch.setattr(processing, "ENUMERATION_RATE", 0)
-    for instance, best in cases():
+    for instance, best in clustered_cases(400):
         result = top.exact(instance, method="routes", workers=1)
         assert result.status in ("optimal", "infeasible") and agrees(result.reward, best)
     assert len(gains) > 5

@@ -69,9 +69,8 @@ def bound(outline: Outline, step: dict[str, Any], limits: list[ExitLimit]) -> Fr
         own_limits = [limit for limit in limits if limit.kind == kind]
         of_vehicles, of_stops = _earnings(outline, counts, fields.record(team, "a kind's moats"), own_limits)
         of_fleet += of_vehicles
-        for stop in np.flatnonzero(
-            outline.reachable if kind is None else outline.kinds[kind].reached
-        ).tolist():
+        reached = outline.reachable if kind is None else outline.kinds[kind].reached
+        for stop in np.flatnonzero(reached).tolist():
             earnings[stop] = max(of_stops[stop], earnings.get(stop, of_stops[stop]))
     served, best = set(outline.leader[outline.required].tolist()), outline.best_of_groups(earnings, earnings)
     return of_fleet + sum(own for leader, own in best.items() if own > 0 or leader in served)

@@ -102,10 +102,8 @@ class FleetPricer:
         return Columns.by_kind(paths, self.network.size)
 
     def _best_paths(self, node: Node, kind: int, best: float, width: float) -> np.ndarray:
-        pricer, capacity = (
-            self.pricers[kind],
-            min(SHORTLIST_STATES // len(self.pricers) + 2, self._most_states),
-        )
+        pricer = self.pricers[kind]
+        capacity = min(SHORTLIST_STATES // len(self.pricers) + 2, self._most_states)
         pricer.eliminate(self._scope(node, kind), node.duals, best - width)
         for _ in range(NARROWINGS):
             if (paths := pricer.enumerate(best - width, width, capacity)) is not None:

@@ -87,7 +87,7 @@ def thinned(g: Graph, tour: np.ndarray, price: float, flag: np.ndarray) -> np.nd
     for each in prices:
         thinner = tour.copy()
         thinner = thinner[: _drop_poor(g, thinner, each)]
-        if (legs_along(g, thinner).sum() if len(thinner) else 0.0) < least_length:
+        if legs_along(g, thinner).sum() < least_length:
             break
         tour = shortened(g, thinner, flag)
     return tour
