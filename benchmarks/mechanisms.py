@@ -89,6 +89,7 @@ MECHANISMS: dict[str, tuple[str, str, Any]] = {
     "subset-row cuts": ("routes", f"{_NODE}.CUTS_A_ROUND", 0),
     "subtour cuts on routes": ("routes in clusters", f"{_NODE}.separate_borders", lambda *_: []),
     "splits on regions": ("routes in towns", "exact.routes.tree.regions.LEAST_DOUBT", 1.0),
+    "splits on tallies": ("routes on trips", "exact.routes.tree.tallies.LEAST_DOUBT", 1.0),
     "shortlists": ("routes on trips", "exact.routes.tree.shortlists.SHARE", -1.0),
     "grown neighbourhoods": ("routes", f"{_NODE}.GROWN_MEMORY", 0),
     "enumeration": ("routes", f"{_NODE}.ENUMERATION_RATE", 0),

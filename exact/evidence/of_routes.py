@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from exact.evidence.journal import OBJECT_BYTES, Evidence, Split, Tables, shift_for
-from exact.routes.duals import Border, Cut, Duals, Edge, Entries, Pair, Region
+from exact.routes.duals import Border, Count, Cut, Duals, Edge, Limit, Pair, Region, Tally
 
 _ROW_BYTES = 300
+_LIMIT_NAMES = {(Region, 1): "entered", (Region, -1): "seldom", (Tally, 1): "heavy", (Tally, -1): "light"}
 
 
 @dataclass(eq=False)
@@ -31,7 +32,7 @@ class RouteDuals(Evidence):
     @property
     def nbytes(self) -> int:
         """Its cuts and neighbourhoods are mostly those of its neighbours in the tree too."""
-        rows = len(self.duals.cuts) + len(self.duals.borders) + len(self.duals.entries)
+        rows = len(self.duals.cuts) + len(self.duals.borders) + len(self.duals.limits)
         return OBJECT_BYTES + self.duals.stops.nbytes + rows * _ROW_BYTES
 
     def shared(self) -> Evidence | None:
@@ -46,9 +47,9 @@ class RouteDuals(Evidence):
         duals, network = self.duals, tables.network
         targets = np.bincount([s for border in duals.borders for s in border.targets], minlength=network.size)
         terms = 2 * network.size + len(duals.edges) + len(duals.cuts) + targets.sum() + network.vehicles
-        terms += sum(abs(row.least) for row in duals.entries)
+        terms += sum(abs(row.least) for row in duals.limits)
         prices = [*duals.stops, *duals.edges.values(), *duals.cuts.values(), *duals.borders.values()]
-        prices += [row.least * price for row, price in duals.entries.items()]
+        prices += [duals.on_tallies, *(row.least * price for row, price in duals.limits.items())]
         largest = math.fsum(map(abs, [*prices, *network.rewards, *self.profits]))
         shift = shift_for(0.9 * (self.spare or slack) / terms, largest)
 
@@ -56,8 +57,8 @@ class RouteDuals(Evidence):
             return math.ceil(math.ldexp(value, shift))
 
         # What a route pays each time that it counts in a row. It earns what is negative.
-        rows: dict[Cut | Border | Entries, float] = {**duals.cuts, **duals.borders}  # type: ignore[dict-item]
-        rows |= {row: row.sign * price for row, price in duals.entries.items()}
+        rows: dict[Cut | Border | Limit, float] = {**duals.cuts, **duals.borders}  # type: ignore[dict-item]
+        rows |= {row: row.sign * price for row, price in duals.limits.items()}
         rewards = np.ldexp(network.rewards, shift)
         stops = (
             np.ceil(np.ldexp(duals.stops[network.leaders], shift)) + targets + (rewards != np.floor(rewards))
@@ -77,11 +78,11 @@ class RouteDuals(Evidence):
             step["coarse"] = _neighbourhoods(tables, self.coarse)
         return step | {"enumerates": True} if self.enumerates else step
 
-    def _index(self, tables: Tables, row: Cut | Border | Entries) -> int:
+    def _index(self, tables: Tables, row: Cut | Border | Limit) -> int:
         def described() -> dict[str, Any]:
-            if isinstance(row, Entries):
-                kind = "entered" if row.sign > 0 else "seldom"
-                return {"kind": kind, "set": tables.as_set(row.stops), "count": abs(row.least)}
+            if isinstance(row, Limit):
+                kind = _LIMIT_NAMES[type(row.of), row.sign]
+                return {"kind": kind, **_counted(tables, row.of), "count": abs(row.least)}
             if isinstance(row, Border):
                 return {
                     "kind": "subtour",
@@ -93,6 +94,12 @@ class RouteDuals(Evidence):
             return {"kind": "triple", "set": tables.as_set(memory), "stops": tables.named(leaders)}
 
         return tables.index("cuts", (row, self.memory is None), described)
+
+
+def _counted(tables: Tables, of: Region | Tally) -> dict[str, Any]:
+    if isinstance(of, Region):
+        return {"set": tables.as_set(of.stops)}
+    return {"weights": tables.spread(np.array(of.weights))[1:-1]}
 
 
 def _neighbourhoods(tables: Tables, memory: np.ndarray) -> int:
@@ -108,7 +115,7 @@ def _neighbourhoods(tables: Tables, memory: np.ndarray) -> int:
 
 @dataclass
 class RouteSplit(Split):
-    on: int | Edge | Pair | Region
+    on: int | Edge | Pair | Count
 
     def written(self, tables: Tables) -> dict[str, Any]:
         if isinstance(self.on, int):
@@ -116,6 +123,7 @@ class RouteSplit(Split):
             return {"on": "visits" if alone else "group", "node": int(tables.nodes[self.on])}
         if isinstance(self.on, Pair):
             return {"on": "pair", "stops": tables.named(self.on.stops)}
-        if isinstance(self.on, Region):
-            return {"on": "entries", "set": tables.as_set(self.on.stops), "count": self.on.below}
+        if isinstance(self.on, Count):
+            name = "entries" if isinstance(self.on.of, Region) else "tally"
+            return {"on": name, **_counted(tables, self.on.of), "count": self.on.below}
         return {"on": "leg", "stops": tables.named(self.on)}

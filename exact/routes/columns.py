@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from exact.routes.duals import Border, Cut, Duals, Edge, Pair, mask, membership
+from exact.routes.duals import Border, Cut, Duals, Edge, Pair, Region, Tally, mask, membership
 from top.problem.clock import Clock
 from top.problem.jit import after_stop, entry
 from top.problem.kind import Kind
@@ -126,16 +126,18 @@ def border_counts(paths: np.ndarray, borders: Sequence[Border], size: int) -> np
     return counts
 
 
-def entry_counts(paths: np.ndarray, sets: Sequence[frozenset[int]], size: int) -> np.ndarray:
-    """How often each path enters each set."""
-    return border_counts(paths, [Border(stops, ()) for stops in sets], size)
+def split_counts(paths: np.ndarray, of: Region | Tally, size: int) -> np.ndarray:
+    """How often each path enters a region, or what its visits weigh in a tally."""
+    if isinstance(of, Tally):
+        return np.take(of.weights, paths).sum(axis=1)
+    return border_counts(paths, [Border(of.stops, ())], size)[:, 0]
 
 
 def profits(paths: np.ndarray, network: Network, duals: Duals) -> np.ndarray:
     """Each path's reward less its dual prices."""
     result, prices = np.zeros(len(paths)), np.array(list(duals.cuts.values()), np.float64)
     masks = cut_masks(duals.cuts, network.size)
-    _sum_profits(paths, network.rewards - duals.stops[network.leaders], duals.bonuses, *masks, prices, result)
+    _sum_profits(paths, network.rewards - duals.fees(network.leaders), duals.bonuses, *masks, prices, result)
     return result
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -27,22 +27,36 @@ class Pair:
 
 @dataclass(frozen=True)
 class Region:
-    """A set of stops, as a split asks whether routes enter it more than `below` times."""
+    """A route counts once each time that it enters these stops."""
 
     stops: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A route counts the weight of each node that it visits. None is negative, and the depots have none."""
+
+    weights: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Count:
+    """A split that asks whether all routes together count more than `below`."""
+
+    of: Region | Tally
     below: int
 
-    def side(self, more: bool) -> Entries:
-        return Entries(self.stops, 1, self.below + 1) if more else Entries(self.stops, -1, -self.below)
+    def side(self, more: bool) -> Limit:
+        return Limit(self.of, 1, self.below + 1) if more else Limit(self.of, -1, -self.below)
 
 
-Split = int | Edge | Pair | Region
+Split = int | Edge | Pair | Count
 
 
-class Entries(NamedTuple):
-    """One side of such a split: `sign` times the entries into `stops` is at least `least`."""
+class Limit(NamedTuple):
+    """One side of such a split: `sign` times what the routes count is at least `least`."""
 
-    stops: frozenset[int]
+    of: Region | Tally
     sign: int
     least: int
 
@@ -93,32 +107,47 @@ class Duals:
     edges: dict[Edge, float] = field(default_factory=dict)
     cuts: dict[Cut, float] = field(default_factory=dict)
     borders: dict[Border, float] = field(default_factory=dict)
-    entries: dict[Entries, float] = field(default_factory=dict)
+    limits: dict[Limit, float] = field(default_factory=dict)
 
     @cached_property
     def constant(self) -> float:
         """The prices times their right-hand sides, and an allowance for the rounding of each sum they enter.
 
-        A border's right-hand side is 0, that of entries their `least`, and the others' 1.
+        A border's right-hand side is 0, a limit's its `least`, and the others' 1.
         The master's slacks can drive prices far above the rewards, and their rounding errors with them.
         """
-        of_entries = [row.least * price for row, price in self.entries.items()]
-        prices = np.concatenate([self.stops, [*self.edges.values(), *self.cuts.values(), *of_entries]])
-        on_arcs = -sum(self.borders.values()) - sum(self.entries.values())
-        return float(prices.sum() + ROUNDING * (np.abs(prices).sum() + 2 * on_arcs))
+        of_limits = [row.least * price for row, price in self.limits.items()]
+        prices = np.concatenate([self.stops, [*self.edges.values(), *self.cuts.values(), *of_limits]])
+        on_arcs = -sum(self.borders.values()) - sum(self.limits.values())
+        return float(prices.sum() + ROUNDING * (np.abs(prices).sum() + 2 * on_arcs + self.on_tallies))
+
+    @property
+    def on_tallies(self) -> float:
+        """The most that visits to all stops can pay or earn in tallies."""
+        return sum(np.abs(fees).sum() for fees in self._tally_fees())
+
+    def _tally_fees(self) -> Iterator[np.ndarray]:
+        for row, price in self.limits.items():
+            if isinstance(row.of, Tally):
+                yield row.sign * price * np.array(row.of.weights)
+
+    def fees(self, leaders: np.ndarray) -> np.ndarray:
+        """What a visit to each node pays: the price of its group, and those of tallies."""
+        return self.stops[leaders] + sum(self._tally_fees())
 
     @cached_property
     def bonuses(self) -> np.ndarray:
-        """What each arc earns from the prices of edges, borders and entries. It is the same both ways."""
+        """What each arc earns from the prices of edges, borders and regions. It is the same both ways."""
         size = len(self.stops)
         inside, targeted = membership(self.borders, size)
         halves = -np.array(list(self.borders.values())) / 2
         leaving = (inside.T * halves) @ ~inside - halves @ targeted
         for edge, price in self.edges.items():
             leaving[edge] -= price
-        for row, price in self.entries.items():
-            region = mask(row.stops, size)
-            leaving[np.ix_(region, ~region)] -= row.sign * price / 2
+        for row, price in self.limits.items():
+            if isinstance(row.of, Region):
+                region = mask(row.of.stops, size)
+                leaving[np.ix_(region, ~region)] -= row.sign * price / 2
         return leaving + leaving.T
 
     def towards(self, other: Duals, share: float) -> Duals:
@@ -132,4 +161,4 @@ class Duals:
 
         stops, edges = (1 - share) * self.stops + share * other.stops, mix(self.edges, other.edges)
         cuts, borders = mix(self.cuts, other.cuts), mix(self.borders, other.borders)
-        return Duals(stops, edges, cuts, borders, mix(self.entries, other.entries))
+        return Duals(stops, edges, cuts, borders, mix(self.limits, other.limits))

@@ -9,7 +9,7 @@ import numpy as np
 
 from exact.evidence.journal import Entry
 from exact.routes.columns import Columns
-from exact.routes.duals import Border, Cut, Duals, Edge, Entries, Pair, Region, Split
+from exact.routes.duals import Border, Count, Cut, Duals, Edge, Limit, Pair, Region, Split
 from top.problem.network import Route
 
 
@@ -24,7 +24,7 @@ class Node:
     columns: Columns
     forced: frozenset[int]  # the leaders of groups that must be visited
     edges: tuple[Edge, ...] = ()  # those that must be driven, either way
-    entries: tuple[Entries, ...] = ()
+    limits: tuple[Limit, ...] = ()
     cuts: tuple[Cut, ...] = ()
     borders: tuple[Border, ...] = ()
     pool: Columns | None = None  # every route that can still matter, once enumerated
@@ -47,7 +47,7 @@ class Node:
     def child(self, split: Split, use: bool, entry: Entry | None, leaders: np.ndarray) -> Node:
         """The subproblem that must, or must not, visit a leader's group or drive an edge.
 
-        For a region, it is that with more entries than `below`, or that with no more.
+        For a count, it is that with more than `below`, or that with no more.
         For a pair, it is that in which no route has just one of the two, or that in which none has both.
         """
         child = replace(self, depth=self.depth + 1, entry=entry)
@@ -56,8 +56,11 @@ class Node:
             child.pool, child.columns = (
                 each[each.holding(split, leaders) != 2 - use] for each in (self.pool, self.columns)
             )
-        elif isinstance(split, Region) and (use or split.below):
-            child.entries = (*self.entries, split.side(use))
+        elif isinstance(split, Count):
+            if isinstance(split.of, Region) and not use and not split.below:
+                child.arcs = self._arcs_without(split.of, leaders)
+            else:
+                child.limits = (*self.limits, split.side(use))
         elif use and isinstance(split, int):
             child.forced = self.forced | {split}
         elif use and isinstance(split, tuple):

@@ -10,7 +10,7 @@ import pytest
 import top
 from benchmarks.variants import VARIANTS, by_variant
 from exact.routes import columns
-from exact.routes.duals import Region
+from exact.routes.duals import Count, Region
 from exact.routes.master.lp import Master
 from exact.routes.tree.regions import Regions
 from tests.constrained_oracle import constrained_instance, constrained_optimum
@@ -24,7 +24,7 @@ TOWNS = [(0, 0), (9, 0), (9, 1), (10, 0), (-9, 0), (-9, 1), (-10, 0)]
 def test_a_town_that_half_a_vehicle_visits_is_offered():
     network = Network(top.Instance([0, 1, 1, 1, 1, 1, 1], 2, 50, coordinates=TOWNS))
     regions, paths = Regions(network), columns.from_routes([(1, 2, 3), (4, 5, 6)], network.size)
-    assert regions.partly_entered(paths, np.array([0.5, 1.0]))[0] == Region(frozenset({1, 2, 3}), 0)
+    assert regions.partly_entered(paths, np.array([0.5, 1.0]))[0] == Count(Region(frozenset({1, 2, 3})), 0)
     assert regions.partly_entered(paths, np.ones(2)) == []
 
 
@@ -41,7 +41,7 @@ def test_each_offered_split_cuts_the_solution_off():
         routes = [tuple(rng.permutation(network.size - 2)[: 2 + k] + 1) for k in range(4)]
         shares = rng.random(4)
         for region in Regions(network).partly_entered(columns.from_routes(routes, network.size), shares):
-            inside = region.stops
+            inside = region.of.stops
             counts = [sum(a not in inside and b in inside for a, b in pairwise((0, *r))) for r in routes]
             assert region.below < shares @ counts < region.below + 1
             offered += 1
@@ -58,7 +58,7 @@ def clustered_cases(last_seed=300):
 @pytest.fixture
 def regions_first(monkeypatch):
     def probe(master, split):
-        return 2 * (-math.inf if isinstance(split, Region) else master.value,)
+        return 2 * (-math.inf if isinstance(getattr(split, "of", None), Region) else master.value,)
 
     monkeypatch.setattr(Master, "probe", probe)
 

@@ -8,7 +8,7 @@ from benchmarks.territories import territory
 from benchmarks.variants import VARIANTS, by_variant
 from exact.board import Board
 from exact.routes import columns
-from exact.routes.duals import Border, Cut, Duals, Entries
+from exact.routes.duals import Border, Cut, Duals, Limit, Region, Tally
 from exact.routes.master.subset_rows import separate
 from exact.routes.pricing.direction import LabelsOverflow
 from exact.routes.pricing.fleet import FleetPricer
@@ -39,9 +39,13 @@ def reduced_profit(route, rewards, duals):
     for border, price in duals.borders.items():
         entries = sum(a not in border.stops and b in border.stops for a, b in pairwise((0, *route)))
         profit -= price * (entries - sum(stop in border.targets for stop in route))
-    for row, price in duals.entries.items():
-        entries = sum(a not in row.stops and b in row.stops for a, b in pairwise((0, *route)))
-        profit -= price * row.sign * entries
+    for (of, sign, _), price in duals.limits.items():
+        if isinstance(of, Tally):
+            profit -= price * sign * sum(of.weights[stop] for stop in route)
+        else:
+            profit -= (
+                price * sign * sum(a not in of.stops and b in of.stops for a, b in pairwise((0, *route)))
+            )
     for cut, price in duals.cuts.items():
         visits = 0
         for stop in route:
@@ -66,8 +70,11 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, 
         borders = {Border(frozenset(t), t[: k % 3]): -scale * rng.random() for k, t in enumerate(triples)}
         prices = network.rewards * rng.uniform(-0.2, 1.2, network.size)
         sides = zip(triples, (1, -1), strict=False)
-        entries = {Entries(frozenset(t), sign, sign): -scale * rng.random() for t, sign in sides}
-        duals = Duals(prices, {(1, 2): -scale / 3}, cuts, borders, entries)
+        limits = {Limit(Region(frozenset(t)), sign, sign): -scale * rng.random() for t, sign in sides}
+        for sign in (1, -1):
+            tally = Tally((0, *rng.integers(4, size=len(stops)).tolist(), 0))
+            limits[Limit(tally, sign, sign)] = -scale * rng.random() / 4
+        duals = Duals(prices, {(1, 2): -scale / 3}, cuts, borders, limits)
         profits = {
             route: reduced_profit(route, network.rewards, duals)
             for route in all_routes(network)
@@ -90,7 +97,7 @@ def test_pricing_elimination_and_enumeration_against_all_routes(relaxed_bounds, 
             for path in pricer.enumerate(best / 2, best / 2, 10**5).tolist()
         }
         unlimited = Duals(
-            duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts}, borders, entries
+            duals.stops, duals.edges, {Cut(c.stops, frozenset(stops)): 0.0 for c in cuts}, borders, limits
         )
         for cut, price in cuts.items():
             unlimited.cuts[Cut(cut.stops, frozenset(stops))] += price

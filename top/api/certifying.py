@@ -121,4 +121,5 @@ def _format(instance: Instance, certified: Certified) -> int:
     )
     on_routes = (cut for step in steps if step["kind"] == "routes" for cut in step["cuts"])
     prices_entries = any("count" in certified.evidence["cuts"][cut] for cut in on_routes)
-    return 3 if further_rules or prices_entries or "sweep" in kinds else 2
+    splits_on_tallies = any("weights" in entry.get("split", {}) for entry in certified.evidence["tree"])
+    return 3 if further_rules or prices_entries or splits_on_tallies or "sweep" in kinds else 2

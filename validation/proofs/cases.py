@@ -45,6 +45,14 @@ def too_weak(outline: Outline, bound: Fraction, proof: dict[str, Any]) -> Reject
     return Rejected(f"the duals prove only {shown:.10g}, not the bound {proof['bound']}")
 
 
+class Tally(NamedTuple):
+    """`sign` times the weight of the visited stops is at least `sign` times `limit`."""
+
+    weights: tuple[int, ...]
+    sign: int
+    limit: int
+
+
 @dataclass(frozen=True)
 class Case:
     """The solutions that reach the target and obey all of this. Arrays are replaced, never changed."""
@@ -57,6 +65,7 @@ class Case:
     driven: frozenset[frozenset[int]] = frozenset()  # pairs of stops, one of which follows the other
     served: frozenset[int] = frozenset()  # the leaders of groups that have a visit
     entries: tuple[tuple[np.ndarray, int, float], ...] = ()  # sets, and the least and most ways into each
+    tallies: frozenset[Tally] = frozenset()
     pool: tuple[np.ndarray, ...] | None = None  # for each kind, every set of stops that a route may have
 
     def worth(self, graph: Graph) -> Fraction:
@@ -94,7 +103,8 @@ def whole_case(context: Context) -> Case:
 def split(context: Context, case: Case, given: dict[str, Any]) -> tuple[Case, Case]:
     """The solutions in which something occurs at most `count` times, and those with more."""
     require(isinstance(name := given.get("on"), str) and name in _SPLITS, "no such kind of split")
-    return _SPLITS[given["on"]](context, case, given, fields.whole(given.get("count", 0), "a count", 0, 100))
+    most = fields.MAX_DUAL if name == "tally" else 100
+    return _SPLITS[given["on"]](context, case, given, fields.whole(given.get("count", 0), "a count", 0, most))
 
 
 def _changed(array: np.ndarray, place: Any, value: Any) -> np.ndarray:
@@ -131,6 +141,13 @@ def _on_entries(context: Context, case: Case, given: dict[str, Any], count: int)
     return replace(case, entries=(*case.entries, (inside, 0, count))), more
 
 
+def _on_tally(context: Context, case: Case, given: dict[str, Any], count: int) -> tuple[Case, Case]:
+    """The weights are whole, and so is their sum over the visited stops."""
+    weights = fields.weights(given.get("weights"), context.graph.size)
+    light, heavy = Tally(weights, -1, count), Tally(weights, 1, count + 1)
+    return replace(case, tallies=case.tallies | {light}), replace(case, tallies=case.tallies | {heavy})
+
+
 def _on_leg(context: Context, case: Case, given: dict[str, Any], _: int) -> tuple[Case, Case]:
     """Whether a route goes straight from either stop to the other."""
     a, b = fields.stops(given.get("stops"), context.graph.size, 2)
@@ -165,6 +182,7 @@ _SPLITS: dict[str, Callable[[Context, Case, dict[str, Any], int], tuple[Case, Ca
     "group": _on_group,
     "uses": _on_uses,
     "entries": _on_entries,
+    "tally": _on_tally,
     "leg": _on_leg,
     "pair": _on_pair,
 }

@@ -74,6 +74,11 @@ def node_set(value: Any, size: int, with_end: bool = False) -> np.ndarray:
     return np.unpackbits(np.frombuffer(bits.to_bytes(size, "little"), np.uint8), bitorder="little")[:size] > 0
 
 
+def weights(value: Any, size: int) -> tuple[int, ...]:
+    """Of a tally: one for each node, from one for each stop."""
+    return 0, *(whole(weight, "a weight", 0, 100) for weight in listed(value, "the weights", size - 2)), 0
+
+
 def every_stop(value: Any, reachable: np.ndarray) -> list[int]:
     order = stops(value, len(reachable))
     require(reachable[order].sum() == reachable.sum(), "the order lacks a stop that can be reached")

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from validation.proofs import fields
-from validation.proofs.cases import Case, Context, holds, marks_of
+from validation.proofs.cases import Case, Context, Tally, holds, marks_of
 from validation.proofs.cuts import checked_cut, priced_cuts
 from validation.proofs.enumeration import enumerate_sets
 from validation.proofs.fields import require
@@ -21,7 +21,7 @@ from validation.proofs.labelling import MAX_PROFIT, Side
 from validation.proofs.passes import search
 
 MAX_BITS = 62  # neighbours of a stop, and triples of a step
-_OF_SPLITS = ("entered", "seldom")
+_OF_ENTRIES, _OF_TALLIES = ("entered", "seldom"), ("heavy", "light")
 _FINE_BITS, _MOST_BITS = 50, 58  # of all duals and rewards together
 
 
@@ -95,7 +95,7 @@ def _prices(context: Context, case: Case, step: dict[str, Any]) -> Prices:
     # The duals are taken to as many further bits as fit, so that the rewards lose little by rounding.
     scale = Fraction(2) ** fields.whole(step.get("shift"), "the shift", -1200, 1200)
     total = sum(map(abs, [*stops, *(leg[2] for leg in legs)]))
-    total += sum(dual * max(1, _entries_of(given)) for given, dual in cuts)
+    total += sum(dual * _magnitude(given, size) for given, dual in cuts)
     bits = (
         total + int(sum(graph.rewards[stop] for stop in np.flatnonzero(case.most)) * scale) + size
     ).bit_length()
@@ -112,10 +112,14 @@ def _prices(context: Context, case: Case, step: dict[str, Any]) -> Prices:
             three, memory = fields.stops(given.get("stops"), size, 3), fields.node_set(given.get("set"), size)
             triples.append(Triple(three, memory, unit * dual))
             constant += unit * dual
-        elif given.get("kind") in _OF_SPLITS:  # routes enter the set at least, or at most, so often
+        elif tally := _tally(given, size):
+            require(tally in case.tallies, "a tally has a dual, but no split limits it")
+            gain += tally.sign * unit * dual * np.array(tally.weights)
+            constant -= tally.sign * tally.limit * unit * dual
+        elif given.get("kind") in _OF_ENTRIES:  # routes enter the set at least, or at most, so often
             cut = checked_cut(context, case, given)
             bonus[np.ix_(~cut.inside, cut.inside)] += cut.sign * unit * dual
-            constant -= cut.sign * _entries_of(given) * unit * dual
+            constant -= cut.sign * _count(given) * unit * dual
         else:  # routes enter the set at least as often as they visit its stops
             require(given.get("kind") == "subtour", "routes have no such kind of cut")
             cut = checked_cut(context, case, given)
@@ -136,8 +140,21 @@ def _prices(context: Context, case: Case, step: dict[str, Any]) -> Prices:
     return Prices(gain, bonus, triples, profits, bound - target)
 
 
-def _entries_of(cut: dict[str, Any]) -> int:
-    return fields.whole(cut.get("count"), "a count", 0) if cut.get("kind") in _OF_SPLITS else 0
+def _count(cut: dict[str, Any]) -> int:
+    return fields.whole(cut.get("count"), "a count", 0)
+
+
+def _tally(cut: dict[str, Any], size: int) -> Tally | None:
+    if cut.get("kind") not in _OF_TALLIES:
+        return None
+    return Tally(fields.weights(cut.get("weights"), size), 1 if cut["kind"] == "heavy" else -1, _count(cut))
+
+
+def _magnitude(cut: dict[str, Any], size: int) -> int:
+    """How often a cut's dual enters a sum."""
+    if tally := _tally(cut, size):
+        return max(1, tally.limit, sum(tally.weights))
+    return max(1, _count(cut)) if cut.get("kind") in _OF_ENTRIES else 1
 
 
 def _sides(

@@ -136,5 +136,5 @@ def _restricted(duals: Duals, master: Master) -> Duals:
     rows = set(master.rows)
     cuts = {cut: price for cut, price in duals.cuts.items() if cut in rows}
     borders = {border: price for border, price in duals.borders.items() if border in rows}
-    entries = {row: price for row, price in duals.entries.items() if row in master.entries}
-    return Duals(duals.stops, edges, cuts, borders, entries)
+    limits = {row: price for row, price in duals.limits.items() if row in master.limits}
+    return Duals(duals.stops, edges, cuts, borders, limits)

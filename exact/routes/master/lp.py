@@ -10,7 +10,7 @@ import numpy as np
 from exact.highs import LpFailure, new_highs, set_options, sparse_rows
 from exact.routes import columns
 from exact.routes.columns import Columns
-from exact.routes.duals import Border, Cut, Duals, Pair, Region, Split
+from exact.routes.duals import Border, Count, Cut, Duals, Pair, Split
 from exact.routes.node import Node
 from top.problem.network import Network
 
@@ -18,7 +18,7 @@ _PRIMAL, _DUAL = 4, 1
 
 
 class Master:
-    """Rows: nodes, forced edges, entries, the vehicles of each kind, and then cuts and borders as they came.
+    """Rows: nodes, forced edges, limits, the vehicles of each kind, and then cuts and borders as they came.
 
     The stops of a group share the row of their leader.
 
@@ -29,7 +29,7 @@ class Master:
     reduced_costs: np.ndarray
 
     def __init__(self, network: Network, node: Node) -> None:
-        self.network, self.edges, self.entries = network, node.edges, node.entries
+        self.network, self.edges, self.limits = network, node.edges, node.limits
         self.size = network.size
         self.rows: list[Cut | Border] = []
         self.centre: Duals | None = None  # the best duals of the last pricing, which the next goes on from
@@ -41,12 +41,12 @@ class Master:
             dual_feasibility_tolerance=1e-10,
             simplex_strategy=_PRIMAL,
         )
-        self._first_entries = self.size + len(self.edges)
-        self._first_kind = self._first_entries + len(self.entries)
+        self._first_limit = self.size + len(self.edges)
+        self._first_kind = self._first_limit + len(self.limits)
         self._first_cut = rows = self._first_kind + len(network.kinds)
         self.forced = [*sorted(node.forced), *range(self.size, self._first_kind)]
         lower = np.where(np.isin(np.arange(rows), self.forced), 1.0, -np.inf)
-        lower[self._first_entries : self._first_kind] = [row.least for row in self.entries]
+        lower[self._first_limit : self._first_kind] = [row.least for row in self.limits]
         upper = np.full(rows, np.inf)
         upper[: self.size], upper[self._first_kind :] = 1.0, [kind.count for kind in network.kinds]
         self.highs.addRows(rows, lower, upper, *sparse_rows(np.zeros((rows, 0))))
@@ -67,8 +67,8 @@ class Master:
     def add(self, new: Columns) -> None:
         paths, kinds = new.paths, new.kinds[:, None] == np.arange(len(self.network.kinds))
         edges = [columns.edge_counts(paths, edge) for edge in self.edges]
-        entries = columns.entry_counts(paths, [row.stops for row in self.entries], self.size)
-        of_splits = [*edges, entries * [row.sign for row in self.entries]]
+        limits = [row.sign * columns.split_counts(paths, row.of, self.size) for row in self.limits]
+        of_splits = [*edges, *limits]
         dense = np.column_stack(
             [columns.visits(paths, self.network.leaders), *of_splits, kinds, self._counts(paths, self.rows)]
         )
@@ -144,8 +144,8 @@ class Master:
         self.reduced_costs = np.array(solution.col_dual)[skip:]
         signed = np.maximum(prices, 0.0)
         signed[self.forced] = prices[self.forced]
-        stops, edges, entries, self.fleet_prices, others = np.split(
-            signed, [self.size, self._first_entries, self._first_kind, self._first_cut]
+        stops, edges, limits, self.fleet_prices, others = np.split(
+            signed, [self.size, self._first_limit, self._first_kind, self._first_cut]
         )
         stops[[0, -1]] = 0.0
         priced = [(row, price) for row, price in zip(self.rows, others.tolist(), strict=True) if price > 0]
@@ -154,7 +154,7 @@ class Master:
             {edge: price for edge, price in zip(self.edges, edges.tolist(), strict=True) if price < 0},
             {row: price for row, price in priced if isinstance(row, Cut)},
             {row: -price for row, price in priced if isinstance(row, Border)},
-            {row: price for row, price in zip(self.entries, entries.tolist(), strict=True) if price < 0},
+            {row: price for row, price in zip(self.limits, limits.tolist(), strict=True) if price < 0},
         )
 
     def _run(self) -> bool:
@@ -172,8 +172,8 @@ class Master:
         if isinstance(split, Pair):
             held = self.columns.holding(split, self.network.leaders)
             return self._value_with(held == 2, -np.inf, 0.0), self._value_with(held == 1, -np.inf, 0.0)
-        if isinstance(split, Region):
-            uses = columns.entry_counts(self.paths, [split.stops], self.size)[:, 0]
+        if isinstance(split, Count):
+            uses = columns.split_counts(self.paths, split.of, self.size)
             fewer, more = (-np.inf, split.below), (split.below + 1, np.inf)
             return self._value_with(uses, *fewer), self._value_with(uses, *more)
         uses = (

@@ -124,7 +124,7 @@ class Direction:
         arc, place = self._arc, self._place.copy()
         arc["cursor"] = arc["due"] = 0
         arc["bonus"] = duals.bonuses[self.tails, self.heads]  # the start and the end have the same bonuses
-        place["profit"] = self.rewards - duals.stops[self._leaders]
+        place["profit"] = self.rewards - duals.fees(self._leaders)
         place["floor"] = -np.inf
         place["member"], place["keep"] = cut_masks(duals.cuts, size)
         place["first_arc"], place["last_arc"] = self._first[:-1], self._first[1:]

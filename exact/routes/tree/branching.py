@@ -1,4 +1,4 @@
-"""The choice of what to branch on: a region or a visit if one is fractional, else two stops."""
+"""The choice of what to branch on: a tally, a region or a visit if one is fractional, else two stops."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from exact.routes.duals import Edge, Pair, Split
 from exact.routes.master.lp import Master
 from exact.routes.node import Node
 from exact.routes.tree.regions import Regions
+from exact.routes.tree.tallies import broken_tallies
 
 CANDIDATES = 5
 _WHOLE = 1e-6
@@ -32,6 +33,7 @@ def choose_split(node: Node, master: Master, gap: float, regions: Regions) -> Sp
     candidates: list[Split] = [stop for stop in order.tolist() if doubts[stop] > _WHOLE][:CANDIDATES]
     if doubts.max() < 0.1:
         candidates += _edges(node, support.paths, shares) if node.pool is None else _pairs(visits, shares)
+    candidates += broken_tallies(master.network, support.paths, shares)
     if node.pool is None:
         candidates += regions.partly_entered(support.paths, shares)
 

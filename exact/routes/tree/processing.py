@@ -11,7 +11,7 @@ from exact.board import Board
 from exact.edges.graph import EdgeGraph
 from exact.evidence.of_routes import RouteDuals, RouteSplit
 from exact.routes import columns
-from exact.routes.duals import MAX_CUTS, MAX_MEMORY, Border, Cut, Duals, Pair, Region, Split
+from exact.routes.duals import MAX_CUTS, MAX_MEMORY, Border, Count, Cut, Duals, Pair, Region, Split, Tally
 from exact.routes.master.borders import separate_borders
 from exact.routes.master.column_generation import generate_columns
 from exact.routes.master.lp import Master
@@ -41,7 +41,7 @@ ENUMERATION_RATE = 200_000
 SHORT_CYCLE, LONG_CYCLE, GROWN_MEMORY = 6, 12, 7
 #: For a proof: the share of the gap that is left for its rounding, and the most that a step may keep.
 SPARE, WORTH_A_STEP = 2e-3, 0.9
-_SPLIT_NAMES = {int: "visit", tuple: "edge", Pair: "pair", Region: "region"}
+_SPLIT_NAMES = {int: "visit", tuple: "edge", Pair: "pair", Region: "region", Tally: "tally"}
 
 
 class Tools(NamedTuple):
@@ -89,7 +89,8 @@ class Processor:
 
     def _children(self, split: Split) -> tuple[Node, ...]:
         self._hand_down()
-        self.used.add(f"{_SPLIT_NAMES[type(split)]} branching")
+        subject = split.of if isinstance(split, Count) else split
+        self.used.add(f"{_SPLIT_NAMES[type(subject)]} branching")
         entries = self.node.entry.divide(RouteSplit(split)) if self.node.entry else (None, None)
         return tuple(self.node.child(split, use, entries[use], self.network.leaders) for use in (False, True))
 
@@ -306,7 +307,8 @@ class Processor:
             node.pool.paths, self.network, node.duals
         )
         node.columns = node.pool[np.argsort(shortfalls)[:300]]
-        node.edges, node.entries, node.borders = (), (), ()
+        node.edges, node.borders = (), ()
+        node.limits = tuple(row for row in node.limits if isinstance(row.of, Tally))
         node.arcs = tuple(kind.arcs for kind in self.network.kinds)
         node.cuts = tuple({cut._replace(memory=frozenset(range(size))) for cut in node.duals.cuts})
         node.duals, node.profits = Duals(node.duals.stops), None

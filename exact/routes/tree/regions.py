@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.routes.duals import Region
+from exact.routes.duals import Count, Region
 from top.problem.network import Network
 
 CANDIDATES = 6
@@ -30,7 +30,7 @@ class Regions:
     def __init__(self, network: Network) -> None:
         self.network = network
 
-    def partly_entered(self, paths: np.ndarray, shares: np.ndarray) -> list[Region]:
+    def partly_entered(self, paths: np.ndarray, shares: np.ndarray) -> list[Count]:
         """The most promising splits of an LP's solution."""
         inside, isolation = self._clusters
         entries, network = self._entries(paths, shares), self.network
@@ -38,7 +38,9 @@ class Regions:
         worth = (visits * network.rewards).clip(0) @ inside
         scores = _doubts(entries) * isolation * np.sqrt(worth) / np.maximum(1, entries)
         best = (k for k in np.argsort(-scores, kind="stable")[:CANDIDATES] if scores[k] > 0)
-        return [Region(frozenset(np.flatnonzero(inside[:, k]).tolist()), int(entries[k])) for k in best]
+        return [
+            Count(Region(frozenset(np.flatnonzero(inside[:, k]).tolist())), int(entries[k])) for k in best
+        ]
 
     def _entries(self, paths: np.ndarray, shares: np.ndarray) -> np.ndarray:
         inside, size = self._clusters.inside, self.network.size

@@ -116,6 +116,36 @@ def test_routes_pay_for_entries_only_where_a_split_counts_them():
     assert "prove only 7" in why(6, split, leaf(seldom), leaf(honest))
 
 
+@pytest.mark.parametrize("before", [[], [ENUMERATING | {"stops": [3, 4, 6], "profits": [0]}]])
+def test_routes_pay_for_a_tally_only_where_a_split_limits_it(before):
+    """Two vehicles can collect all 13, which weighs 4. What weighs at most 2 collects at most 7."""
+    weights, step = [1, 1, 2], (POOL if before else ROUTES) | {"profits": [0]}
+    cuts = [
+        {"kind": "light", "weights": weights, "count": 2},
+        {"kind": "heavy", "weights": weights, "count": 3},
+        {"kind": "light", "weights": weights, "count": 1},
+        {"kind": "light", "weights": [2, 2, 4], "count": 2},
+    ]
+    light, heavy, lighter, other = (
+        step | {"stops": [0, 1, 0], "cuts": [cut], "duals": [3]} for cut in range(len(cuts))
+    )
+    split = leaf(*before) | {"split": {"on": "tally", "weights": weights, "count": 2}}
+
+    def why(bound, *tree):
+        return reason(bound, *tree, instance=TWO, cuts=cuts)
+
+    assert "prove only 7" in why(6, split, leaf(light), leaf())
+    assert "entry 2 of the tree: no evidence" in why(7, split, leaf(light), leaf())
+    assert "entry 2 of the tree: a tally has a dual, but no split" in why(7, split, leaf(light), leaf(light))
+    for forged in (heavy, lighter, other):
+        assert "entry 1 of the tree: a tally has a dual, but no split" in why(7, split, leaf(forged), leaf())
+    assert "no split limits it" in why(7, leaf(*before, light))
+    assert "more profit than the proof says" in why(7, split, leaf(light), leaf(heavy))
+    assert "prove only 16" in why(12, split, leaf(light), leaf(heavy | {"stops": [6, 7, 12]}))
+    halves = {"split": {"on": "tally", "weights": [0.5, 1, 1], "count": 2}}
+    assert "a weight must be an integer" in why(7, halves, leaf(), leaf())
+
+
 def test_duals_of_the_wrong_sign_and_a_weak_knapsack():
     assert "wrong sign" in reason(7, leaf(ROUTES | {"stops": [-1, 0, 0]}))
     assert "no split requires it" in reason(7, leaf(ROUTES | {"legs": [[1, 2, -5]]}))
