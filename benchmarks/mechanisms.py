@@ -41,6 +41,7 @@ SAMPLES = {
     "routes in clusters": Sample("p6.3.l p6.2.k p3.3.p p3.2.m cmt101c_m3 bier127_gen3_m4", 8, 1, "routes"),
     "routes in towns": Sample("trip100-2 trip100-3 trip100-5 week150-2 week150-6", 40, 1, "routes"),
     "routes on trips": Sample("trip40-1 trip40-2 trip40-3 trip40-4 pr02_m4 pr08_m4", 15, 1, "routes"),
+    "routes on full trips": Sample("trip40-33 trip40-54 trip40-135 trip40-140", 30, 1, "routes"),
     "one route in clusters": Sample(
         "pr107-gen2-50 pr136-gen2-50 pr144-gen3-50 pr152-gen3-50 d198-gen2-50 pr226-gen3-50", 8, 1, "edges"
     ),
@@ -90,6 +91,7 @@ MECHANISMS: dict[str, tuple[str, str, Any]] = {
     "subtour cuts on routes": ("routes in clusters", f"{_NODE}.separate_borders", lambda *_: []),
     "splits on regions": ("routes in towns", "exact.routes.tree.regions.LEAST_DOUBT", 1.0),
     "splits on tallies": ("routes on trips", "exact.routes.tree.tallies.LEAST_DOUBT", 1.0),
+    "splits on whole visits": ("routes on full trips", "exact.routes.tree.tallies.NEARLY_WHOLE", -1.0),
     "shortlists": ("routes on trips", "exact.routes.tree.shortlists.SHARE", -1.0),
     "grown neighbourhoods": ("routes", f"{_NODE}.GROWN_MEMORY", 0),
     "enumeration": ("routes", f"{_NODE}.ENUMERATION_RATE", 0),

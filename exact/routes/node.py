@@ -31,6 +31,7 @@ class Node:
     profits: np.ndarray | None = None  # once priced: what each vehicle of each kind adds to the bound
     plain: bool = False  # labels once outgrew memory, so pricing gets no more state
     depth: int = 0
+    at_stake: float = 0.0  # the reward of the stops that it must visit, while its LP seeks to spare vehicles
     reduced_at: float = np.inf  # the gap at the last arc elimination
     failed_enumeration: tuple[float, int] = (np.inf, 0)  # the gap and the capacity of the last try
     entry: Entry | None = None  # in the journal
@@ -68,6 +69,12 @@ class Node:
         else:
             child.arcs = self._arcs_without(split, leaders)
         return child
+
+    def sparing_vehicles(self, at_stake: float) -> Node:
+        """The same subproblem, for an LP in which idle vehicles earn too. Its bound may rise with that."""
+        return replace(
+            self, at_stake=at_stake, profits=None, reduced_at=np.inf, failed_enumeration=(np.inf, 0)
+        )
 
     def _arcs_without(self, split: int | Edge | Region, leaders: np.ndarray) -> tuple[np.ndarray, ...]:
         arcs = np.array(self.arcs)

@@ -11,7 +11,8 @@ from benchmarks.variants import VARIANTS, by_variant
 from exact.routes import columns
 from exact.routes.duals import Count, Tally
 from exact.routes.master.lp import Master
-from exact.routes.tree.tallies import broken_tallies
+from exact.routes.node import Node
+from exact.routes.tree.tallies import broken_tallies, whole_visits
 from tests.oracle import agrees
 from tests.week_oracle import week_optimum
 from top.problem.network import Network
@@ -30,6 +31,13 @@ def test_part_of_a_long_visit_is_offered_however_it_is_spread():
 def test_equal_visits_are_counted_once_and_those_of_no_length_not_at_all():
     assert offered([7, 7, 7], [(1, 2, 3)], [0.5]) == [Count(Tally((0, 1, 1, 1, 0)), 1)]
     assert offered([0, 0, 0], [(1, 2, 3)], [0.5]) == []
+
+
+def test_visits_are_whole_only_if_all_of_them_together_nearly_are():
+    network = Network(top.Instance([0, 1, 1, 1], 2, 500, coordinates=np.eye(4)[:, :2]))
+    paths = columns.from_routes([(1,), (3,), (2,)], network.size)
+    assert whole_visits(network, paths, np.array([1.0, 0.9, 0.1])) == Tally((0, 1, 0, 1, 0))
+    assert whole_visits(network, paths, np.array([0.8, 0.8, 0.0])) is None
 
 
 def long_visits(seed, stops=9):
@@ -78,3 +86,22 @@ def test_they_keep_the_optimum_and_their_proofs_replay(tallies_first, tmp_path, 
                 steps = [each for entry in proof["tree"] for each in entry["steps"] if each["kind"] == step]
                 priced |= {proof["cuts"][cut]["kind"] for each in steps for cut in each["cuts"]}
     assert priced >= {"heavy", "light"}
+
+
+def test_an_lp_that_spares_vehicles_keeps_the_optimum(monkeypatch, tmp_path):
+    stakes, sparing = [], Node.sparing_vehicles
+    monkeypatch.setattr(
+        Node, "sparing_vehicles", lambda node, stake: stakes.append(stake) or sparing(node, stake)
+    )
+    fitted = set()
+    for seed in range(100, 170):
+        fields = long_visits(seed)
+        stakes.clear()
+        result, _ = by_variant(top.Instance(**fields), VARIANTS["routes, branching"], 60)
+        if stakes:
+            assert result.status == "optimal" and agrees(result.reward, week_optimum(fields)), seed
+            fitted |= {stake <= result.reward + 1e-9 for stake in stakes}
+            (folder := tmp_path / str(seed)).mkdir()
+            proved, _ = by_variant(top.Instance(**fields), VARIANTS["routes, elimination"], 60, proof=folder)
+            assert (proved.proof, proved.reward) == ("optimal", result.reward), seed
+    assert fitted == {False, True}

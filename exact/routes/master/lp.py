@@ -15,6 +15,8 @@ from exact.routes.node import Node
 from top.problem.network import Network
 
 _PRIMAL, _DUAL = 4, 1
+#: An idle vehicle earns so many times its share of the reward that is at stake.
+IDLE_REWARD = 4
 
 
 class Master:
@@ -23,6 +25,9 @@ class Master:
     The stops of a group share the row of their leader.
 
     Columns: an expensive slack for each row of a split, which keeps the LP feasible, then routes.
+
+    With a reward at stake, vehicles earn for staying idle. That only changes which duals come out: they tell
+    how full a route is where the reward no longer does, and they bound the true reward as any others do.
     """
 
     shares: np.ndarray
@@ -34,6 +39,7 @@ class Master:
         self.rows: list[Cut | Border] = []
         self.centre: Duals | None = None  # the best duals of the last pricing, which the next goes on from
         self.unit = network.rewards.max() or 1.0
+        self.idle_reward = IDLE_REWARD * node.at_stake / network.vehicles
         self.columns = Columns.of([], [], self.size)
         self.highs = new_highs(
             presolve="off",
@@ -41,6 +47,7 @@ class Master:
             dual_feasibility_tolerance=1e-10,
             simplex_strategy=_PRIMAL,
         )
+        self.highs.changeObjectiveOffset(-self.idle_reward * network.vehicles / self.unit)
         self._first_limit = self.size + len(self.edges)
         self._first_kind = self._first_limit + len(self.limits)
         self._first_cut = rows = self._first_kind + len(network.kinds)
@@ -72,7 +79,7 @@ class Master:
         dense = np.column_stack(
             [columns.visits(paths, self.network.leaders), *of_splits, kinds, self._counts(paths, self.rows)]
         )
-        self._add_columns(-self.network.rewards[paths].sum(axis=1) / self.unit, dense)
+        self._add_columns((self.idle_reward - self.network.rewards[paths].sum(axis=1)) / self.unit, dense)
         self.columns = self.columns.joined(new, self.size)
         set_options(self.highs, simplex_strategy=_PRIMAL)
 
@@ -147,6 +154,7 @@ class Master:
         stops, edges, limits, self.fleet_prices, others = np.split(
             signed, [self.size, self._first_limit, self._first_kind, self._first_cut]
         )
+        self.fleet_prices += self.idle_reward
         stops[[0, -1]] = 0.0
         priced = [(row, price) for row, price in zip(self.rows, others.tolist(), strict=True) if price > 0]
         self.duals = Duals(

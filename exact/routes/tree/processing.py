@@ -24,6 +24,7 @@ from exact.routes.settings import Settings
 from exact.routes.tree.branching import choose_split
 from exact.routes.tree.regions import Regions
 from exact.routes.tree.shortlists import Shortlists
+from exact.routes.tree.tallies import whole_visits
 from top.problem.network import Route
 
 CUTS_A_ROUND, BORDERS_A_ROUND = 15, 40
@@ -82,10 +83,25 @@ class Processor:
             self._record_root()
             if self.gap < 0:
                 return ()
+            if children := self._split_on_whole_visits():
+                return children
             if (split := choose_split(node, self.master, self.gap, self.regions)) is not None:
                 return self._children(split)
             if not self._forbid_cycles(self.master.support()[0].paths, self.network.size, MAX_MEMORY):
                 return self._exclude_overlong_route()
+
+    def _split_on_whole_visits(self) -> tuple[Node, ...]:
+        """Whether all the LP's stops are visited. If so, it only remains to fit them into the fleet."""
+        if self.node.pool is not None or self.node.at_stake:
+            return ()
+        support, shares = self.master.support()
+        if (visited := whole_visits(self.network, support.paths, shares)) is None:
+            return ()
+        reward = float(self.network.rewards @ visited.weights)
+        if reward <= 0 or reward < self.board.needed:
+            return ()
+        not_all, all_of_them = self._children(Count(visited, sum(visited.weights) - 1))
+        return not_all, all_of_them.sparing_vehicles(reward)
 
     def _children(self, split: Split) -> tuple[Node, ...]:
         self._hand_down()
@@ -171,10 +187,19 @@ class Processor:
             needed = self.board.needed
             self.board.columns.append(self.master.columns.without_cycles(self.network.leaders))
             self.board.suggest(self._rounded_solution())
-            if self.board.needed > needed:
+            if self._seek_reward_again() or self.board.needed > needed:
                 continue
             if self.gap < 0 or self.master.slack < 1e-9 or not self.master.raise_slack_cost():
                 return
+
+    def _seek_reward_again(self) -> bool:
+        """Once what was at stake is reached, idle vehicles only keep the bound up. Return if that is new."""
+        if not 0 < self.node.at_stake < self.board.needed:
+            return False
+        self._hand_down()
+        self.node.at_stake = 0.0
+        self.master = Master(self.network, self.node)
+        return True
 
     def _rounded_solution(self) -> list[Route]:
         """The LP's routes, each without the stops whose group is already taken."""

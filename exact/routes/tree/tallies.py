@@ -15,13 +15,29 @@ from top.problem.network import Network
 HEAVIEST = (1, 1.5, 2, 3, 4, 6, 8)
 #: A tally nearer than this to a whole number is not worth a split.
 LEAST_DOUBT = 0.03
+#: Visits count as whole if they lie this near to it, all together.
+NEARLY_WHOLE = 0.3
 
 
 def broken_tallies(network: Network, paths: np.ndarray, shares: np.ndarray) -> list[Count]:
     """Those that the LP's solution leaves between two whole numbers."""
-    visits = np.bincount(paths.ravel(), shares.repeat(paths.shape[1]), network.size)
+    visits = _visits(network, paths, shares)
     totals = {tally: float(visits @ tally.weights) for tally in _tallies(network.service[1:-1])}
     return [Count(of, int(total)) for of, total in totals.items() if abs(total - round(total)) > LEAST_DOUBT]
+
+
+def whole_visits(network: Network, paths: np.ndarray, shares: np.ndarray) -> Tally | None:
+    """If the LP has settled which stops it visits, a tally with a weight of 1 for each of them."""
+    visits = _visits(network, paths, shares)
+    if np.abs(visits - np.rint(visits)).sum() > NEARLY_WHOLE:
+        return None
+    return Tally(tuple(np.rint(visits).astype(int).tolist()))
+
+
+def _visits(network: Network, paths: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    visits = np.bincount(paths.ravel(), shares.repeat(paths.shape[1]), network.size)
+    visits[[0, -1]] = 0
+    return visits
 
 
 def _tallies(service: np.ndarray) -> list[Tally]:
