@@ -11,6 +11,7 @@ import numpy as np
 from exact.board import Board
 from exact.evidence.journal import Entry, Evidence, Journal, Tables
 from top.problem.network import Network
+from top.problem.travel import ROUNDING
 
 #: Without a step in the rewards, the bound is raised by this share of them, to cover the proof's rounding.
 _HEADROOM = 9e-9
@@ -28,7 +29,8 @@ def claim(board: Board, shown: float) -> Claim:
     if bound == -math.inf:
         return Claim(bound, 0.0)
     if board.step:
-        return Claim(bound, bound + board.step)
+        # A sum of decimals can come out a last digit low. A bound that only ties must not pass for less.
+        return Claim(bound, bound + board.step - ROUNDING * board.total / 2)
     bound += _HEADROOM * (_within_reach(board.network) if board.journal.with_trees else board.total)
     return Claim(bound, bound)
 

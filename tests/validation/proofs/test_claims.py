@@ -6,6 +6,10 @@ import math
 import pytest
 
 import top
+from exact.board import Board
+from exact.evidence.journal import Journal
+from exact.evidence.writing import claim
+from top.problem.network import Network
 
 LINE = top.Instance([0, *[1e15] * 9, 7199254740996], 1, 99, coordinates=[(k, 0) for k in range(11)])
 TOTAL = 2**53 + 4
@@ -73,3 +77,11 @@ def test_a_bound_in_a_file_keeps_its_digits(write, bound, valid):
     instance = either_or(1, 190) if bound != "true" else either_or(1, 1)
     text = json.dumps(proof_of(instance, "BOUND")).replace('"BOUND"', bound)
     assert top.check_proof(instance, write("a.proof", text)).valid == valid
+
+
+def test_all_the_rewards_do_not_pass_for_evidence_of_one_step_less():
+    """As floats, these sum to less than 5.3 + 0.1."""
+    instance = top.Instance([0, 0.1, 2.9, 2.4], 2, 10, coordinates=[(0, 0), (4, 0), (-4, 0), (0, 4)])
+    board = Board(Network(instance), journal=Journal())
+    bound, target = claim(board, 5.39)
+    assert bound == pytest.approx(5.3) and 5.39 < target <= board.most
