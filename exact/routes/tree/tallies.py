@@ -1,4 +1,4 @@
-"""Splits on how many long visits there are.
+"""Splits on a weighted count of the visits.
 
 The LP fills the time that is left with part of a long visit. It would dodge a split on that stop by way of
 another as long, and then of a third. A tally counts them all, and a stop of twice the length twice.
