@@ -107,6 +107,13 @@ def visits(paths: np.ndarray, leaders: np.ndarray) -> np.ndarray:
     return counts
 
 
+def total_visits(paths: np.ndarray, shares: np.ndarray, size: int) -> np.ndarray:
+    """To each stop, by paths with these shares. The stops of a group count apart."""
+    totals = np.bincount(paths.ravel(), shares.repeat(paths.shape[1]), size)
+    totals[[0, -1]] = 0
+    return totals
+
+
 def edge_counts(paths: np.ndarray, edge: Edge) -> np.ndarray:
     tails, heads = paths[:, :-1], paths[:, 1:]
     return (((tails == edge[0]) & (heads == edge[1])) | ((tails == edge[1]) & (heads == edge[0]))).sum(axis=1)

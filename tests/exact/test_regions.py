@@ -74,4 +74,4 @@ def test_they_keep_the_optimum_and_their_proofs_replay(regions_first, tmp_path):
             priced = {cut["kind"] for cut in proof.get("cuts", [])}
             assert not priced or proof["format"] == 3  # the checker of format 2 has these only for edges
             sides |= priced
-    assert sides >= {"entered", "seldom"}
+    assert sides == {"entered", "seldom", "heavy", "light"}

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exact.routes.columns import total_visits
 from exact.routes.duals import Count, Region
 from top.problem.network import Network
 
@@ -34,7 +35,7 @@ class Regions:
         """The most promising splits of an LP's solution."""
         inside, isolation = self._clusters
         entries, network = self._entries(paths, shares), self.network
-        visits = np.bincount(paths.ravel(), shares.repeat(paths.shape[1]), network.size)
+        visits = total_visits(paths, shares, network.size)
         worth = (visits * network.rewards).clip(0) @ inside
         scores = _doubts(entries) * isolation * np.sqrt(worth) / np.maximum(1, entries)
         best = (k for k in np.argsort(-scores, kind="stable")[:CANDIDATES] if scores[k] > 0)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from exact.routes.columns import total_visits
 from exact.routes.duals import Count, Tally
 from top.problem.network import Network
 
@@ -21,23 +22,17 @@ NEARLY_WHOLE = 0.3
 
 def broken_tallies(network: Network, paths: np.ndarray, shares: np.ndarray) -> list[Count]:
     """Those that the LP's solution leaves between two whole numbers."""
-    visits = _visits(network, paths, shares)
+    visits = total_visits(paths, shares, network.size)
     totals = {tally: float(visits @ tally.weights) for tally in _tallies(network.service[1:-1])}
     return [Count(of, int(total)) for of, total in totals.items() if abs(total - round(total)) > LEAST_DOUBT]
 
 
 def whole_visits(network: Network, paths: np.ndarray, shares: np.ndarray) -> Tally | None:
     """If the LP has settled which stops it visits, a tally with a weight of 1 for each of them."""
-    visits = _visits(network, paths, shares)
+    visits = total_visits(paths, shares, network.size)
     if np.abs(visits - np.rint(visits)).sum() > NEARLY_WHOLE:
         return None
     return Tally(tuple(np.rint(visits).astype(int).tolist()))
-
-
-def _visits(network: Network, paths: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    visits = np.bincount(paths.ravel(), shares.repeat(paths.shape[1]), network.size)
-    visits[[0, -1]] = 0
-    return visits
 
 
 def _tallies(service: np.ndarray) -> list[Tally]:
