@@ -91,6 +91,7 @@ MECHANISMS: dict[str, tuple[str, str, Any]] = {
     "subtour cuts on routes": ("routes in clusters", f"{_NODE}.separate_borders", lambda *_: []),
     "splits on regions": ("routes in towns", "exact.routes.tree.regions.LEAST_DOUBT", 1.0),
     "splits on tallies": ("routes on trips", "exact.routes.tree.tallies.LEAST_DOUBT", 1.0),
+    "early splits": ("routes on trips", "exact.routes.tree.processing.TALLY_GAIN", -1e18),
     "splits on whole visits": ("routes on full trips", "exact.routes.tree.tallies.NEARLY_WHOLE", -1.0),
     "shortlists": ("routes on trips", "exact.routes.tree.shortlists.SHARE", -1.0),
     "grown neighbourhoods": ("routes", f"{_NODE}.GROWN_MEMORY", 0),

@@ -24,12 +24,14 @@ from exact.routes.settings import Settings
 from exact.routes.tree.branching import choose_split
 from exact.routes.tree.regions import Regions
 from exact.routes.tree.shortlists import Shortlists
-from exact.routes.tree.tallies import whole_visits
+from exact.routes.tree.tallies import broken_tallies, whole_visits
 from top.problem.network import Route
 
 CUTS_A_ROUND, BORDERS_A_ROUND = 15, 40
 #: Tightening ends after so many rounds that close less than this share of the gap: more if pricing is cheap.
 TAILING_OFF, STALLS, CHEAP_STALLS = 0.02, 3, 6
+#: A split on a tally mostly gains more than a round that closes less than this share, so one such ends it.
+TALLY_GAIN = 0.1
 #: Labels of an exact pass. With hard pricing, only cuts that need no state are added.
 HARD_PRICING, CHEAP_PRICING = 400_000, 20_000
 #: Between rounds, an exact pass waits until the LP has come down to this share of the node's gap.
@@ -119,13 +121,17 @@ class Processor:
                 self._solve_lp(exact=True)
             if self.gap < 0:
                 return
-            stalls += value - self.master.value < TAILING_OFF * (self.master.value - self.board.needed)
+            gain, left = value - self.master.value, self.master.value - self.board.needed
+            stalls += gain < TAILING_OFF * left
             value, (support, shares) = self.master.value, self.master.support()
             if exact and self._reduce():
                 stalls = 0
                 continue
-            stalled = stalls >= (CHEAP_STALLS if self._cheap else STALLS)
-            if stalled or not self._tighten(support.paths, shares):
+            if stalls >= (CHEAP_STALLS if self._cheap else STALLS):
+                break
+            if gain < TALLY_GAIN * left and broken_tallies(self.network, support.paths, shares):
+                break
+            if not self._tighten(support.paths, shares):
                 break
         self._solve_lp(exact=True)
         improved = self._gap_is_narrow and self.shortlists.improve(self.node)
