@@ -27,6 +27,8 @@ SECONDS_A_STOP = 2.5e-4
 KINDS_GAP, MOST_COPIES = 0.02, 50_000
 #: Only a gap above this share of the bound is split. The searches are better at closing a narrow one.
 SPLITTING_GAP = 0.05
+#: With one-way travel they are too slow for that, so the moats split from this gap on.
+ONE_WAY_SPLITTING_GAP = 0.02
 #: The fringe gives all other rewards away, so it can only beat a bound that is above this share of them.
 NEARLY_ALL = 0.9
 
@@ -82,7 +84,7 @@ def bound_by_moats(board: Board, clock: Clock, memory_bytes: float, pause: Calla
     cooled = cool(by_kind=False)
     if _kinds_may_pay(board, clock.remaining / max(clock.elapsed - started, 1e-9)):
         cooled += cool(by_kind=True)
-    if cooled and not clock.expired and _is_wide(board):
+    if cooled and not clock.expired and _is_worth_splitting(board):
         with contextlib.suppress(OutOfTime):
             for bound in Branching(board, *min(cooled, key=lambda each: each.best.bound)).run():
                 board.tighten(bound, "moats")
@@ -104,6 +106,13 @@ def bound_by_fringe(board: Board, clock: Clock, memory_bytes: float, pause: Call
 
 def _is_wide(board: Board) -> bool:
     return board.reward < (1 - SPLITTING_GAP) * board.bound
+
+
+def _is_worth_splitting(board: Board) -> bool:
+    """Symmetry is asked last, since that reads a whole matrix."""
+    if _is_wide(board):
+        return True
+    return board.reward < (1 - ONE_WAY_SPLITTING_GAP) * board.bound and not board.network.symmetric
 
 
 def _worth_bounding(board: Board, clock: Clock) -> bool:

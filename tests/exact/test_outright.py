@@ -166,6 +166,19 @@ def test_splits_rule_out_half_a_town_for_half_the_way(tmp_path):
     assert checked.leaves > 1
 
 
+@pytest.mark.parametrize(("way_back", "splits"), [(0, False), (0.01, True)])
+def test_a_narrow_gap_is_split_only_with_one_way_travel(way_back, splits, monkeypatch):
+    points = np.array([(0, 0), *((x + k % 4, k // 4) for x in (1, 50) for k in range(12))])
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    matrix[1:, 0] += way_back
+    network = Network(top.Instance([0] + [1] * 12 + [5] * 12, 1, 102.1, matrix=matrix))
+    (board := Board(network)).offer([(1,)])
+    monkeypatch.setattr(outright, "SPLITTING_GAP", 1.0)  # so that every gap counts as narrow
+    outright.bound_by_moats(board, Clock(), 1e9, lambda: None)
+    unsplit = min(moats.bound for moats in ascent.Ascent(network, Clock(), lambda: None).run())
+    assert (board.bound < board.rounded(unsplit)) == splits
+
+
 def test_the_scaling_settles_where_many_vehicles_share_far_towns():
     """Nested sets of time can swing, and the bound then stays at all the rewards."""
     network = Network(town_instance(1000, 10, 10, 100, 1))
