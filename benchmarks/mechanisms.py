@@ -40,7 +40,9 @@ SAMPLES = {
     "routes with windows": Sample("r107_m3 rc103_m3 pr04_m1 pr07_m3 r202_m1 c104_m2 pr02_m2", 8, 1, "routes"),
     "routes in clusters": Sample("p6.3.l p6.2.k p3.3.p p3.2.m cmt101c_m3 bier127_gen3_m4", 8, 1, "routes"),
     "routes in towns": Sample("trip100-2 trip100-3 trip100-5 week150-2 week150-6", 40, 1, "routes"),
-    "routes on trips": Sample("trip40-1 trip40-2 trip40-3 trip40-4 pr02_m4 pr08_m4", 15, 1, "routes"),
+    "routes on trips": Sample(
+        " ".join(f"trip40-{seed}" for seed in range(1, 13)) + " pr02_m4 pr08_m4", 15, 1, "routes"
+    ),
     "routes on full trips": Sample("trip40-33 trip40-54 trip40-135 trip40-140", 30, 1, "routes"),
     "one route in clusters": Sample(
         "pr107-gen2-50 pr136-gen2-50 pr144-gen3-50 pr152-gen3-50 d198-gen2-50 pr226-gen3-50", 8, 1, "edges"
