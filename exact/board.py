@@ -69,6 +69,10 @@ class Board:
     def closed(self) -> bool:
         return self.bound <= self._closing_bound
 
+    def gap_exceeds(self, share: float) -> bool:
+        """Whether the routes fall short of the bound by more than this share of it."""
+        return self.reward < (1 - share) * self.bound
+
     @property
     def _closing_bound(self) -> float:
         """What is known once nothing reaches `needed`."""

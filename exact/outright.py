@@ -40,7 +40,7 @@ def bound_outright(
     walked = bound_by_walks(board, clock, memory_bytes, workers, pause)
     if not (walked and board.network.instance.timed):
         bound_by_moats(board, clock, memory_bytes, pause)
-        if _is_wide(board) and board.bound > NEARLY_ALL * board.most:
+        if board.gap_exceeds(SPLITTING_GAP) and board.bound > NEARLY_ALL * board.most:
             bound_by_fringe(board, clock, memory_bytes, pause)
 
 
@@ -95,7 +95,7 @@ def _kinds_may_pay(board: Board, affordable_runs: float) -> bool:
     kinds = board.network.kinds
     fits = 1 < len(kinds) <= affordable_runs and len(kinds) * board.network.size <= MOST_COPIES
     fits = fits and all(kind.working_time > 0 for kind in kinds)
-    return fits and board.method != "walks" and board.reward < (1 - KINDS_GAP) * board.bound
+    return fits and board.method != "walks" and board.gap_exceeds(KINDS_GAP)
 
 
 def bound_by_fringe(board: Board, clock: Clock, memory_bytes: float, pause: Callable[[], None]) -> None:
@@ -104,15 +104,11 @@ def bound_by_fringe(board: Board, clock: Clock, memory_bytes: float, pause: Call
         _follow(fringes, board, "fringe", board.new_root(outright=True))
 
 
-def _is_wide(board: Board) -> bool:
-    return board.reward < (1 - SPLITTING_GAP) * board.bound
-
-
 def _is_worth_splitting(board: Board) -> bool:
     """Symmetry is asked last, since that reads a whole matrix."""
-    if _is_wide(board):
+    if board.gap_exceeds(SPLITTING_GAP):
         return True
-    return board.reward < (1 - ONE_WAY_SPLITTING_GAP) * board.bound and not board.network.symmetric
+    return board.gap_exceeds(ONE_WAY_SPLITTING_GAP) and not board.network.symmetric
 
 
 def _worth_bounding(board: Board, clock: Clock) -> bool:

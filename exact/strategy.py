@@ -62,7 +62,7 @@ def prove(
     `pause` gives a heuristic its turn. The methods call it often, and leave the finding of routes to it.
     The searches are imported late, so that the arc model does without their kernels.
     """
-    if may_bound_outright(board.network, method) and board.reward < (1 - OUTRIGHT_GAP) * board.bound:
+    if may_bound_outright(board.network, method) and board.gap_exceeds(OUTRIGHT_GAP):
         from exact.outright import bound_by_walks, bound_outright
 
         bound = bound_outright if _is_large(board.network) else bound_by_walks

@@ -78,7 +78,7 @@ class WarmStart:
     def resume(self) -> None:
         """Search on if the heuristic has fallen well behind its share."""
         board = self.board
-        wide = board.method in OUTRIGHT and board.reward < (1 - WIDE_GAP) * board.bound
+        wide = board.method in OUTRIGHT and board.gap_exceeds(WIDE_GAP)
         owed = (WIDE_SHARE if wide else SHARE) * self.clock.elapsed - self._spent
         if owed > max(0.05, self._spent / 2) and not self.board.closed and self._lock.acquire(blocking=False):
             try:
